@@ -1,0 +1,1 @@
+//! Turns a winning strategy into an AIGER certificate.

@@ -1,0 +1,1 @@
+//! Decides quantified Boolean circuits by abstraction.
