@@ -62,6 +62,11 @@ impl Builder {
         self.gates.push(GateKind::Ite, [condition, then, otherwise])
     }
 
+    /// The caller answers for the number of operands.
+    pub(crate) fn gate(&mut self, kind: GateKind, operands: impl IntoIterator<Item = Lit>) -> Lit {
+        self.gates.push(kind, operands)
+    }
+
     /// The formula with this matrix.
     pub fn finish(self, output: Lit) -> Formula {
         let Self { names, block_of, prefix, gates } = self;

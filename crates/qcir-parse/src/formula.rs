@@ -49,6 +49,10 @@ impl Lit {
     pub fn is_negated(self) -> bool {
         self.0 & 1 == 1
     }
+
+    pub(crate) fn negate_if(self, negate: bool) -> Self {
+        Self(self.0 ^ u32::from(negate))
+    }
 }
 
 impl Not for Lit {
@@ -133,7 +137,11 @@ impl Gates {
         Lit::gate(self.heads.len() - 1)
     }
 
-    fn get(&self, index: usize) -> Gate<'_> {
+    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = Gate<'_>> + DoubleEndedIterator {
+        (0..self.heads.len()).map(|index| self.get(index))
+    }
+
+    pub(crate) fn get(&self, index: usize) -> Gate<'_> {
         let start = index.checked_sub(1).map_or(0, |before| self.heads[before].1);
         let (kind, end) = self.heads[index];
         Gate { kind, operands: &self.operands[start as usize..end as usize] }
@@ -178,7 +186,7 @@ impl Formula {
 
     /// All gates, each after its operands. The output need not reach them all.
     pub fn gates(&self) -> impl ExactSizeIterator<Item = Gate<'_>> + DoubleEndedIterator {
-        (0..self.gates.heads.len()).map(|index| self.gates.get(index))
+        self.gates.iter()
     }
 
     /// The matrix.

@@ -1,7 +1,30 @@
 //! Quantified Boolean formulas as circuits: the data model, a builder, readers and writers.
+//!
+//! ```
+//! let formula = qcir_parse::read(b"forall(x)\nexists(y)\noutput(g)\ng = xor(x, y)\n")?;
+//! assert_eq!(formula.prefix().len(), 2);
+//! assert!(formula.evaluate(&[true, false]));
+//! # Ok::<(), qcir_parse::ReadError>(())
+//! ```
 
+pub mod aiger;
+mod atomic;
 mod builder;
+mod bytes;
+mod error;
 mod formula;
+mod input;
+pub mod limits;
+mod names;
+mod order;
+mod qaiger;
+mod qcir;
+mod qdimacs;
+pub mod write;
 
+pub use atomic::{AtomicFile, discard_unfinished_files, write_atomically};
 pub use builder::Builder;
+pub use bytes::{decode, read_bytes};
+pub use error::{ErrorKind, ReadError};
 pub use formula::{Block, Formula, Gate, GateKind, Lit, Node, Quantifier, Var};
+pub use input::{Format, Input, read, read_path};

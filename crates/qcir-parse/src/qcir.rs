@@ -1,0 +1,63 @@
+//! Reads QCIR-G14: text to a [`Circuit`] as the file states it, and that to a prenex formula.
+
+mod circuit;
+mod prenex;
+mod scopes;
+mod syntax;
+
+pub(crate) use syntax::is_name;
+
+use crate::Builder;
+use crate::error::ReadError;
+use crate::formula::{Formula, Lit, Quantifier};
+use crate::input::{Format, Input};
+use circuit::{Circuit, Operation, Role};
+
+pub(crate) fn read(text: &[u8]) -> Result<Input, ReadError> {
+    let circuit = syntax::parse(text)?;
+    let output = circuit.output()?;
+    let gates = circuit.reached_gates(output)?;
+    let binds = |&gate: &u32| matches!(circuit.gate(gate).operation, Operation::Bind(..));
+    let (formula, undeclared, prenexed_vars) = if gates.iter().any(binds) {
+        prenex::prenex(&circuit, &gates, output)?
+    } else {
+        let (formula, undeclared) = transcribe(&circuit, &gates, output);
+        (formula, undeclared, 0)
+    };
+    let mut input = Input::new(formula, Format::Qcir);
+    input.prenexed_vars = prenexed_vars;
+    input.empty_outer_block = circuit.empty_outer_block().filter(|_| undeclared == 0);
+    input.warn_of_undeclared(undeclared);
+    Ok(input)
+}
+
+/// The formula of a circuit without quantifier gates, and its number of undeclared variables.
+fn transcribe(circuit: &Circuit<'_>, gates: &[u32], output: circuit::Ref) -> (Formula, usize) {
+    let mut builder = Builder::new();
+    let mut lits: Vec<Option<Lit>> = vec![None; circuit.symbol_count()];
+    let mut undeclared = 0;
+    if circuit.has_undeclared() {
+        for operand in gates.iter().flat_map(|&gate| circuit.gate(gate).operands) {
+            let symbol = operand.symbol();
+            if circuit.role(symbol) == Role::Undeclared && lits[symbol].is_none() {
+                lits[symbol] = Some(builder.exists(circuit.name(symbol)));
+                undeclared += 1;
+            }
+        }
+    }
+    for (quantifier, symbol) in circuit.prefix() {
+        lits[symbol] = Some(builder.var(quantifier, circuit.name(symbol)).into());
+    }
+    let lit = |lits: &[Option<Lit>], operand: circuit::Ref| {
+        lits[operand.symbol()].expect("operands come first").negate_if(operand.is_negated())
+    };
+    for gate in gates.iter().map(|&gate| circuit.gate(gate)) {
+        let Operation::Plain(kind) = gate.operation else { unreachable!("the circuit is prenex") };
+        let operands = gate.operands.iter().map(|&operand| lit(&lits, operand));
+        lits[gate.symbol] = Some(builder.gate(kind, operands));
+    }
+    (builder.finish(lit(&lits, output)), undeclared)
+}
+
+/// Free variables, declared or not, belong to this player and come before the prefix.
+const FREE: Quantifier = Quantifier::Exists;

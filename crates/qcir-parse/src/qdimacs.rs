@@ -1,0 +1,198 @@
+//! Reads QDIMACS and plain DIMACS.
+
+use nom::bytes::complete::{tag, tag_no_case, take_till};
+use nom::character::complete::{i32 as integer, space1, u64 as count};
+use nom::sequence::preceded;
+use nom::{IResult, Parser};
+
+use crate::Builder;
+use crate::error::{ReadError, is_line_end, line_of, quoted};
+use crate::formula::{Formula, Quantifier};
+use crate::input::{Format, Input};
+use crate::limits::NODES;
+use crate::names::NumberMap;
+
+/// Whether the first line after the comments is a header, or numbers that lack one.
+pub(crate) fn recognizes(text: &[u8]) -> bool {
+    let is_numbers = |line: &[u8]| {
+        line.ends_with(b" 0") && line.iter().all(|byte| matches!(byte, b'0'..=b'9' | b'-' | b' '))
+    };
+    let line = skip(text).split(is_line_end).next().unwrap_or_default().trim_ascii_end();
+    keyword(line).is_ok()
+        || is_numbers(line.strip_prefix(b"e").or(line.strip_prefix(b"a")).unwrap_or(line))
+}
+
+fn keyword(input: &[u8]) -> IResult<&[u8], &[u8], ()> {
+    preceded((tag_no_case("p"), space1), tag_no_case("cnf")).parse(input)
+}
+
+fn header(input: &[u8]) -> IResult<&[u8], (u64, u64), ()> {
+    preceded(keyword, (preceded(space1, count), preceded(space1, count))).parse(input)
+}
+
+fn comment(input: &[u8]) -> IResult<&[u8], &[u8], ()> {
+    preceded(tag("c").or(tag("C")), take_till(|byte| is_line_end(&byte))).parse(input)
+}
+
+/// Skips blanks and comments.
+#[inline]
+fn skip(mut input: &[u8]) -> &[u8] {
+    loop {
+        input = input.trim_ascii_start();
+        match comment(input) {
+            Ok((rest, _)) => input = rest,
+            Err(_) => return input,
+        }
+    }
+}
+
+pub(crate) fn read(text: &[u8]) -> Result<Input, ReadError> {
+    let mut reader = Reader {
+        text,
+        rest: skip(text),
+        declared_at: NumberMap::for_file_size(text.len()),
+        prefix: Vec::new(),
+        free: Vec::new(),
+        literals: Vec::new(),
+    };
+    let (rest, (variables, clauses)) = header(reader.rest)
+        .map_err(|_| reader.error("expected the header `p cnf VARIABLES CLAUSES`"))?;
+    reader.rest = skip(rest);
+    reader.blocks()?;
+    let found = reader.clauses()?;
+    if found < clauses {
+        let cause = format!(
+            "the header announces {clauses} clauses but there are {found}; is the file cut off?"
+        );
+        return Err(reader.error(&cause));
+    }
+    if reader.prefix.len() + reader.free.len() + found as usize >= NODES {
+        return Err(ReadError::limit("variables and gates", NODES));
+    }
+    // In plain DIMACS all variables are free, and nobody needs to be told.
+    let undeclared = if reader.prefix.is_empty() { 0 } else { reader.free.len() };
+    let mut input = Input::new(reader.finish(), Format::Qdimacs { variables, clauses });
+    input.warn_of_undeclared(undeclared);
+    if found > clauses {
+        input
+            .warnings
+            .push(format!("the header announces {clauses} clauses; all {found} are used"));
+    }
+    Ok(input)
+}
+
+struct Reader<'a> {
+    text: &'a [u8],
+    rest: &'a [u8],
+    /// The offset of each variable's block; 0 for free ones.
+    declared_at: NumberMap,
+    prefix: Vec<(Quantifier, u32)>,
+    free: Vec<u32>,
+    /// The clauses, each ended by 0.
+    literals: Vec<i32>,
+}
+
+impl Reader<'_> {
+    fn blocks(&mut self) -> Result<(), ReadError> {
+        loop {
+            let quantifier = match self.rest {
+                [b'e' | b'E', ..] => Quantifier::Exists,
+                [b'a' | b'A', ..] => Quantifier::Forall,
+                _ => return Ok(()),
+            };
+            let block = self.offset() as u32;
+            self.rest = skip(&self.rest[1..]);
+            loop {
+                let offset = self.offset();
+                let var = match self.number()? {
+                    0 => break,
+                    ..0 => {
+                        return Err(ReadError::at(
+                            self.text,
+                            offset,
+                            "a block cannot hold a negative literal",
+                        ));
+                    }
+                    var => var.unsigned_abs(),
+                };
+                match std::mem::replace(self.declared_at.slot(var), block) {
+                    NumberMap::VACANT => self.prefix.push((quantifier, var)),
+                    earlier if earlier == block => {}
+                    earlier => {
+                        let (first, second) =
+                            (line_of(self.text, earlier as usize), line_of(self.text, offset));
+                        let cause =
+                            format!("`{var}` is in two blocks (line {first} and line {second})");
+                        return Err(ReadError::at(self.text, offset, cause));
+                    }
+                }
+            }
+        }
+    }
+
+    /// Reads the matrix, which the SATLIB collection ends with `%`, and counts its clauses.
+    fn clauses(&mut self) -> Result<u64, ReadError> {
+        let mut clauses = 0;
+        while !matches!(self.rest, [] | [b'%', ..]) {
+            loop {
+                let literal = self.number()?;
+                self.literals.push(literal);
+                if literal == 0 {
+                    break;
+                }
+                let slot = self.declared_at.slot(literal.unsigned_abs());
+                if *slot == NumberMap::VACANT {
+                    *slot = 0;
+                    self.free.push(literal.unsigned_abs());
+                }
+            }
+            clauses += 1;
+        }
+        Ok(clauses)
+    }
+
+    #[inline]
+    fn number(&mut self) -> Result<i32, ReadError> {
+        match integer::<_, ()>(self.rest) {
+            Ok((rest, number)) if rest.first().is_none_or(u8::is_ascii_whitespace) => {
+                self.rest = skip(rest);
+                Ok(number)
+            }
+            _ => Err(self.error(&match self.rest.split(u8::is_ascii_whitespace).next() {
+                None | Some([]) => "the closing `0` is missing; is the file cut off?".to_owned(),
+                Some(b"d") => "dependency lines (DQDIMACS) are not supported".to_owned(),
+                Some(b"a" | b"e") => {
+                    "a block must come before the clauses and after the `0` of the last block"
+                        .to_owned()
+                }
+                Some(word) => format!("expected a 32-bit integer, found {}", quoted(word)),
+            })),
+        }
+    }
+
+    fn finish(mut self) -> Formula {
+        self.free.sort_unstable();
+        let free = self.free.iter().map(|&number| (Quantifier::Exists, number));
+        let mut builder = Builder::new();
+        let mut index = self.declared_at;
+        for (quantifier, number) in free.chain(self.prefix) {
+            *index.slot(number) = builder.var(quantifier, number.to_string()).0;
+        }
+        let mut lit =
+            |&literal: &i32| crate::Var(*index.slot(literal.unsigned_abs())).lit(literal > 0);
+        let clauses = self.literals.split_inclusive(|&literal| literal == 0);
+        let clauses: Vec<_> = clauses
+            .map(|clause| builder.or(clause[..clause.len() - 1].iter().map(&mut lit)))
+            .collect();
+        let matrix = builder.and(clauses);
+        builder.finish(matrix)
+    }
+
+    fn offset(&self) -> usize {
+        self.text.len() - self.rest.len()
+    }
+
+    fn error(&self, cause: &str) -> ReadError {
+        ReadError::at(self.text, self.offset().min(self.text.trim_ascii_end().len()), cause)
+    }
+}

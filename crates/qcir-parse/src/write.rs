@@ -1,0 +1,69 @@
+//! Writes formulas. Every writer makes many small writes, so give it a buffered destination.
+
+mod dot;
+mod numbering;
+mod qaiger;
+mod qcir;
+mod qdimacs;
+
+pub use dot::{aiger_dot, dot};
+pub use qaiger::qaiger;
+pub use qcir::{named_qcir, portable_qcir, qcir};
+pub use qdimacs::qdimacs;
+
+use std::borrow::Cow;
+
+use crate::formula::{Formula, GateKind, Gates, Lit, Node, Quantifier};
+
+/// The same formula with `and` and `or` only, and with a gate as output.
+fn lower(formula: &Formula) -> Cow<'_, Formula> {
+    let is_gate = |lit: Lit| matches!(lit.node(), Node::Gate(_));
+    if is_gate(formula.output)
+        && formula.gates().all(|gate| matches!(gate.kind, GateKind::And | GateKind::Or))
+    {
+        return Cow::Borrowed(formula);
+    }
+    let lit = |moved: &[Lit], lit: Lit| match lit.node() {
+        Node::Var(_) => lit,
+        Node::Gate(index) => moved[index].negate_if(lit.is_negated()),
+    };
+    let (mut gates, mut moved) = (Gates::default(), Vec::new());
+    for gate in formula.gates() {
+        let operands: Vec<Lit> =
+            gate.operands.iter().map(|&operand| lit(&moved, operand)).collect();
+        let mut choice = |condition: Lit, then, otherwise| {
+            let cases = [[condition, then], [!condition, otherwise]]
+                .map(|case| gates.push(GateKind::And, case));
+            gates.push(GateKind::Or, cases)
+        };
+        moved.push(match gate.kind {
+            GateKind::Xor => choice(operands[0], !operands[1], operands[1]),
+            GateKind::Ite => choice(operands[0], operands[1], operands[2]),
+            kind => gates.push(kind, operands),
+        });
+    }
+    let output = lit(&moved, formula.output);
+    let output = if is_gate(output) { output } else { gates.push(GateKind::And, [output]) };
+    Cow::Owned(Formula { gates, output, ..formula.clone() })
+}
+
+/// A name that cannot end the line that it is written into.
+fn one_line(name: &str) -> String {
+    name.replace(char::is_control, "\u{fffd}")
+}
+
+fn quantifier_word(quantifier: Quantifier) -> &'static str {
+    match quantifier {
+        Quantifier::Exists => "exists",
+        Quantifier::Forall => "forall",
+    }
+}
+
+fn gate_word(kind: GateKind) -> &'static str {
+    match kind {
+        GateKind::And => "and",
+        GateKind::Or => "or",
+        GateKind::Xor => "xor",
+        GateKind::Ite => "ite",
+    }
+}
