@@ -1,1 +1,56 @@
-//! Decides quantified Boolean circuits by abstraction.
+//! Decides quantified Boolean circuits by abstraction, and finds the winner's strategy.
+//!
+//! The algorithm is that of Hecking-Harbusch and Tentrup, "Solving QBF by Abstraction" (GandALF
+//! 2018): one SAT solver per quantifier block, and blocks that talk about subformulas.
+//!
+//! ```
+//! use qbf_core::{Options, solve};
+//! use qcir_parse::Builder;
+//!
+//! // For every x there is a y that differs from it.
+//! let mut builder = Builder::new();
+//! let (x, y) = (builder.forall("x"), builder.exists("y"));
+//! let matrix = builder.xor(x, y);
+//! let solution = solve(&builder.finish(matrix), &Options::default())?;
+//! assert!(solution.is_true());
+//!
+//! let mut values = [false, false];
+//! solution.strategy().play(&mut values);
+//! assert_eq!(values, [false, true]);
+//! # Ok::<(), qbf_core::SolveError>(())
+//! ```
+
+mod abstraction;
+mod encoding;
+mod game;
+mod graph;
+mod log;
+mod options;
+mod play;
+mod portfolio;
+mod preprocess;
+mod refine;
+mod sat;
+mod search;
+mod solver;
+mod statistics;
+mod stop;
+mod strategy;
+
+pub use options::{Options, Refinement, Technique, UnknownName};
+pub use solver::{Solution, SolveError, Solver, solve, summarize};
+pub use statistics::{Progress, Statistics};
+pub use stop::Cancel;
+pub use strategy::{Signal, Strategy};
+
+pub(crate) fn knob(name: &'static str, default: u64) -> u64 {
+    static K: std::sync::LazyLock<Vec<(String, u64)>> = std::sync::LazyLock::new(|| {
+        std::env::var("K")
+            .unwrap_or_default()
+            .split(',')
+            .filter_map(|p| p.split_once('='))
+            .map(|(a, b)| (a.to_string(), b.parse().unwrap()))
+            .collect()
+    });
+    K.iter().find(|p| p.0 == name).map_or(default, |p| p.1)
+}

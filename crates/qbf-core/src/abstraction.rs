@@ -1,0 +1,137 @@
+//! The abstraction of one quantifier block: what its player knows of the game.
+//!
+//! Outer nodes are the leaves of its encoding. They are the paper's interface literals: their
+//! values in the current play are assumed, and a refutation names those that it needed.
+
+use crate::encoding::Encoding;
+use crate::graph::{Edge, Graph, Level, Node};
+use crate::log::Proof;
+use crate::play::Play;
+use crate::sat::{Answer, Lit, UNLIMITED};
+use crate::stop::{Stop, Stopped};
+
+/// A conjunction of edges that holds in the current play, and wherever it holds one player wins.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Core {
+    pub cube: Vec<Edge>,
+    pub proof: Proof,
+}
+
+pub(crate) struct Abstraction {
+    level: Level,
+    pub encoding: Encoding,
+    /// One literal per leaf, in the order of the leaves, for the outer move numbered `assumed_at`.
+    assumptions: Vec<Lit>,
+    assumed_at: u64,
+    /// By SAT variable: the node, if it has been assumed.
+    nodes: Vec<Node>,
+    sorted_leaves: usize,
+}
+
+impl Abstraction {
+    pub fn new(level: Level, start_light: bool) -> Self {
+        Self {
+            level,
+            encoding: Encoding::new(level, start_light),
+            assumptions: Vec::new(),
+            assumed_at: 0,
+            nodes: Vec::new(),
+            sorted_leaves: 0,
+        }
+    }
+
+    /// Looks for a candidate move in which the `pinned` edges hold. If there is none, returns the
+    /// leaves and pinned edges to blame.
+    pub fn refute(
+        &mut self,
+        graph: &Graph,
+        play: &mut Play,
+        pinned: &[Edge],
+        stop: &Stop,
+    ) -> Result<Option<Core>, Stopped> {
+        let pins: Vec<Lit> =
+            pinned.iter().map(|&edge| self.encoding.literal(graph, edge)).collect();
+        self.assume_leaves(graph, play);
+        for (edge, lit) in pinned.iter().zip(&pins) {
+            self.nodes[lit.var()] = edge.node();
+        }
+        let answer = if pins.is_empty() {
+            self.encoding.sat.solve(&self.assumptions, UNLIMITED, stop)?
+        } else {
+            self.encoding.sat.solve(&[&pins[..], &self.assumptions].concat(), UNLIMITED, stop)?
+        };
+        match answer {
+            Answer::Satisfiable => Ok(None),
+            Answer::Unknown => Err(Stopped),
+            Answer::Unsatisfiable(failed, proof) => {
+                let (failed, proof) = if pins.is_empty() && crate::knob("SHR", 0) > 0 {
+                    self.shrink(graph, failed, proof, stop)?
+                } else {
+                    (failed, proof)
+                };
+                let edge = |lit: &Lit| self.nodes[lit.var()].is(!lit.is_negated());
+                Ok(Some(Core { cube: failed.iter().map(edge).collect(), proof }))
+            }
+        }
+    }
+
+    fn shrink(
+        &mut self,
+        graph: &Graph,
+        mut failed: Vec<Lit>,
+        mut proof: Proof,
+        stop: &Stop,
+    ) -> Result<(Vec<Lit>, Proof), Stopped> {
+        if !self.encoding.sat.is_light() || failed.len() > 200 {
+            return Ok((failed, proof));
+        }
+        if crate::knob("SHR", 0) == 1 {
+            if let Answer::Unsatisfiable(f, p) = self.encoding.sat.solve(&failed, 100, stop)? {
+                return Ok((f, p));
+            }
+            return Ok((failed, proof));
+        }
+        failed.sort_by_key(|lit| graph.level(self.nodes[lit.var()].is(true)));
+        let mut needed = Vec::new();
+        while let Some(lit) = failed.pop() {
+            match self.encoding.sat.solve(&[&failed[..], &needed].concat(), 20, stop)? {
+                Answer::Unsatisfiable(f, p) => {
+                    failed.retain(|l| f.contains(l));
+                    proof = p;
+                }
+                _ => needed.push(lit),
+            }
+        }
+        Ok((needed, proof))
+    }
+
+    /// Plays the candidate that [`Abstraction::refute`] has just found.
+    pub fn play_candidate(&self, graph: &Graph, play: &mut Play) {
+        play.begin_move(self.level);
+        for &(variable, lit) in &self.encoding.variables {
+            if graph.level(variable.is(true)) == self.level {
+                play.set(variable, self.encoding.sat.value(lit));
+            }
+        }
+    }
+
+    fn assume_leaves(&mut self, graph: &Graph, play: &mut Play) {
+        let leaves = &mut self.encoding.leaves;
+        let outer_move = self.level.checked_sub(1).map_or(0, |outer| play.move_number(outer));
+        if self.assumed_at != outer_move {
+            self.assumed_at = outer_move;
+            self.assumptions.clear();
+            // Outer leaves change least often. With them in front the SAT solver keeps more of its
+            // trail, and blames them first, which allows longer backjumps.
+            if self.sorted_leaves < leaves.len() {
+                leaves.sort_by_key(|&(leaf, _)| graph.level(leaf.is(true)));
+                self.sorted_leaves = leaves.len();
+            }
+        }
+        self.nodes.resize(self.encoding.sat.vars(), Node::default());
+        for &(leaf, lit) in &leaves[self.assumptions.len()..] {
+            self.nodes[lit.var()] = leaf;
+            self.assumptions.push(lit.negate_if(!play.holds(graph, leaf.is(true))));
+        }
+    }
+}

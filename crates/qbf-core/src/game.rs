@@ -1,0 +1,110 @@
+//! A formula as a game on a graph.
+
+use qcir_parse::{Formula, GateKind, Lit, Quantifier};
+
+use crate::graph::{Edge, Graph, Level, Node};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Block {
+    pub player: Quantifier,
+    pub variables: Vec<Node>,
+}
+
+/// The blocks alternate, and a variable's level in the graph is the position of its block.
+#[derive(Clone, Debug)]
+pub(crate) struct Game {
+    pub graph: Graph,
+    pub matrix: Edge,
+    pub blocks: Vec<Block>,
+    /// The number of variables of the formula, whether still in a block or not.
+    pub variables: usize,
+}
+
+impl Game {
+    pub fn new(formula: &Formula) -> Self {
+        let mut graph = Graph::new(formula.vars().map(|var| formula.block_of(var) as Level));
+        let edge = |gates: &[Edge], lit: Lit| {
+            match lit.node() {
+                qcir_parse::Node::Var(var) => Node::of_variable(var.index()).is(true),
+                qcir_parse::Node::Gate(index) => gates[index],
+            }
+            .negate_if(lit.is_negated())
+        };
+        let (mut gates, mut operands) = (Vec::with_capacity(formula.gates().len()), Vec::new());
+        for gate in formula.gates() {
+            let is_or = gate.kind == GateKind::Or;
+            operands.clear();
+            operands.extend(gate.operands.iter().map(|&lit| edge(&gates, lit).negate_if(is_or)));
+            gates.push(match gate.kind {
+                GateKind::And | GateKind::Or => graph.and_in_place(&mut operands).negate_if(is_or),
+                GateKind::Xor => graph.xor(operands[0], operands[1]),
+                GateKind::Ite => graph.ite(operands[0], operands[1], operands[2]),
+            });
+        }
+        let blocks = formula.prefix().iter().map(|block| Block {
+            player: block.quantifier,
+            variables: block.vars.iter().map(|var| Node::of_variable(var.index())).collect(),
+        });
+        let matrix = edge(&gates, formula.output());
+        Self { graph, matrix, blocks: blocks.collect(), variables: formula.vars().len() }
+    }
+
+    /// What the player wants to hold.
+    pub fn goal(&self, player: Quantifier) -> Edge {
+        self.matrix.negate_if(player == Quantifier::Forall)
+    }
+
+    pub fn set_goal(&mut self, player: Quantifier, goal: Edge) {
+        self.matrix = goal.negate_if(player == Quantifier::Forall);
+    }
+
+    pub fn player(&self, level: Level) -> Quantifier {
+        self.blocks[level as usize].player
+    }
+
+    /// The same game on a fresh graph, made by `new_graph` from the variables' levels. Unreachable
+    /// nodes and unused variables are dropped, unshared conjunctions are merged into their parents,
+    /// and blocks that have become neighbours are joined. A `frozen` outer block is kept whole.
+    pub fn rebuilt(&self, frozen: bool, new_graph: fn(Vec<Level>) -> Graph) -> Self {
+        let old = &self.graph;
+        let cone = old.cone(&[self.matrix]);
+        // A use under negation counts double, as it rules out merging just as a second use does.
+        let mut uses = vec![0u8; old.len()];
+        uses[self.matrix.node().index()] = 2;
+        for operand in cone.iter().flat_map(|&node| old.operands(node)) {
+            let count = &mut uses[operand.node().index()];
+            *count = count.saturating_add(1 + u8::from(operand.is_negated()));
+        }
+
+        let (mut blocks, mut levels) = (Vec::<Block>::new(), vec![0; self.variables]);
+        for (position, block) in self.blocks.iter().enumerate() {
+            let kept = |variable: &&Node| uses[variable.index()] > 0 || (frozen && position == 0);
+            for &variable in block.variables.iter().filter(kept) {
+                match blocks.last_mut() {
+                    Some(last) if last.player == block.player => last.variables.push(variable),
+                    _ => blocks.push(Block { player: block.player, variables: vec![variable] }),
+                }
+                levels[variable.index() - 1] = blocks.len() as Level - 1;
+            }
+        }
+
+        let mut graph = new_graph(levels);
+        let (mut images, mut operands) = (vec![Edge::FALSE; old.len()], Vec::new());
+        let image =
+            |images: &[Edge], edge: Edge| images[edge.node().index()].negate_if(edge.is_negated());
+        for node in cone {
+            if !old.is_gate(node) {
+                images[node.index()] = node.is(true);
+            } else if uses[node.index()] > 1 {
+                let gate = node.is(true);
+                operands.clear();
+                old.conjuncts(gate, &mut operands, |edge| {
+                    edge == gate || uses[edge.node().index()] == 1
+                });
+                operands.iter_mut().for_each(|operand| *operand = image(&images, *operand));
+                images[node.index()] = graph.and_in_place(&mut operands);
+            }
+        }
+        Self { graph, matrix: image(&images, self.matrix), blocks, variables: self.variables }
+    }
+}

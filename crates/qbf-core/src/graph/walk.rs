@@ -1,0 +1,99 @@
+//! Traversals that leave the graph unchanged.
+
+use super::{Edge, Graph, Node, NodeMap};
+
+/// In which signs a node occurs: bit 0 for positive, bit 1 for negative.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Polarity(u8);
+
+impl Polarity {
+    /// Whether the node's having this value can help.
+    pub fn helps(self, value: bool) -> bool {
+        self.0 >> u8::from(!value) & 1 == 1
+    }
+
+    /// Adds an occurrence as `edge` in a gate of polarity `parent`. Returns whether it is news.
+    pub fn add(&mut self, parent: Self, edge: Edge) -> bool {
+        let signs = if edge.is_negated() { parent.0 >> 1 | (parent.0 & 1) << 1 } else { parent.0 };
+        let is_new = signs & !self.0 != 0;
+        self.0 |= signs;
+        is_new
+    }
+
+    pub const POSITIVE: Self = Self(1);
+}
+
+impl Graph {
+    /// By node: its polarity below the roots.
+    pub fn polarities(&self, roots: &[Edge]) -> Vec<Polarity> {
+        let mut polarities = vec![Polarity::default(); self.len()];
+        for &root in roots {
+            polarities[root.node().index()].add(Polarity::POSITIVE, root);
+        }
+        for index in (0..self.len()).rev() {
+            let parent = polarities[index];
+            if parent != Polarity::default() {
+                for &operand in self.operands(Node::from_index(index)) {
+                    polarities[operand.node().index()].add(parent, operand);
+                }
+            }
+        }
+        polarities
+    }
+
+    /// All nodes below the roots in topological order. The cost is linear in the whole graph.
+    pub fn cone(&self, roots: &[Edge]) -> Vec<Node> {
+        let mut reached = vec![false; self.len()];
+        for root in roots {
+            reached[root.node().index()] = true;
+        }
+        let mut cone = Vec::new();
+        for node in (0..self.len()).rev().map(Node::from_index) {
+            if reached[node.index()] {
+                cone.push(node);
+                for operand in self.operands(node) {
+                    reached[operand.node().index()] = true;
+                }
+            }
+        }
+        cone.reverse();
+        cone
+    }
+
+    /// The number of these nodes and their operands.
+    #[allow(dead_code)]
+    pub fn size_of(&self, nodes: &[Node]) -> usize {
+        nodes.iter().map(|&node| 1 + self.operands(node).len()).sum()
+    }
+
+    /// Visits, once each, the nodes below the roots that are not yet in `seen`. The walk goes
+    /// below a node only if `visit` returns true.
+    #[allow(dead_code)]
+    pub fn visit(
+        &self,
+        roots: &[Edge],
+        seen: &mut NodeMap<()>,
+        mut visit: impl FnMut(Node) -> bool,
+    ) {
+        let mut stack = roots.to_vec();
+        while let Some(edge) = stack.pop() {
+            if seen.insert(edge.node(), ()) && visit(edge.node()) {
+                stack.extend(self.operands(edge.node()));
+            }
+        }
+    }
+
+    /// Appends the conjuncts of `root`, opening the conjunctions that `open` accepts.
+    pub fn conjuncts(&self, root: Edge, out: &mut Vec<Edge>, mut open: impl FnMut(Edge) -> bool) {
+        let mut next = out.len();
+        out.push(root);
+        while let Some(&edge) = out.get(next) {
+            if self.is_and(edge) && open(edge) {
+                out.swap_remove(next);
+                out.extend(self.operands(edge.node()));
+            } else {
+                next += 1;
+            }
+        }
+    }
+}

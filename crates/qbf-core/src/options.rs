@@ -1,0 +1,119 @@
+//! What a caller can choose.
+
+use std::fmt;
+use std::str::FromStr;
+use std::time::Duration;
+
+use crate::stop::Cancel;
+
+/// A name that is not in the list of [`Refinement`] or [`Technique`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("`{name}` is not one of {known}")]
+pub struct UnknownName {
+    name: String,
+    known: String,
+}
+
+/// An enum whose values have names on the command line.
+macro_rules! named {
+    ($(#[$meta:meta])* $type:ident { $($(#[$doc:meta])* $value:ident = $name:literal,)* }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum $type { $($(#[$doc])* $value,)* }
+
+        impl $type {
+            /// Every value.
+            pub const ALL: &[Self] = &[$(Self::$value,)*];
+
+            /// The name on the command line.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$value => $name,)* }
+            }
+        }
+
+        impl fmt::Display for $type {
+            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                formatter.write_str(self.name())
+            }
+        }
+
+        impl FromStr for $type {
+            type Err = UnknownName;
+
+            fn from_str(name: &str) -> Result<Self, UnknownName> {
+                let unknown = || UnknownName { name: name.into(), known: [$($name,)*].join(", ") };
+                Self::ALL.iter().copied().find(|value| value.name() == name).ok_or_else(unknown)
+            }
+        }
+    };
+}
+
+named! {
+    /// How one won play is generalised to many.
+    Refinement {
+        /// Chooses among the others at each win.
+        Auto = "auto",
+        /// By a second SAT solver per block, the paper's dual abstraction.
+        Dual = "dual",
+        /// By a cheap set of outer nodes that make the move win.
+        Justify = "justify",
+        /// By putting the move into the formula.
+        Substitute = "substitute",
+        /// By putting in functions of earlier variables that agree with the move.
+        Functions = "functions",
+    }
+}
+
+named! {
+    /// A part of the solver that can be switched off, to measure it or to rule it out.
+    Technique {
+        /// Fixing pure and unit variables.
+        Literals = "literals",
+        /// Replacing variables that their constraints define.
+        Definitions = "definitions",
+        /// Replacing the innermost block by functions that are proved optimal.
+        Synthesis = "synthesis",
+        /// Expanding a small innermost block.
+        Expansion = "expansion",
+        /// Answering easy SAT calls without CaDiCaL.
+        LightSat = "light-sat",
+    }
+}
+
+/// The solver's settings. Start from the default and change fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Default: [`Refinement::Auto`].
+    pub refine: Refinement,
+    /// With one thread, equal seeds give equal runs. Default: 0.
+    pub seed: u64,
+    /// The most threads to use. Default: 1.
+    pub threads: usize,
+    /// The time allowed for each call. Default: no limit.
+    pub timeout: Option<Duration>,
+    /// Stops the solver from another thread.
+    pub cancel: Cancel,
+    /// Techniques not to use. Default: none.
+    pub disabled: Vec<Technique>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            refine: Refinement::Auto,
+            seed: 0,
+            threads: 1,
+            timeout: None,
+            cancel: Cancel::default(),
+            disabled: Vec::new(),
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn uses(&self, technique: Technique) -> bool {
+        !self.disabled.contains(&technique)
+    }
+}

@@ -1,0 +1,157 @@
+//! The incremental SAT solver behind each abstraction.
+//!
+//! CaDiCaL takes every problem that needs real search. Before a problem has shown that, a
+//! lightweight solver answers, because most calls end after a handful of conflicts and then the
+//! fixed cost of a call is all that counts.
+
+mod cadical;
+mod light;
+
+use std::ops::Not;
+
+use crate::log::Proof;
+use crate::stop::{Stop, Stopped};
+use cadical::Cadical;
+use light::Light;
+
+/// A literal of one SAT solver. Its variables are numbered densely.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Lit(u32);
+
+impl Lit {
+    fn positive(var: usize) -> Self {
+        Self((var as u32) << 1)
+    }
+
+    pub fn var(self) -> usize {
+        (self.0 >> 1) as usize
+    }
+
+    pub fn is_negated(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    pub fn negate_if(self, condition: bool) -> Self {
+        Self(self.0 ^ u32::from(condition))
+    }
+
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Not for Lit {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+}
+
+#[derive(Debug)]
+pub(crate) enum Answer {
+    /// [`Sat::value`] reads the model until the next change.
+    Satisfiable,
+    /// These assumptions contradict the clauses.
+    Unsatisfiable(Vec<Lit>, Proof),
+    /// The conflict limit was reached.
+    Unknown,
+}
+
+enum Backend {
+    Light(Box<Light>),
+    Cadical(Box<Cadical>),
+}
+
+pub(crate) struct Sat {
+    backend: Backend,
+    /// Whether each variable will be assumed or read, so that CaDiCaL should not eliminate it.
+    frozen: Vec<bool>,
+    calls: u64,
+}
+
+pub(crate) const UNLIMITED: u64 = u64::MAX;
+
+impl Sat {
+    pub fn new(start_light: bool) -> Self {
+        let backend = if start_light {
+            Backend::Light(Box::default())
+        } else {
+            Backend::Cadical(Box::new(Cadical::new()))
+        };
+        Self { backend, frozen: Vec::new(), calls: 0 }
+    }
+
+    pub fn new_var(&mut self, frozen: bool) -> Lit {
+        let lit = Lit::positive(self.frozen.len());
+        self.frozen.push(frozen);
+        match &mut self.backend {
+            Backend::Light(light) => light.new_var(frozen),
+            Backend::Cadical(cadical) => cadical.declare(lit, frozen),
+        }
+        lit
+    }
+
+    pub fn vars(&self) -> usize {
+        self.frozen.len()
+    }
+
+    pub fn add(&mut self, clause: &[Lit], proof: Proof) {
+        match &mut self.backend {
+            Backend::Light(light) => light.add(clause, proof),
+            Backend::Cadical(cadical) => cadical.add(clause, proof),
+        }
+    }
+
+    pub fn solve(
+        &mut self,
+        assumptions: &[Lit],
+        mut conflicts: u64,
+        stop: &Stop,
+    ) -> Result<Answer, Stopped> {
+        self.calls += 1;
+        loop {
+            match &mut self.backend {
+                Backend::Cadical(cadical) => return cadical.solve(assumptions, conflicts, stop),
+                Backend::Light(light) => {
+                    let allowance = (crate::knob("LC", 3000) + crate::knob("LP", 100) * self.calls)
+                        .saturating_sub(light.conflicts)
+                        .min(crate::knob("LM", 10000));
+                    let answer = light.solve(assumptions, conflicts.min(allowance), stop)?;
+                    if conflicts <= allowance || !matches!(answer, Answer::Unknown) {
+                        return Ok(answer);
+                    }
+                    conflicts -= allowance;
+                    let mut cadical = Cadical::new();
+                    for (var, &frozen) in self.frozen.iter().enumerate() {
+                        cadical.declare(Lit::positive(var), frozen);
+                    }
+                    light.export(|clause, proof| cadical.add(clause, proof));
+                    self.backend = Backend::Cadical(Box::new(cadical));
+                }
+            }
+        }
+    }
+
+    pub fn value(&self, lit: Lit) -> bool {
+        match &self.backend {
+            Backend::Light(light) => light.value(lit),
+            Backend::Cadical(cadical) => cadical.value(lit),
+        }
+    }
+
+    /// A count of steps that stands in for time, so that decisions by cost are deterministic.
+    pub fn work(&self) -> u64 {
+        match &self.backend {
+            Backend::Light(light) => light.work,
+            Backend::Cadical(cadical) => cadical.work(),
+        }
+    }
+
+    pub fn is_light(&self) -> bool {
+        matches!(self.backend, Backend::Light(_))
+    }
+}
+
+#[cfg(test)]
+mod tests;

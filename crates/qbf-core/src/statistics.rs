@@ -1,0 +1,65 @@
+//! Counters for people to look at.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// What the solver has done so far.
+#[derive(Clone, Debug, Default)]
+pub struct Statistics {
+    pub(crate) fixed: u64,
+    pub(crate) defined: u64,
+    pub(crate) synthesised: u64,
+    pub(crate) expanded: u64,
+    pub(crate) blocks: u64,
+    pub(crate) variables: u64,
+    pub(crate) gates: u64,
+    /// Absent until the search has begun.
+    pub(crate) search: Option<SearchStatistics>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct SearchStatistics {
+    pub sat_calls: u64,
+    pub refinements: u64,
+    pub function_moves: u64,
+    pub imported: u64,
+}
+
+impl Statistics {
+    /// The counters by name. Later versions may add some.
+    pub fn entries(&self) -> Vec<(&'static str, u64)> {
+        let mut entries = vec![
+            ("variables_fixed", self.fixed),
+            ("variables_defined", self.defined),
+            ("variables_synthesised", self.synthesised),
+            ("variables_expanded", self.expanded),
+            ("blocks_left", self.blocks),
+            ("variables_left", self.variables),
+            ("gates_left", self.gates),
+        ];
+        if let Some(search) = self.search {
+            entries.extend([
+                ("sat_calls", search.sat_calls),
+                ("refinements", search.refinements),
+                ("function_moves", search.function_moves),
+                ("guards_imported", search.imported),
+            ]);
+        }
+        entries
+    }
+}
+
+/// A view of a running solver for another thread.
+#[derive(Clone, Debug, Default)]
+pub struct Progress(Arc<AtomicU64>);
+
+impl Progress {
+    /// The refinements made so far, by all threads.
+    pub fn refinements(&self) -> u64 {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn count_refinement(&self) {
+        self.0.fetch_add(1, Ordering::Relaxed);
+    }
+}
