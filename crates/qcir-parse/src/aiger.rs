@@ -95,7 +95,8 @@ pub fn split_level(symbol: &str) -> Option<(u32, &str)> {
     Some((level.parse().ok()?, name.trim_start()))
 }
 
-pub(crate) fn recognizes(bytes: &[u8]) -> bool {
+/// Whether [decoded](crate::decode) bytes start like an AIGER file.
+pub fn recognizes(bytes: &[u8]) -> bool {
     let words = bytes.trim_ascii_start().split_at_checked(3);
     words.is_some_and(|(magic, rest)| {
         matches!(magic, b"aag" | b"aig")

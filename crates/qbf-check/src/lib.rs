@@ -1,0 +1,55 @@
+//! Checks that an AIGER certificate is a winning strategy for a quantified Boolean formula.
+//!
+//! This crate shares no code with the solver, apart from the readers.
+//!
+//! ```
+//! let formula = qcir_parse::read(b"forall(x)\nexists(y)\noutput(g)\ng = xor(x, y)\n")?;
+//! let y_is_not_x = b"aag 1 1 0 2 0\n2\n3\n1\ni0 x\no0 y\no1 result\n";
+//! let verdict = qbf_check::check(&formula, y_is_not_x, &qbf_check::Options::default())?;
+//! assert!(verdict.is_valid());
+//! # Ok::<(), qcir_parse::ReadError>(())
+//! ```
+
+mod certificate;
+#[doc(hidden)]
+pub mod command_line;
+mod hints;
+mod prove;
+mod query;
+mod verdict;
+
+use std::time::Duration;
+
+pub use certificate::Certificate;
+use qcir_parse::aiger::Aiger;
+use qcir_parse::{Formula, ReadError};
+pub use verdict::{Fault, Verdict};
+
+/// How much effort a check may take. No option changes what is valid.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Give up after this long. The default is never.
+    pub timeout: Option<Duration>,
+    /// Use at most this many threads. The default is 1.
+    pub threads: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { timeout: None, threads: 1 }
+    }
+}
+
+/// Checks a certificate in text or binary AIGER. The error is for bytes that are not AIGER.
+pub fn check(
+    formula: &Formula,
+    certificate: &[u8],
+    options: &Options,
+) -> Result<Verdict, ReadError> {
+    let circuit = Aiger::from_bytes(certificate)?;
+    Ok(match Certificate::new(formula, &circuit) {
+        Ok(certificate) => certificate.check(options),
+        Err(fault) => Verdict::Invalid(fault),
+    })
+}

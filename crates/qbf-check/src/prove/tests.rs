@@ -1,0 +1,68 @@
+//! Small queries never get past the plain call, so the later stages are tested directly.
+
+use super::*;
+
+const INPUTS: usize = 12;
+
+fn values(graph: &Graph, inputs: &[bool]) -> Vec<u64> {
+    let mut words = vec![0];
+    words.extend(inputs.iter().map(|&value| u64::from(value).wrapping_neg()));
+    for node in words.len()..graph.len() {
+        let [left, right] = graph.operands(node).unwrap();
+        words.push(left.word(&words) & right.word(&words));
+    }
+    words
+}
+
+/// Many edges are seldom true, or never, which is what random simulation gets wrong.
+fn random_graph(rng: &mut fastrand::Rng) -> (Graph, Vec<Edge>) {
+    let mut graph = Graph::with_inputs(INPUTS);
+    let mut pool: Vec<Edge> = (0..INPUTS).map(Edge::input).collect();
+    for _ in 0..30 {
+        let edges: [Edge; 8] =
+            std::array::from_fn(|_| pool[rng.usize(..pool.len())].negate_if(rng.u8(..4) == 0));
+        pool.push(match rng.u8(..5) {
+            0 => graph.xor(edges[0], edges[1]),
+            1 => graph.ite(edges[0], edges[1], edges[2]),
+            _ => graph.and_all(edges[..rng.usize(2..8)].iter().copied()),
+        });
+    }
+    (graph, pool)
+}
+
+#[test]
+fn sweeping_splitting_and_forged_hints_agree_with_brute_force() {
+    let mut refuted = 0;
+    for seed in 0..300 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let (mut graph, pool) = random_graph(&mut rng);
+        let mut pick = |from: usize| pool[rng.usize(from..pool.len())];
+        let cases: Vec<Edge> =
+            (0..seed % 200 + 1).map(|_| !graph.and_all([pick(30), pick(20), pick(12)])).collect();
+        let rows: Vec<Vec<u64>> = (0..1 << INPUTS)
+            .map(|row| {
+                values(&graph, &std::array::from_fn::<_, INPUTS, _>(|bit| row >> bit & 1 == 1))
+            })
+            .collect();
+        let always = |edge: &Edge| rows.iter().all(|row| edge.word(row) != 0);
+        // All true cases, and at most one that fails.
+        let failing = cases.iter().copied().find(|case| seed % 2 == 0 && !always(case));
+        let target = !graph.and_all(cases.into_iter().filter(always).chain(failing));
+        let mut hints: Vec<Vec<Edge>> =
+            (0..8).map(|_| vec![!pick(12), !pick(12), !target]).collect();
+        hints.extend([vec![], vec![!target], vec![!pick(0)]]);
+        let options = crate::Options { threads: 1 + seed as usize % 3, timeout: None };
+        match refute_hard(&graph, target, hints, &Limits::new(&options)) {
+            Answer::Holds(inputs) => {
+                assert_ne!(target.word(&values(&graph, &inputs)), 0, "seed {seed}")
+            }
+            answer => {
+                assert_eq!((answer, failing), (Answer::Never, None), "seed {seed}");
+                refuted += 1;
+            }
+        }
+        let unswept = split::refute(&graph, target, &[], &Limits::new(&options));
+        assert_eq!(unswept == Answer::Never, failing.is_none(), "seed {seed}");
+    }
+    assert!((100..250).contains(&refuted), "{refuted}");
+}

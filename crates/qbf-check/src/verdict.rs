@@ -1,0 +1,101 @@
+//! The outcome of a check.
+
+use std::fmt;
+
+/// The outcome of a check. It prints as `qbf-check` does.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub enum Verdict {
+    /// The certificate is a winning strategy.
+    #[non_exhaustive]
+    Valid {
+        /// Whether it shows the formula to be true, or false.
+        truth: bool,
+        /// Whether some function mentions a later variable, but provably does not depend on it.
+        semantic_dependencies: bool,
+    },
+    /// The certificate proves nothing.
+    Invalid(Fault),
+    /// The time ran out.
+    Unknown,
+}
+
+impl Verdict {
+    /// Whether the certificate is a winning strategy.
+    pub fn is_valid(&self) -> bool {
+        matches!(self, Self::Valid { .. })
+    }
+
+    /// The truth of the formula, if the certificate proves it.
+    pub fn truth(&self) -> Option<bool> {
+        match self {
+            Self::Valid { truth, .. } => Some(*truth),
+            _ => None,
+        }
+    }
+}
+
+/// Why a certificate is invalid.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Fault {
+    /// Its latches, names or `result` break the convention.
+    #[error("{0}")]
+    Form(String),
+    /// A function depends on a variable that is chosen after it.
+    #[error(
+        "the function for `{}` depends on the later variable `{}`",
+        shown(function),
+        shown(later)
+    )]
+    #[non_exhaustive]
+    Dependency {
+        /// The winner's variable.
+        function: String,
+        /// The loser's variable.
+        later: String,
+    },
+    /// The claimed winner loses a play.
+    #[error("the certificate claims that the formula is {claim}, but it loses a play")]
+    #[non_exhaustive]
+    Loses {
+        /// The claimed truth of the formula.
+        claim: bool,
+        /// Each variable's name and value, outermost first.
+        play: Vec<(String, bool)>,
+    },
+}
+
+/// A name from a file that cannot steer a terminal.
+pub(crate) fn shown(name: &str) -> String {
+    name.replace(char::is_control, "\u{fffd}")
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Valid { truth, semantic_dependencies } => {
+                let functions = if *truth { "Skolem" } else { "Herbrand" };
+                write!(out, "VALID {functions} functions show that the formula is {truth}")?;
+                if *semantic_dependencies {
+                    write!(
+                        out,
+                        "\nsemantically well-formed: later variables are mentioned, but never matter"
+                    )?;
+                }
+                Ok(())
+            }
+            Self::Invalid(fault) => {
+                write!(out, "INVALID {fault}")?;
+                if let Fault::Loses { play, .. } = fault {
+                    write!(out, "\nlosing play:")?;
+                    for (name, value) in play {
+                        write!(out, " {}={}", shown(name), u8::from(*value))?;
+                    }
+                }
+                Ok(())
+            }
+            Self::Unknown => write!(out, "UNKNOWN the check was stopped"),
+        }
+    }
+}

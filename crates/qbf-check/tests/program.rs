@@ -1,0 +1,164 @@
+//! The `qbf-check` program. In the inputs ` / ` stands for a line break.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::process::Command;
+
+const COPY: &str = "forall(x) / exists(y) / output(-g) / g = xor(x, y)";
+const GUESS: &str = "exists(y) / forall(x) / output(-g) / g = xor(x, y)";
+const Y_IS_X: &str = "aag 1 1 0 2 0 / 2 / 2 / 1 / i0 x / o0 y / o1 result";
+
+fn run_in(folder: &Path, formula: &str, certificate: &str, options: &[&str]) -> (i32, String) {
+    std::fs::write(folder.join("f"), formula.replace(" / ", "\n")).unwrap();
+    std::fs::write(folder.join("c"), certificate.replace(" / ", "\n")).unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_qbf-check"));
+    let output = command.current_dir(folder).args(["f", "c"]).args(options).output().unwrap();
+    (
+        output.status.code().unwrap(),
+        String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
+    )
+}
+
+fn run(formula: &str, certificate: &str, options: &[&str]) -> (i32, String) {
+    run_in(tempfile::tempdir().unwrap().path(), formula, certificate, options)
+}
+
+/// A false formula with only existential variables, whose certificate is empty and hard to check.
+fn pigeons(holes: usize) -> (String, &'static str) {
+    let var = |pigeon, hole| pigeon * holes + hole + 1;
+    let mut clauses = Vec::new();
+    for pigeon in 0..=holes {
+        clauses.push((0..holes).map(|hole| format!("{} ", var(pigeon, hole))).collect());
+        for (other, hole) in (0..pigeon).flat_map(|other| (0..holes).map(move |hole| (other, hole)))
+        {
+            clauses.push(format!("-{} -{} ", var(pigeon, hole), var(other, hole)));
+        }
+    }
+    (
+        format!("p cnf 0 {}\n{}0\n", clauses.len(), clauses.join("0\n")),
+        "aag 0 0 0 1 0 / 0 / o0 result",
+    )
+}
+
+#[test]
+fn verdicts_and_reasons() {
+    let named_result = "forall(x) / exists(result) / output(-g) / g = xor(x, result)";
+    let ignores_x = "forall(a) / exists(y) / forall(x) / output(y)";
+    for (formula, certificate, status, words) in [
+        (COPY, Y_IS_X, 0, "VALID Skolem"),
+        (GUESS, "aag 1 1 0 2 0 / 2 / 3 / 0 / i0 y / o0 x / o1 result", 0, "VALID Herbrand"),
+        (COPY, "aig 1 1 0 2 0 / 2 / 1 / i0 x / o0 y / o1 result / cn\0\0", 0, "VALID"),
+        (COPY, "aag 1 1 0 1 0 / 2 / 2 / i0 1 x / o0 2 y", 0, "VALID Skolem"),
+        (named_result, &Y_IS_X.replace('y', "result"), 0, "VALID"),
+        (
+            ignores_x,
+            "aag 2 1 0 2 1 / 2 / 5 / 1 / 4 2 3 / i0 x / o0 y / o1 result",
+            0,
+            "semantically",
+        ),
+        (GUESS, Y_IS_X, 1, "INVALID the function for `y` depends on the later variable `x`"),
+        (GUESS, "aag 1 1 0 1 0 / 2 / 2 / i0 1 x / o0 0 y", 1, "later variable"),
+        (COPY, "aag 0 0 0 2 0 / 1 / 1 / o0 y / o1 result", 1, "losing play: x=0 y=1"),
+        (COPY, "aag 0 0 0 1 0 / 1 / o0 result", 1, "loses a play"),
+        (COPY, "aag 0 0 0 1 0 / 0 / o0 result", 1, "loses a play"),
+        (COPY, "aag 0 0 0 0 0", 1, "`result`"),
+        (COPY, "aag 1 1 0 1 0 / 2 / 2 / i0 x / o0 y", 1, "`result`"),
+        (COPY, &Y_IS_X.replace("/ 1 /", "/ 0 /"), 1, "`x` is not existential"),
+        (COPY, &Y_IS_X.replace("/ 1 /", "/ 2 /"), 1, "not a constant"),
+        (COPY, &Y_IS_X.replace("o0 y", "o0 z"), 1, "`z` is no variable"),
+        (COPY, &Y_IS_X.replace("o0 y", "o0 x"), 1, "named twice"),
+        (COPY, &Y_IS_X.replace("i0 x / ", ""), 1, "no name"),
+        (COPY, "aag 1 0 1 1 0 / 2 3 / 1 / o0 result", 1, "latches"),
+        (COPY, "aag 1 1 0 2 0 / 2 / 2", 2, "c:3:1: the file ends"),
+        (COPY, "aag 1 0 0 2 1 / 2 / 1 / 2 2 2 / o0 y / o1 result", 2, "cycle"),
+        ("output(", Y_IS_X, 2, "f:1:8"),
+    ] {
+        let (found, text) = run(formula, certificate, &[]);
+        assert!(found == status && text.contains(words), "{certificate}: {found} {text}");
+    }
+}
+
+#[test]
+fn json_has_a_version_and_the_play() {
+    let (_, text) = run(COPY, "aag 0 0 0 2 0 / 1 / 1 / o0 y / o1 result", &["--json"]);
+    let object: serde_json::Value = serde_json::from_str(&text).unwrap();
+    assert_eq!((&object["format"], &object["result"]), (&1.into(), &"INVALID".into()));
+    assert_eq!(object["play"], serde_json::json!({"x": false, "y": true}));
+}
+
+#[test]
+fn a_hard_check_gives_up_and_leaves_no_proof() {
+    let (folder, (formula, certificate)) = (tempfile::tempdir().unwrap(), pigeons(14));
+    let options = ["--timeout", "0.3", "--cnf", "cnf", "--proof", "lrat"];
+    let (status, text) = run_in(folder.path(), &formula, certificate, &options);
+    assert!(status == 3 && text.starts_with("UNKNOWN"), "{text}");
+    assert!(
+        folder
+            .path()
+            .read_dir()
+            .unwrap()
+            .all(|entry| ["f", "c", "cnf"].map(Into::into).contains(&entry.unwrap().file_name()))
+    );
+
+    let formula = qcir_parse::read(formula.as_bytes()).unwrap();
+    let mut options = qbf_check::Options::default();
+    options.timeout = Some(std::time::Duration::from_millis(300));
+    let verdict = qbf_check::check(&formula, certificate.replace(" / ", "\n").as_bytes(), &options);
+    assert_eq!(verdict.unwrap(), qbf_check::Verdict::Unknown);
+}
+
+/// Replays an LRAT proof by unit propagation.
+fn refutes(cnf: &str, lrat: &str) -> bool {
+    let numbers =
+        |line: &str| line.split(' ').map(|word| word.parse().unwrap()).collect::<Vec<i64>>();
+    let given =
+        cnf.lines().skip(1).map(|line| numbers(line).into_iter().filter(|&lit| lit != 0).collect());
+    let mut clauses: HashMap<i64, Vec<i64>> = (1..).zip(given).collect();
+    for step in lrat.lines().filter(|line| !line.contains('d')).map(numbers) {
+        let parts: Vec<&[i64]> = step[1..].split(|&number| number == 0).collect();
+        let mut false_lits = parts[0].to_vec();
+        let reaches_conflict = parts[1].iter().any(|reason| {
+            let open: Vec<i64> =
+                clauses[reason].iter().copied().filter(|lit| !false_lits.contains(lit)).collect();
+            assert!(open.iter().all(|&lit| lit == open[0]), "step {}", step[0]);
+            false_lits.extend(open.first().map(|lit| -lit));
+            open.is_empty()
+        });
+        assert!(reaches_conflict && clauses.insert(step[0], parts[0].to_vec()).is_none());
+    }
+    clauses.values().any(Vec::is_empty)
+}
+
+#[test]
+fn the_proof_refutes_the_cnf() {
+    let (hard, empty) = pigeons(6);
+    for (formula, certificate) in [(COPY, Y_IS_X), (&hard, empty)] {
+        let folder = tempfile::tempdir().unwrap();
+        assert_eq!(
+            run_in(folder.path(), formula, certificate, &["--cnf", "cnf", "--proof", "lrat"]).0,
+            0
+        );
+        let [cnf, lrat] =
+            ["cnf", "lrat"].map(|name| std::fs::read_to_string(folder.path().join(name)).unwrap());
+        assert!(refutes(&cnf, &lrat));
+    }
+}
+
+#[test]
+fn the_checker_does_not_depend_on_the_solver() {
+    let lock =
+        std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../Cargo.lock"))
+            .unwrap();
+    let mut reached = vec!["qbf-check"];
+    let mut next = 0;
+    while let Some(name) = reached.get(next).copied() {
+        let packages =
+            lock.split("[[package]]").filter(|entry| entry.contains(&format!("name = \"{name}\"")));
+        for line in packages.flat_map(str::lines).filter_map(|line| line.strip_prefix(" \"")) {
+            reached.extend(line.split([' ', '"']).next().filter(|name| !reached.contains(name)));
+        }
+        next += 1;
+    }
+    assert!(reached.contains(&"qcir-parse") && reached.contains(&"nom"));
+    assert!(!reached.contains(&"qbf-core") && !reached.contains(&"qbf-cert"));
+}
