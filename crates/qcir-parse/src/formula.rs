@@ -1,5 +1,6 @@
 //! The data model: a prenex formula whose matrix is a circuit.
 
+use std::fmt;
 use std::ops::Not;
 
 /// A variable of a [`Formula`]. The variables of a formula are numbered densely from 0.
@@ -86,6 +87,16 @@ impl Not for Quantifier {
             Self::Exists => Self::Forall,
             Self::Forall => Self::Exists,
         }
+    }
+}
+
+/// Prints `exists` or `forall`.
+impl fmt::Display for Quantifier {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Self::Exists => "exists",
+            Self::Forall => "forall",
+        })
     }
 }
 

@@ -13,7 +13,7 @@ pub use qdimacs::qdimacs;
 
 use std::borrow::Cow;
 
-use crate::formula::{Formula, GateKind, Gates, Lit, Node, Quantifier};
+use crate::formula::{Formula, GateKind, Gates, Lit, Node};
 
 /// The same formula with `and` and `or` only, and with a gate as output.
 fn lower(formula: &Formula) -> Cow<'_, Formula> {
@@ -50,13 +50,6 @@ fn lower(formula: &Formula) -> Cow<'_, Formula> {
 /// A name that cannot end the line that it is written into.
 fn one_line(name: &str) -> String {
     name.replace(char::is_control, "\u{fffd}")
-}
-
-fn quantifier_word(quantifier: Quantifier) -> &'static str {
-    match quantifier {
-        Quantifier::Exists => "exists",
-        Quantifier::Forall => "forall",
-    }
 }
 
 fn gate_word(kind: GateKind) -> &'static str {

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{gate_word, one_line, quantifier_word};
+use super::{gate_word, one_line};
 use crate::aiger::Aiger;
 use crate::formula::{Formula, GateKind, Lit, Node};
 
@@ -15,7 +15,7 @@ pub fn dot(formula: &Formula, mut out: impl Write) -> io::Result<()> {
     writeln!(out, "digraph formula {{\n  rankdir=BT;")?;
     for (index, block) in formula.prefix().iter().enumerate() {
         writeln!(out, "  subgraph cluster_{index} {{")?;
-        writeln!(out, "  label=\"{}: {}\";", index + 1, quantifier_word(block.quantifier))?;
+        writeln!(out, "  label=\"{}: {}\";", index + 1, block.quantifier)?;
         for &var in &block.vars {
             node(&mut out, &id(var.into()), formula.name(var), "box")?;
         }

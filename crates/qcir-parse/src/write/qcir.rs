@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use super::numbering::Numbering;
-use super::{gate_word, lower, quantifier_word};
+use super::{gate_word, lower};
 use crate::formula::{Formula, Lit, Node, Quantifier};
 
 /// Writes cleansed QCIR: numbers for names, `and` and `or` only. Variables keep their names if
@@ -60,11 +60,7 @@ fn statements<N: Display>(
     mut out: impl Write,
 ) -> io::Result<()> {
     for block in formula.prefix() {
-        call(
-            quantifier_word(block.quantifier),
-            block.vars.iter().map(|&var| name(var.into())),
-            &mut out,
-        )?;
+        call(block.quantifier, block.vars.iter().map(|&var| name(var.into())), &mut out)?;
     }
     writeln!(out, "output({})", name(formula.output()))?;
     for (index, gate) in formula.gates().enumerate() {
@@ -75,7 +71,7 @@ fn statements<N: Display>(
 }
 
 fn call(
-    word: &str,
+    word: impl Display,
     arguments: impl Iterator<Item: Display>,
     out: &mut impl Write,
 ) -> io::Result<()> {

@@ -1,0 +1,128 @@
+//! The lines that `quabs solve` prints. Programs parse them, so every byte is a promise.
+
+use std::io::{self, Write};
+
+use qbf_core::Solution;
+use qcir_parse::{Format, Input, Quantifier, Var};
+use serde_json::{Value, json};
+
+use crate::streams::shown;
+
+pub const TRUE: i32 = 10;
+pub const FALSE: i32 = 20;
+pub const GAVE_UP: i32 = 30;
+
+#[derive(Clone, Copy)]
+pub enum Style {
+    Plain,
+    Qdimacs { variables: u64, clauses: u64 },
+    Json,
+}
+
+/// Values for variables, by name.
+pub type Move<'a> = Vec<(&'a str, bool)>;
+
+/// Everything that was asked for.
+#[derive(Default)]
+pub struct Answer<'a> {
+    pub is_true: bool,
+    pub assignment: Option<Move<'a>>,
+    /// Only for JSON; otherwise they are printed as they are found.
+    pub cubes: Option<Vec<Move<'a>>>,
+    /// Text AIGER to print in place of the verdict.
+    pub certificate: Option<Vec<u8>>,
+    pub certificate_gates: Option<usize>,
+    pub checked: bool,
+    pub statistics: Vec<(&'static str, u64)>,
+}
+
+impl Style {
+    pub fn for_format(self, format: Format) -> Self {
+        match (self, format) {
+            (Self::Plain, Format::Qdimacs { variables, clauses }) => {
+                Self::Qdimacs { variables, clauses }
+            }
+            _ => self,
+        }
+    }
+
+    pub fn write_unknown(self, reason: &str, out: &mut dyn Write) -> io::Result<()> {
+        match self {
+            Self::Plain => writeln!(out, "r UNKNOWN"),
+            Self::Qdimacs { variables, clauses } => writeln!(out, "s cnf -1 {variables} {clauses}"),
+            Self::Json => {
+                writeln!(out, "{}", json!({"format": 1, "result": "UNKNOWN", "reason": reason}))
+            }
+        }
+    }
+
+    pub fn write(self, answer: &Answer<'_>, out: &mut dyn Write) -> io::Result<()> {
+        match (self, &answer.certificate) {
+            (Self::Json, _) => writeln!(out, "{}", answer.to_json()),
+            (Self::Qdimacs { variables, clauses }, None) => {
+                writeln!(out, "s cnf {} {variables} {clauses}", u8::from(answer.is_true))?;
+                answer
+                    .assignment
+                    .iter()
+                    .flatten()
+                    .try_for_each(|&value| write_values(&[value], out))
+            }
+            (_, certificate) => {
+                answer.assignment.iter().try_for_each(|values| write_values(values, out))?;
+                match certificate {
+                    Some(certificate) => out.write_all(certificate),
+                    None => writeln!(out, "r {}", answer.word()),
+                }
+            }
+        }
+    }
+}
+
+impl Answer<'_> {
+    fn word(&self) -> &'static str {
+        if self.is_true { "SAT" } else { "UNSAT" }
+    }
+
+    fn to_json(&self) -> Value {
+        let values = |values: &Move<'_>| values.iter().copied().collect::<Value>();
+        let mut object = json!({"format": 1, "result": self.word()});
+        if let Some(assignment) = &self.assignment {
+            object["assignment"] = values(assignment);
+        }
+        if let Some(cubes) = &self.cubes {
+            object["cubes"] = cubes.iter().map(values).collect();
+        }
+        if let Some(gates) = self.certificate_gates {
+            object["certificate"] = json!({"and_gates": gates, "checked": self.checked});
+        }
+        object["statistics"] = self.statistics.iter().copied().collect();
+        object
+    }
+}
+
+pub fn write_values(values: &[(&str, bool)], out: &mut dyn Write) -> io::Result<()> {
+    write!(out, "V")?;
+    for &(name, value) in values {
+        write!(out, " {}{}", if value { "" } else { "-" }, shown(name))?;
+    }
+    writeln!(out, " 0")
+}
+
+/// The values of those variables that are in the file's own prefix, not pulled out of gates.
+pub fn own_values<'a>(input: &'a Input, values: &[(Var, bool)]) -> Move<'a> {
+    let own = values.iter().filter(|(var, _)| var.index() < own_vars(input));
+    own.map(|&(var, value)| (input.formula.name(var), value)).collect()
+}
+
+pub fn own_vars(input: &Input) -> usize {
+    input.formula.vars().len() - input.prenexed_vars
+}
+
+/// The winning move of the file's outermost block, if that block is the winner's.
+pub fn outer_move<'a>(input: &'a Input, solution: &Solution) -> Option<Move<'a>> {
+    let winner = if solution.is_true() { Quantifier::Exists } else { Quantifier::Forall };
+    let empty_block =
+        input.empty_outer_block.or((own_vars(input) == 0).then_some(Quantifier::Exists));
+    let values = solution.outer_assignment().map(|values| own_values(input, &values));
+    values.filter(|values| !values.is_empty()).or((empty_block == Some(winner)).then(Vec::new))
+}

@@ -1,0 +1,151 @@
+//! `quabs play`: a certificate's replies to the loser's moves.
+
+use std::collections::HashMap;
+use std::io::{self, BufRead, IsTerminal, Write};
+
+use qbf_check::Certificate;
+use qcir_parse::aiger::Aiger;
+use qcir_parse::{Formula, Quantifier, Var};
+
+use crate::Result;
+use crate::arguments::Play;
+use crate::info::some_names;
+use crate::streams::{self, shown};
+
+pub fn parse_move(text: &str) -> Result<(String, bool)> {
+    match text.rsplit_once('=') {
+        Some((name, value @ ("0" | "1"))) => Ok((name.to_owned(), value == "1")),
+        _ => Err("expected NAME=0 or NAME=1".to_owned()),
+    }
+}
+
+pub fn run(arguments: &Play) -> Result<()> {
+    let formula = streams::read(&arguments.file)?.formula;
+    let circuit = Aiger::from_path(&arguments.cert).map_err(|error| format!("{error:#}"))?;
+    let certificate = Certificate::new(&formula, &circuit)
+        .map_err(|fault| format!("{}: {fault}", arguments.cert.display()))?;
+    let mut game = Game::new(&formula, certificate);
+    game.record(&arguments.moves)?;
+    let is_interactive = arguments.moves.is_empty() && io::stdin().is_terminal();
+    game.play(
+        |open| if is_interactive { ask(&formula, open, &mut io::stdin().lock()) } else { Ok(None) },
+    )
+}
+
+type Moves = Vec<(String, bool)>;
+
+struct Game<'a> {
+    formula: &'a Formula,
+    certificate: Certificate<'a>,
+    vars: HashMap<&'a str, Var>,
+    /// The loser's moves so far, by variable.
+    moves: Vec<Option<bool>>,
+}
+
+impl<'a> Game<'a> {
+    fn new(formula: &'a Formula, certificate: Certificate<'a>) -> Self {
+        let vars = formula.vars().map(|var| (formula.name(var), var)).collect();
+        Self { formula, certificate, vars, moves: vec![None; formula.vars().len()] }
+    }
+
+    fn record(&mut self, moves: &[(String, bool)]) -> Result<()> {
+        for (name, value) in moves {
+            let var = *self
+                .vars
+                .get(name.as_str())
+                .ok_or(format!("the formula has no variable `{name}`"))?;
+            if self.formula.quantifier(var) == self.certificate.winner() {
+                return Err(format!(
+                    "`{name}` is the winner's variable; the certificate chooses it"
+                ));
+            }
+            if *self.moves[var.index()].get_or_insert(*value) != *value {
+                return Err(format!("`{name}` already has the other value"));
+            }
+        }
+        Ok(())
+    }
+
+    fn values(&self) -> Vec<bool> {
+        let mut values: Vec<bool> = self.moves.iter().map(|&value| value == Some(true)).collect();
+        self.certificate.play(&mut values);
+        values
+    }
+
+    /// Prints the winner's blocks for as long as the moves before them are known.
+    fn play(&mut self, mut ask: impl FnMut(&[Var]) -> Result<Option<Moves>>) -> Result<()> {
+        let (formula, winner) = (self.formula, self.certificate.winner());
+        let mut values = self.values();
+        for block in formula.prefix() {
+            if block.quantifier == winner {
+                let reply = |&var: &Var| {
+                    format!("{}={}", shown(formula.name(var)), u8::from(values[var.index()]))
+                };
+                let replies: Vec<String> = block.vars.iter().map(reply).collect();
+                streams::print(|out| writeln!(out, "{}", replies.join(" ")))?;
+                continue;
+            }
+            loop {
+                let open: Vec<Var> = block
+                    .vars
+                    .iter()
+                    .copied()
+                    .filter(|var| self.moves[var.index()].is_none())
+                    .collect();
+                if open.is_empty() {
+                    break;
+                }
+                let Some(moves) = ask(&open)? else {
+                    return streams::print(|out| {
+                        writeln!(out, "{} to move: {}", !winner, some_names(formula, &open))
+                    });
+                };
+                self.record(&moves).unwrap_or_else(streams::note);
+                values = self.values();
+            }
+        }
+        let matrix = formula.evaluate(&values);
+        if matrix != (winner == Quantifier::Exists) {
+            return Err(format!("the matrix is {matrix}, so the certificate loses this play"));
+        }
+        streams::print(|out| writeln!(out, "the matrix is {matrix}: {winner} wins"))
+    }
+}
+
+/// Reads a line with `NAME=0|1` words, or with bits for the open variables in order.
+fn ask(formula: &Formula, open: &[Var], keyboard: &mut impl BufRead) -> Result<Option<Moves>> {
+    loop {
+        let _ = write!(io::stderr(), "your move for {}> ", some_names(formula, open));
+        let mut line = String::new();
+        if keyboard
+            .read_line(&mut line)
+            .map_err(|error| format!("cannot read the move: {error}"))?
+            == 0
+        {
+            streams::note("");
+            return Ok(None);
+        }
+        let bits: String = line.split_whitespace().collect();
+        if bits.len() <= open.len() && bits.chars().all(|bit| matches!(bit, '0' | '1')) {
+            let names = open.iter().map(|&var| formula.name(var).to_owned());
+            return Ok(Some(names.zip(bits.chars().map(|bit| bit == '1')).collect()));
+        }
+        match line.split_whitespace().map(parse_move).collect() {
+            Ok(moves) => return Ok(Some(moves)),
+            Err(_) => streams::note(
+                "type one 0 or 1 for each variable, or NAME=0 and NAME=1; Ctrl-D ends the play",
+            ),
+        }
+    }
+}
+
+#[test]
+fn typed_moves_are_bits_or_names_and_nonsense_is_asked_again() {
+    let formula = qcir_parse::read(b"forall(a, b)\noutput(a)").unwrap();
+    let open: Vec<Var> = formula.vars().collect();
+    let mut keyboard = &b"what\n101\n1 0\nb=1\n"[..];
+    let mut next = || ask(&formula, &open, &mut keyboard).unwrap();
+    assert_eq!(next(), Some(vec![("a".into(), true), ("b".into(), false)]));
+    assert_eq!(next(), Some(vec![("b".into(), true)]));
+    assert_eq!(next(), None);
+}

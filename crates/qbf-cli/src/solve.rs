@@ -1,0 +1,185 @@
+//! `quabs solve`: read, solve, certify, answer.
+
+use std::collections::HashSet;
+use std::convert::Infallible;
+use std::time::{Duration, Instant};
+
+use qbf_cert::{Certificate, Encoding};
+use qbf_check::command_line::{self, cannot_write};
+use qbf_core::{Options, Solution, Solver};
+use qcir_parse::{Formula, Input};
+
+use crate::answer::{self, Answer, Move, Style};
+use crate::arguments::Solve;
+use crate::{Result, streams, watchdog};
+
+/// Exits once the answer is out, so that nothing is freed.
+pub fn run(arguments: &Solve) -> Result<Infallible> {
+    let mut clock = Clock::start();
+    let style = if arguments.json { Style::Json } else { Style::Plain };
+    watchdog::status().style = Some(style);
+    watchdog::status().statistics = arguments.statistics;
+    let create =
+        |path| command_line::create(path, &[&arguments.source.file]).map(|file| (file, path));
+    let certificate_file = arguments.cert.as_deref().map(create).transpose()?;
+    watchdog::watch(clock.start, arguments.timeout, arguments.memory.map(Into::into))?;
+
+    let input = streams::read(&arguments.source.file)?;
+    let style = style.for_format(input.format);
+    watchdog::status().style = Some(style);
+    clock.lap("reading_ms", "solving");
+
+    let options = options(arguments);
+    let mut solver = Solver::new(&input.formula, &options);
+    watchdog::status().progress = Some(solver.progress());
+    let mut answer = Answer::default();
+    if arguments.all {
+        answer.cubes = Some(list_cubes(&mut solver, &input, arguments.json)?);
+    }
+    let solution = solver.solve().map_err(|error| error.to_string())?;
+    answer.is_true = solution.is_true();
+    if arguments.partial_assignment && !arguments.all {
+        answer.assignment = answer::outer_move(&input, &solution);
+    }
+    clock.lap("solving_ms", "certifying");
+
+    if certificate_file.is_some() || arguments.print_certificate || arguments.check {
+        let certificate = certify(&input.formula, &solution, arguments, clock.start);
+        let encoding = arguments.cert.as_deref().map_or(Encoding::Text, Encoding::of_path);
+        let bytes = certificate.to_bytes(encoding);
+        answer.certificate_gates = Some(certificate.and_count());
+        clock.lap("certifying_ms", if arguments.check { "checking" } else { "writing" });
+        if arguments.check {
+            check(&input.formula, &bytes, answer.is_true, options.threads)?;
+            answer.checked = true;
+            clock.lap("checking_ms", "writing");
+        }
+        if let Some((file, path)) = certificate_file {
+            // Claiming before the rename means that a stopped run keeps the old file.
+            file.write(|out| out.write_all(&bytes).map(|()| watchdog::claim_answer()))
+                .map_err(|error| cannot_write(path, error))?;
+        }
+        answer.certificate = arguments.print_certificate.then(|| match encoding {
+            Encoding::Text => bytes,
+            _ => certificate.to_bytes(Encoding::Text),
+        });
+    }
+
+    answer.statistics = solver.statistics().entries();
+    answer
+        .statistics
+        .extend(answer.certificate_gates.map(|gates| ("certificate_gates", gates as u64)));
+    answer.statistics.extend(clock.laps);
+    watchdog::claim_answer();
+    report(&answer, style, arguments)?;
+    watchdog::exit(if answer.is_true { answer::TRUE } else { answer::FALSE })
+}
+
+fn options(arguments: &Solve) -> Options {
+    let mut options = Options::default();
+    options.refine = arguments.refine;
+    options.seed = arguments.seed;
+    options.threads = command_line::threads(arguments.threads);
+    options.disabled.clone_from(&arguments.disable);
+    options
+}
+
+/// Prints the cubes as they come, or returns them if they have to be `kept` for later.
+fn list_cubes<'a>(solver: &mut Solver<'_>, input: &'a Input, kept: bool) -> Result<Vec<Move<'a>>> {
+    let mut cubes = Vec::new();
+    let mut list = |cube: Move<'a>| {
+        if kept {
+            cubes.push(cube);
+            return Ok(());
+        }
+        streams::print(|out| answer::write_values(&cube, out))
+    };
+    if answer::own_vars(input) == 0 {
+        let solution = solver.solve().map_err(|error| error.to_string())?;
+        answer::outer_move(input, &solution).map(list).transpose()?;
+        return Ok(cubes);
+    }
+    let mut seen = HashSet::new();
+    while let Some(cube) = solver.next_winning_cube().map_err(|error| error.to_string())? {
+        // Cubes that differ only in variables of quantifier gates are the same to the user.
+        let cube = answer::own_values(input, &cube);
+        if input.prenexed_vars == 0 || seen.insert(cube.clone()) {
+            list(cube)?;
+        }
+    }
+    Ok(cubes)
+}
+
+fn certify(
+    formula: &Formula,
+    solution: &Solution,
+    arguments: &Solve,
+    start: Instant,
+) -> Certificate {
+    let mut certificate = Certificate::new(formula, &solution.strategy());
+    if let Some(budget) = arguments.minimize {
+        // Polishing must not cost the answer.
+        let left = arguments
+            .timeout
+            .map_or(Duration::MAX, |timeout| timeout.saturating_sub(start.elapsed()));
+        watchdog::status().phase = "minimizing";
+        certificate.minimize(budget.min(left / 2));
+    }
+    if arguments.no_hints { certificate.without_hints() } else { certificate }
+}
+
+fn check(formula: &Formula, certificate: &[u8], is_true: bool, threads: usize) -> Result<()> {
+    let mut options = qbf_check::Options::default();
+    options.threads = threads;
+    let objection = match qbf_check::check(formula, certificate, &options) {
+        Ok(verdict) if verdict.truth() == Some(is_true) => return Ok(()),
+        Ok(verdict) => verdict.to_string(),
+        Err(error) => error.to_string(),
+    };
+    Err(format!(
+        "the checker rejects the solver's certificate, which is a bug in quabs: {objection}"
+    ))
+}
+
+fn report(answer: &Answer<'_>, style: Style, arguments: &Solve) -> Result<()> {
+    if answer.checked && !arguments.json {
+        streams::note("the certificate is VALID");
+    }
+    if arguments.statistics {
+        answer
+            .statistics
+            .iter()
+            .for_each(|(name, value)| streams::note(format_args!("{name}: {value}")));
+    }
+    // Given these two options the original prints a warning here, and one client skips a line.
+    let is_expected = arguments.ignored.preprocessing.as_deref() == Some("0")
+        && arguments.partial_assignment
+        && !(arguments.print_certificate || arguments.all)
+        && matches!(style, Style::Plain);
+    streams::print(|out| {
+        if is_expected {
+            writeln!(out, "warning: --preprocessing 0 has no effect")?;
+        }
+        style.write(answer, out)
+    })
+}
+
+/// Times the phases, and tells the progress line which one is running.
+struct Clock {
+    start: Instant,
+    last: Instant,
+    laps: Vec<(&'static str, u64)>,
+}
+
+impl Clock {
+    fn start() -> Self {
+        let start = Instant::now();
+        Self { start, last: start, laps: Vec::new() }
+    }
+
+    fn lap(&mut self, counter: &'static str, next_phase: &'static str) {
+        let last = std::mem::replace(&mut self.last, Instant::now());
+        self.laps.push((counter, (self.last - last).as_millis() as u64));
+        watchdog::status().phase = next_phase;
+    }
+}

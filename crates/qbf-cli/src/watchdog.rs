@@ -1,0 +1,128 @@
+//! Ends the process on a signal or past a limit, whatever the main thread is doing.
+//!
+//! Either the main thread or the watchdog gives the answer: whichever claims it first.
+
+use std::io::IsTerminal;
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread::{self, ThreadId};
+use std::time::{Duration, Instant};
+
+use qbf_core::Progress;
+
+use crate::answer::{GAVE_UP, Style};
+use crate::{Result, streams};
+
+/// How often memory is measured.
+const MEMORY_PERIOD: Duration = Duration::from_millis(10);
+const PROGRESS_PERIOD: Duration = Duration::from_secs(1);
+/// How long a stopped process may wait for a pipe to take its last words.
+const GRACE: Duration = Duration::from_millis(500);
+
+/// What the main thread is doing.
+pub struct Status {
+    pub phase: &'static str,
+    pub progress: Option<Progress>,
+    /// How to say that there is no verdict; `None` for commands that give none.
+    pub style: Option<Style>,
+    pub statistics: bool,
+}
+
+static STATUS: Mutex<Status> =
+    Mutex::new(Status { phase: "reading", progress: None, style: None, statistics: false });
+static ANSWERER: OnceLock<ThreadId> = OnceLock::new();
+
+pub fn status() -> MutexGuard<'static, Status> {
+    STATUS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub fn listen() -> Result<()> {
+    qbf_check::command_line::on_stop_signal(|| stop("signal"))
+        .map_err(|error| format!("cannot listen for signals: {error}"))
+}
+
+/// Watches the limits and shows progress. Without any of these it costs nothing.
+pub fn watch(start: Instant, timeout: Option<Duration>, mebibytes: Option<u64>) -> Result<()> {
+    let shows_progress = std::io::stderr().is_terminal();
+    if timeout.is_none() && mebibytes.is_none() && !shows_progress {
+        return Ok(());
+    }
+    if mebibytes.is_some() && resident_mebibytes().is_none() {
+        return Err("`--memory` needs a measurement that this system does not offer".to_owned());
+    }
+    let timeout = timeout.unwrap_or(Duration::MAX);
+    let check = move || {
+        if start.elapsed() >= timeout {
+            stop("timeout");
+        }
+        if mebibytes.is_some_and(|limit| resident_mebibytes() >= Some(limit)) {
+            stop("memory");
+        }
+    };
+    check();
+    let period = if mebibytes.is_some() { MEMORY_PERIOD } else { PROGRESS_PERIOD };
+    let keep_watch = move || {
+        let mut next_line = PROGRESS_PERIOD;
+        loop {
+            thread::sleep(period.min(timeout.saturating_sub(start.elapsed())));
+            check();
+            if shows_progress && start.elapsed() >= next_line && ANSWERER.get().is_none() {
+                next_line += PROGRESS_PERIOD;
+                streams::show_progress(&progress_line(start));
+            }
+        }
+    };
+    spawn(keep_watch).map_err(|error| format!("cannot start a thread: {error}"))
+}
+
+fn spawn(work: impl FnOnce() + Send + 'static) -> std::io::Result<()> {
+    thread::Builder::new().stack_size(1 << 17).spawn(work).map(drop)
+}
+
+fn resident_mebibytes() -> Option<u64> {
+    memory_stats::memory_stats().map(|memory| memory.physical_mem as u64 >> 20)
+}
+
+fn progress_line(start: Instant) -> String {
+    let status = status();
+    let refinements = status.progress.as_ref().map_or(0, Progress::refinements);
+    let (seconds, memory) = (start.elapsed().as_secs(), resident_mebibytes().unwrap_or(0));
+    format!("{}: {seconds} s, {refinements} refinements, {memory} MiB", status.phase)
+}
+
+fn try_to_claim() -> bool {
+    *ANSWERER.get_or_init(|| thread::current().id()) == thread::current().id()
+}
+
+/// Returns only if the run has not been stopped. From then on the answer is the caller's.
+pub fn claim_answer() {
+    while !try_to_claim() {
+        thread::park();
+    }
+}
+
+fn stop(reason: &'static str) {
+    if try_to_claim() {
+        qcir_parse::discard_unfinished_files();
+        // On a thread of its own, because a full pipe would block it.
+        let _ = spawn(move || {
+            let status = status();
+            let refinements = status.progress.as_ref().map_or(0, Progress::refinements);
+            if status.statistics {
+                streams::note(format_args!("stopped_by: {reason}\nrefinements: {refinements}"));
+            }
+            // Exiting with the stream still locked makes this the last line.
+            let _ = streams::print(|out| {
+                let _ = status.style.map(|style| style.write_unknown(reason, out).and(out.flush()));
+                exit(GAVE_UP)
+            });
+        });
+    }
+    thread::sleep(GRACE);
+    exit(GAVE_UP);
+}
+
+/// Ends the process at once. Freeing the solver piece by piece could take seconds.
+pub fn exit(status: i32) -> ! {
+    qcir_parse::discard_unfinished_files();
+    signal_hook::low_level::exit(status)
+}
