@@ -1,0 +1,104 @@
+//! Turns parsed sections into a game: resolves the names and interprets the options.
+
+use rustc_hash::FxHashMap;
+
+use super::lex::Token;
+use super::parse::{Options, Sections};
+use super::{Fault, syntax};
+use crate::Game;
+use crate::game::{Place, Transition, doubled};
+
+type Names<'a> = FxHashMap<&'a str, usize>;
+
+pub(super) fn resolve(sections: Sections<'_>) -> Result<Game, Fault> {
+    let mut game = Game { title: sections.title.into(), ..Game::default() };
+    read_net_options(&sections.options, &mut game)?;
+    let places = declare(&sections.places, &Names::default())?;
+    let transitions = declare(&sections.transitions, &places)?;
+    for (name, options) in &sections.places {
+        // As in ADAM, only the presence of a key counts.
+        let mut has = |wanted: &str| {
+            let value = options.iter().find(|(key, _)| key.text == wanted).map(|option| option.1);
+            if value == Some("false") {
+                game.warnings.push(format!(
+                    "{wanted}=\"false\" on {name} counts as {wanted}, as in ADAM; remove it to unset it"
+                ));
+            }
+            value.is_some()
+        };
+        let (environment, bad) = (has("env"), has("bad"));
+        game.places.push(Place { name: name.text.into(), environment, bad });
+    }
+    game.initial = place_set(&sections.initial, &places, &game)?;
+
+    let mut flows = vec![(Vec::new(), Vec::new()); transitions.len()];
+    for flow in sections.flows {
+        let (pre, post) = &mut flows[look_up(flow.transition, &transitions, "transition")?];
+        pre.extend(flow.pre);
+        post.extend(flow.post);
+    }
+    for ((name, _), (pre, post)) in sections.transitions.iter().zip(flows) {
+        if let ([], [place, ..]) = (&pre[..], &post[..]) {
+            let cause =
+                format!("{name} takes no token and so fills {place}: the net must be 1-safe");
+            return Err(syntax(place.offset, cause));
+        }
+        if pre.is_empty() {
+            game.warnings.push(format!("{name} has no flow and is dropped"));
+            continue;
+        }
+        let (pre, post) = (place_set(&pre, &places, &game)?, place_set(&post, &places, &game)?);
+        game.transitions.push(Transition { name: name.text.into(), pre, post });
+    }
+    Ok(game)
+}
+
+fn read_net_options(options: &Options<'_>, game: &mut Game) -> Result<(), Fault> {
+    let mut has_objective = false;
+    for &(key, value) in options {
+        let no_bound = || syntax(key.offset, format!("the option {key} is not a bound"));
+        match key.text {
+            "condition" | "winningCondition" if matches!(value, "A_SAFETY" | "SAFETY") => {
+                has_objective = true;
+            }
+            "condition" | "winningCondition" => {
+                let cause = format!("the objective is {value:?}; only \"A_SAFETY\" is supported");
+                return Err(syntax(key.offset, cause));
+            }
+            "n" => game.steps = Some(value.parse().map_err(|_| no_bound())?),
+            "b" => game.memory = Some(value.parse().map_err(|_| no_bound())?),
+            _ => {}
+        }
+    }
+    if !has_objective {
+        game.warnings.push("no `condition` option; taking the objective to be A_SAFETY".into());
+    }
+    Ok(())
+}
+
+fn declare<'a>(nodes: &[(Token<'a>, Options<'a>)], taken: &Names<'a>) -> Result<Names<'a>, Fault> {
+    let mut names = Names::default();
+    for (index, (name, _)) in nodes.iter().enumerate() {
+        if names.insert(name.text, index).is_some() || taken.contains_key(name.text) {
+            return Err(syntax(name.offset, format!("{name} is declared twice")));
+        }
+    }
+    Ok(names)
+}
+
+fn look_up(name: Token<'_>, names: &Names<'_>, kind: &str) -> Result<usize, Fault> {
+    let undeclared = || syntax(name.offset, format!("{name} is not a declared {kind}"));
+    names.get(name.text).copied().ok_or_else(undeclared)
+}
+
+fn place_set(names: &[Token<'_>], places: &Names<'_>, game: &Game) -> Result<Vec<usize>, Fault> {
+    let set = names.iter().map(|&name| look_up(name, places, "place"));
+    let mut set = set.collect::<Result<Vec<_>, _>>()?;
+    set.sort_unstable();
+    if let Some(place) = doubled(&set) {
+        let name = &game.places[place].name;
+        let cause = format!("`{name}` is named twice, for weight 2: the net must be 1-safe");
+        return Err(syntax(names[names.len() - 1].offset, cause));
+    }
+    Ok(set)
+}

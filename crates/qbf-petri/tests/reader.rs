@@ -1,0 +1,98 @@
+//! The corners of the `.apt` format, and one case for each error.
+
+use qbf_petri::{Error, Game, Memory};
+
+const PLAIN: &str = ".type LPN\n.options condition=\"A_SAFETY\"\n.places a[env] b 7[bad]\n\
+                     .transitions t\n.flows t: {a} -> {b, 7}\n.initial_marking {a}\n";
+
+fn read(text: &str) -> Result<Game, Error> {
+    Game::from_apt(text.as_bytes())
+}
+
+#[test]
+fn spellings_of_one_game() {
+    let utf16: Vec<u8> =
+        format!("\u{feff}{PLAIN}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(Game::from_apt(&utf16).unwrap(), read(PLAIN).unwrap());
+    for text in [
+        PLAIN.replace('\n', "\r\n"),
+        PLAIN.replace('\n', " // é \"\r"),
+        PLAIN.replace('\n', "/* .places\nx */"),
+        PLAIN.lines().rev().collect::<Vec<_>>().join("\t"),
+        PLAIN.replace("condition=\"A_", "winningCondition=\""),
+        PLAIN.replace("[env]", "[env=\"3\", token=3, xCoord=-3.5, label=\"// x\"]"),
+        PLAIN.replace("{b, 7}", "{1*b, 1 * 7, 0*a}[tfl=\"a -> b\"] .final_markings {a} {}"),
+    ] {
+        assert_eq!(read(&text).unwrap(), read(PLAIN).unwrap(), "{text}");
+    }
+}
+
+#[test]
+fn options_give_bounds_and_oddities_give_warnings() {
+    let game =
+        read(&format!("{PLAIN}.options n=9, b=2 .transitions idle .places c[env=\"false\"]"))
+            .unwrap();
+    assert_eq!(
+        (game.suggested_steps(), game.suggested_memory()),
+        (Some(9), Some(Memory::Copies(2)))
+    );
+    assert_eq!((game.warnings().len(), game.transition_count()), (2, 1));
+}
+
+#[test]
+fn errors_name_line_and_cause() {
+    for (from, to, line, cause) in [
+        ("A_SAFETY", "E_BUCHI", 2, "objective is \"E_BUCHI\""),
+        ("{b, 7}", "{2*b}", 5, "1-safe"),
+        ("{b, 7}", "{b, b}", 5, "1-safe"),
+        ("t: {a}", "t: {}", 5, "1-safe"),
+        ("{b, 7}", "{c}", 5, "`c` is not a declared place"),
+        ("t:", "u:", 5, "`u` is not a declared transition"),
+        (" b 7", " b b 7", 3, "declared twice"),
+        (".transitions", ".types", 4, "high-level"),
+        (".transitions", ".transition", 4, "unknown section"),
+        (".transitions t", ".transitions 1t", 4, "neither a number nor a name"),
+        (".flows", "/* .flows", 5, "never closed"),
+        (".flows", ".type PN .flows", 5, "a second"),
+        (".type LPN", "", 1, "no `.type"),
+        ("marking {a}\n", "marking {a", 6, "the end of the file"),
+    ] {
+        let Err(Error::Read(error)) = read(&PLAIN.replace(from, to)) else { panic!("{to}") };
+        assert!(
+            error.position().unwrap().0 == line && error.cause().contains(cause),
+            "{to}: {error}"
+        );
+    }
+}
+
+#[test]
+fn a_second_token_is_found_even_behind_many_markings() {
+    let unsafe_net = format!("{PLAIN}.transitions u .flows u: {{b}} -> {{7}}");
+    let error = qbf_petri::encode(&read(&unsafe_net).unwrap(), 3, Memory::Exact).unwrap_err();
+    assert_eq!(error.to_string(), "the net is not 1-safe: firing t, u puts a second token on 7");
+
+    let each = |part: fn(usize) -> String| (0..15).map(part).collect::<String>();
+    let wide = format!(
+        ".type PN {} .places p .transitions all .flows all: {{{}}} -> {{p}} .initial_marking {{{}p}}",
+        each(|i| format!(".places x{i} y{i} .transitions t{i} .flows t{i}: {{x{i}}} -> {{y{i}}} ")),
+        each(|i| format!("y{i},")),
+        each(|i| format!("x{i},")),
+    );
+    assert!(matches!(
+        qbf_petri::encode(&read(&wide).unwrap(), 3, Memory::Exact),
+        Err(Error::NotSafe { .. })
+    ));
+}
+
+#[test]
+fn damaged_files_are_refused_or_survive_a_round_trip() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..5000 {
+        let mut bytes = PLAIN.as_bytes().to_vec();
+        let at = random.usize(..bytes.len());
+        bytes[at] = if random.bool() { random.u8(..) } else { bytes[random.usize(..bytes.len())] };
+        if let Ok(game) = Game::from_apt(&bytes) {
+            assert_eq!(read(&game.to_apt()).unwrap().to_apt(), game.to_apt());
+        }
+    }
+}

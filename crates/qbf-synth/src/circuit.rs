@@ -1,0 +1,157 @@
+//! Sequential circuits, and their way from and to AIGER.
+
+use flussab_aiger::aig::{AndGate, Latch, Symbol, SymbolTarget};
+use qcir_parse::aiger::Aiger;
+
+use crate::Error;
+use crate::aig::{Aig, Lit, replace};
+
+/// The lines of an AIGER file.
+pub(crate) type Listing = flussab_aiger::aig::Aig<u32>;
+
+/// A synthesised circuit that has passed its verification.
+#[derive(Clone, Debug)]
+pub struct Controller {
+    pub(crate) aiger: String,
+    pub(crate) gates: usize,
+    pub(crate) latches: usize,
+}
+
+impl Controller {
+    /// The file, in AIGER's text format. For a safety game that is SYNTCOMP's solution format: the
+    /// specification with its controllable inputs defined by gates.
+    pub fn aiger(&self) -> &str {
+        &self.aiger
+    }
+
+    /// Its AND gates, not counting those of the specification.
+    pub fn gate_count(&self) -> usize {
+        self.gates
+    }
+
+    /// Its latches, not counting those of the specification.
+    pub fn latch_count(&self) -> usize {
+        self.latches
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Circuit {
+    pub aig: Aig,
+    pub inputs: Vec<Lit>,
+    pub latches: Vec<Lit>,
+    /// By latch.
+    pub next: Vec<Lit>,
+    /// By latch; constants.
+    pub initial: Vec<Lit>,
+    pub outputs: Vec<Lit>,
+}
+
+impl Circuit {
+    pub fn from_aiger(aiger: &Aiger) -> Result<Self, Error> {
+        let mut circuit = Self::default();
+        let mut image = vec![Lit::FALSE];
+        image.extend(circuit.add_inputs(aiger.inputs.len()));
+        image.extend(circuit.add_latches(aiger.latches.len()));
+        for &[one, other] in &aiger.ands {
+            image.push(circuit.aig.and(Lit(one).under(&image), Lit(other).under(&image)));
+        }
+        for (index, latch) in aiger.latches.iter().enumerate() {
+            let open = || Error::Invalid(format!("latch {index} has no initial value"));
+            circuit.initial[index] = Lit::TRUE.is(latch.reset.ok_or_else(open)?);
+            circuit.next.push(Lit(latch.next).under(&image));
+        }
+        circuit.outputs =
+            aiger.outputs.iter().map(|port| Lit(port.literal).under(&image)).collect();
+        Ok(circuit)
+    }
+
+    /// Reads back a file that we wrote, so that the very text the user gets is what is verified.
+    pub fn reread(text: &str) -> Result<Self, Error> {
+        Self::from_aiger(&Aiger::from_bytes(text.as_bytes()).map_err(Error::unverified)?)
+    }
+
+    pub fn add_inputs(&mut self, count: usize) -> Vec<Lit> {
+        let word: Vec<_> = (0..count).map(|_| self.aig.leaf()).collect();
+        self.inputs.extend(&word);
+        word
+    }
+
+    /// Latches that start at 0. The caller adds their next values, in the same order.
+    pub fn add_latches(&mut self, count: usize) -> Vec<Lit> {
+        let word: Vec<_> = (0..count).map(|_| self.aig.leaf()).collect();
+        self.latches.extend(&word);
+        self.initial.resize(self.latches.len(), Lit::FALSE);
+        word
+    }
+
+    /// One step, built in another graph: the next state and the outputs.
+    pub fn step(&self, aig: &mut Aig, state: &[Lit], inputs: &[Lit]) -> (Vec<Lit>, Vec<Lit>) {
+        let leaves = replace(&self.latches, state).chain(replace(&self.inputs, inputs));
+        let mut next = aig.copy(&self.aig, leaves, &[&self.next[..], &self.outputs].concat());
+        let outputs = next.split_off(self.next.len());
+        (next, outputs)
+    }
+
+    /// Adds the latches and gates to a file in which the inputs have these literals. Returns the
+    /// literals of the outputs.
+    pub fn append_to(&self, listing: &mut Listing, inputs: &[Lit]) -> Vec<Lit> {
+        let mut image = vec![Lit::FALSE; self.aig.nodes.len()];
+        replace(&self.inputs, inputs).for_each(|(input, lit)| image[input.node()] = lit);
+        let mut fresh = || {
+            listing.max_var_index += 1;
+            Lit(2 * listing.max_var_index as u32)
+        };
+        self.latches.iter().for_each(|latch| image[latch.node()] = fresh());
+        let uses = self.aig.uses(&[&self.next[..], &self.outputs].concat());
+        for (node, uses) in uses.into_iter().enumerate() {
+            if let (Some([low, high]), 1..) = (self.aig.nodes[node], uses) {
+                image[node] = fresh();
+                let inputs = [high.under(&image).0, low.under(&image).0];
+                listing.and_gates.push(AndGate { output: image[node].0, inputs });
+            }
+        }
+        for (index, latch) in self.latches.iter().enumerate() {
+            listing.latches.push(Latch {
+                state: latch.under(&image).0,
+                next_state: self.next[index].under(&image).0,
+                initialization: Some(self.initial[index] == Lit::TRUE),
+            });
+        }
+        self.outputs.iter().map(|output| output.under(&image)).collect()
+    }
+
+    /// The circuit as a file of its own.
+    pub fn listing(&self, input_names: &[String], output_names: &[String]) -> Listing {
+        let inputs: Vec<_> = (1..=self.inputs.len() as u32).map(|var| Lit(2 * var)).collect();
+        let mut listing = Listing { max_var_index: inputs.len(), ..Listing::default() };
+        listing.outputs = self.append_to(&mut listing, &inputs).iter().map(|lit| lit.0).collect();
+        listing.inputs = inputs.iter().map(|lit| lit.0).collect();
+        name(&mut listing, SymbolTarget::Input, input_names.iter().map(Some));
+        name(&mut listing, SymbolTarget::Output, output_names.iter().map(Some));
+        listing
+    }
+}
+
+/// Adds symbols. A symbol ends with its line, so control characters become blanks.
+pub(crate) fn name<'a>(
+    listing: &mut Listing,
+    target: fn(usize) -> SymbolTarget,
+    names: impl Iterator<Item = Option<&'a String>>,
+) {
+    for (index, name) in names.enumerate() {
+        let name = name.map(|name| name.replace(char::is_control, " "));
+        if let Some(name) = name.filter(|name| !name.trim().is_empty()) {
+            listing.symbols.push(Symbol { target: target(index), name: name.into() });
+        }
+    }
+}
+
+pub(crate) fn text(listing: &Listing) -> String {
+    let mut bytes = Vec::new();
+    let mut writer = flussab::DeferredWriter::from_write(&mut bytes);
+    flussab_aiger::ascii::Writer::new(&mut writer).write_aig(listing);
+    writer.flush_defer_err();
+    drop(writer);
+    String::from_utf8_lossy(&bytes).into_owned()
+}

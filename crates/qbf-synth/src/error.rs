@@ -1,0 +1,28 @@
+//! What can go wrong.
+
+/// Why a specification could not be read or solved.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The file breaks a rule of its format, or uses a part of it that is not supported.
+    #[error(transparent)]
+    Read(#[from] qcir_parse::ReadError),
+    /// The file is well formed but is no specification, or a parameter makes no sense.
+    #[error("{0}")]
+    Invalid(String),
+    /// A formula or a decision diagram is past its size limit.
+    #[error("{0}")]
+    TooLarge(String),
+    /// The time limit passed or the solver was cancelled.
+    #[error("stopped before an answer was found")]
+    Stopped,
+    /// The solver's answer failed the independent check. This is a bug.
+    #[error("internal error, please report it: {0}")]
+    Unverified(String),
+}
+
+impl Error {
+    pub(crate) fn unverified(cause: impl ToString) -> Self {
+        Self::Unverified(cause.to_string())
+    }
+}

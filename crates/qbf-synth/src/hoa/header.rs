@@ -1,0 +1,152 @@
+//! The part of a HOA file before `--BODY--`.
+
+use qcir_parse::ReadError;
+use rustc_hash::FxHashSet;
+
+use super::label::Labels;
+use super::lex::{Kind, Token, Tokens};
+use crate::aig::Aig;
+
+const STATE_LIMIT: usize = 1_000_000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Acceptance {
+    /// `Inf(set)`
+    Buchi(usize),
+    /// `Fin(set)`
+    CoBuchi(usize),
+    /// `t` or `f`, which translators give for Büchi automata whose runs all accept, or none.
+    Constant(bool),
+}
+
+pub(super) struct Header<'a> {
+    /// State numbers are below this.
+    pub state_limit: usize,
+    /// Each with its place; a conjunction has several states.
+    pub starts: Vec<(Token<'a>, Vec<usize>)>,
+    pub labels: Labels<'a>,
+    pub controllable: Option<Vec<usize>>,
+    pub sets: usize,
+    pub acceptance: Acceptance,
+}
+
+impl<'a> Header<'a> {
+    pub fn read(tokens: &mut Tokens<'a>, aig: &mut Aig) -> Result<Self, ReadError> {
+        tokens.expect("HOA:")?;
+        if !tokens.skips("v1") && !tokens.skips("v1.1") {
+            return Err(tokens.expected("the version `v1`"));
+        }
+        let (mut state_limit, mut starts, mut labels) =
+            (STATE_LIMIT, Vec::new(), Labels::default());
+        let (mut controllable, mut condition) = (None, None);
+        let mut seen = FxHashSet::default();
+        while let Some(heading) = tokens.take(Kind::Heading) {
+            let once =
+                matches!(heading.text, b"States:" | b"AP:" | b"Acceptance:" | b"controllable-AP:");
+            if once && !seen.insert(heading.text) {
+                return Err(tokens.error(heading, "this header may be given only once"));
+            }
+            match heading.text {
+                b"States:" => state_limit = tokens.number("the number of states", STATE_LIMIT)?,
+                b"Start:" => starts.push((tokens.peek(), conjunction(tokens, STATE_LIMIT)?)),
+                b"AP:" => propositions(tokens, aig, &mut labels)?,
+                b"Alias:" => {
+                    let name =
+                        tokens.take(Kind::Word).ok_or_else(|| tokens.expected("an alias"))?;
+                    let value = labels.read(tokens, aig)?;
+                    if !name.text.starts_with(b"@")
+                        || labels.aliases.insert(name.text, value).is_some()
+                    {
+                        return Err(tokens.error(name, "expected a new name that starts with `@`"));
+                    }
+                }
+                b"Acceptance:" => condition = Some(acceptance(tokens)?),
+                b"controllable-AP:" => {
+                    let indices = controllable.insert(Vec::new());
+                    while tokens.peek().kind == Kind::Number {
+                        indices.push((tokens.peek(), tokens.number("a proposition", usize::MAX)?));
+                    }
+                }
+                // The format reserves capitals for headers that change the meaning.
+                [b'A'..=b'Z', ..] => {
+                    return Err(tokens.error(heading, "this header is not supported"));
+                }
+                _ => {
+                    while [Kind::Word, Kind::Number, Kind::Text]
+                        .iter()
+                        .any(|&kind| tokens.take(kind).is_some())
+                        || tokens.skips("!")
+                    {}
+                }
+            }
+        }
+        let (sets, acceptance) =
+            condition.ok_or_else(|| tokens.expected("an `Acceptance:` header"))?;
+        if starts.is_empty() && state_limit > 0 {
+            return Err(tokens.expected("a `Start:` header"));
+        }
+        tokens.expect("--BODY--")?;
+        // Headers come in any order, so only now can they be held against each other.
+        if let Some((at, _)) =
+            starts.iter().find(|(_, states)| states.iter().any(|&s| s >= state_limit))
+        {
+            return Err(tokens.error(*at, format!("a state must be less than {state_limit}")));
+        }
+        if let Some((at, _)) =
+            controllable.iter().flatten().find(|(_, i)| *i >= labels.propositions.len())
+        {
+            return Err(tokens.error(*at, "there is no such proposition"));
+        }
+        let controllable =
+            controllable.map(|indices| indices.into_iter().map(|(_, index)| index).collect());
+        Ok(Self { state_limit, starts, labels, controllable, sets, acceptance })
+    }
+}
+
+/// States joined by `&`.
+pub(super) fn conjunction(tokens: &mut Tokens<'_>, limit: usize) -> Result<Vec<usize>, ReadError> {
+    let mut states = vec![tokens.number("a state", limit)?];
+    while tokens.skips("&") {
+        states.push(tokens.number("a state", limit)?);
+    }
+    Ok(states)
+}
+
+fn propositions(
+    tokens: &mut Tokens<'_>,
+    aig: &mut Aig,
+    labels: &mut Labels<'_>,
+) -> Result<(), ReadError> {
+    let mut names = FxHashSet::default();
+    for _ in 0..tokens.number("the number of propositions", usize::MAX)? {
+        let name =
+            tokens.take(Kind::Text).ok_or_else(|| tokens.expected("the name of a proposition"))?;
+        if !names.insert(name.unquoted()) {
+            return Err(tokens.error(name, "this proposition is declared twice"));
+        }
+        labels.propositions.push((aig.leaf(), name.unquoted()));
+    }
+    Ok(())
+}
+
+/// The number of sets, and the condition.
+fn acceptance(tokens: &mut Tokens<'_>) -> Result<(usize, Acceptance), ReadError> {
+    let start = tokens.peek();
+    let sets = tokens.number("the number of acceptance sets", usize::MAX)?;
+    let parentheses = std::iter::from_fn(|| tokens.skips("(").then_some(())).count();
+    let set = |tokens: &mut Tokens<'_>| {
+        let set = tokens.skips("(").then(|| tokens.number("a set", sets).ok())??;
+        tokens.skips(")").then_some(set)
+    };
+    let condition = match tokens.take(Kind::Word).map(|word| word.text) {
+        Some(b"Inf") => set(tokens).map(Acceptance::Buchi),
+        Some(b"Fin") => set(tokens).map(Acceptance::CoBuchi),
+        Some(constant @ (b"t" | b"f")) => Some(Acceptance::Constant(constant == b"t")),
+        _ => None,
+    };
+    let whole =
+        (0..parentheses).all(|_| tokens.skips(")")) && !matches!(tokens.peek().text, b"&" | b"|");
+    let cause =
+        "only Büchi acceptance, `1 Inf(0)`, and co-Büchi acceptance, `1 Fin(0)`, are supported";
+    Ok((sets, condition.filter(|_| whole).ok_or_else(|| tokens.error(start, cause))?))
+}

@@ -1,0 +1,74 @@
+//! Boolean expressions over propositions and aliases.
+
+use qcir_parse::ReadError;
+use rustc_hash::FxHashMap;
+
+use super::lex::{Kind, Tokens};
+use crate::aig::{Aig, Lit};
+
+#[derive(Default)]
+pub(super) struct Labels<'a> {
+    /// Leaf and name.
+    pub propositions: Vec<(Lit, String)>,
+    pub aliases: FxHashMap<&'a [u8], Lit>,
+}
+
+/// An open parenthesis: its finished disjuncts, and the conjunction being read.
+struct Group {
+    positive: bool,
+    sum: Lit,
+    product: Lit,
+}
+
+impl Labels<'_> {
+    /// Keeps its own stack, so that any depth of parentheses is fine.
+    pub fn read(&self, tokens: &mut Tokens<'_>, aig: &mut Aig) -> Result<Lit, ReadError> {
+        let new_group = |positive| Group { positive, sum: Lit::FALSE, product: Lit::TRUE };
+        let (mut group, mut outer) = (new_group(true), Vec::new());
+        loop {
+            let mut positive = true;
+            while tokens.skips("!") {
+                positive = !positive;
+            }
+            if tokens.skips("(") {
+                outer.push(std::mem::replace(&mut group, new_group(positive)));
+                continue;
+            }
+            let mut factor = self.atom(tokens)?.is(positive);
+            loop {
+                group.product = aig.and(group.product, factor);
+                if tokens.skips("&") {
+                    break;
+                }
+                group.sum = aig.or(group.sum, std::mem::replace(&mut group.product, Lit::TRUE));
+                if tokens.skips("|") {
+                    break;
+                }
+                factor = group.sum.is(group.positive);
+                let Some(enclosing) = outer.pop() else { return Ok(factor) };
+                tokens.expect(")")?;
+                group = enclosing;
+            }
+        }
+    }
+
+    fn atom(&self, tokens: &mut Tokens<'_>) -> Result<Lit, ReadError> {
+        let Some(word) = tokens.take(Kind::Word) else {
+            return Ok(self.propositions[self.index(tokens)?].0);
+        };
+        match word.text {
+            b"t" => Ok(Lit::TRUE),
+            b"f" => Ok(Lit::FALSE),
+            alias => self.aliases.get(alias).copied().ok_or_else(|| {
+                tokens.error(
+                    word,
+                    "expected the number of a proposition, `t`, `f` or a defined alias",
+                )
+            }),
+        }
+    }
+
+    pub fn index(&self, tokens: &mut Tokens<'_>) -> Result<usize, ReadError> {
+        tokens.number("the number of a proposition", self.propositions.len())
+    }
+}

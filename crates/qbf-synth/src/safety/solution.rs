@@ -1,0 +1,136 @@
+//! Joins a strategy and its game into SYNTCOMP's solution format, and verifies the result.
+
+use flussab_aiger::aig::{AndGate, Latch, SymbolTarget};
+
+use super::SafetyGame;
+use crate::aig::{Lit, replace};
+use crate::circuit::{self, Circuit, Listing};
+use crate::query::Budget;
+use crate::sat::Sat;
+use crate::{Controller, Error};
+
+impl SafetyGame {
+    /// `strategy` reads the environment's inputs and then the game's latches, and its outputs are
+    /// the system's inputs. `invariant`, in its graph, holds in every state that it can reach.
+    pub(super) fn verified_solution(
+        &self,
+        strategy: &Circuit,
+        invariant: Lit,
+        budget: &Budget,
+    ) -> Result<Controller, Error> {
+        let listing = self.solution(strategy);
+        let aiger = circuit::text(&listing);
+        let closed = Circuit::reread(&aiger)?;
+
+        let state_leaves = [&strategy.inputs[self.move_count()..], &strategy.latches].concat();
+        let mut aig = closed.aig.clone();
+        let mut holds_in =
+            |state| aig.copy(&strategy.aig, replace(&state_leaves, state), &[invariant])[0];
+        let [initially, before, after] =
+            [&closed.initial, &closed.latches, &closed.next].map(|s| holds_in(s));
+        let fails = aig.or(closed.outputs[0], !after);
+        let escapes = aig.and(before, fails);
+        if initially != Lit::TRUE || Sat::new(budget).can_hold(&aig, escapes)? {
+            return Err(Error::unverified("the controller does not keep its invariant"));
+        }
+        let gates = listing.and_gates.len() - self.file.ands.len();
+        Ok(Controller { aiger, gates, latches: strategy.latches.len() })
+    }
+
+    /// The game's own lines keep their numbers, as SYNTCOMP's syntactic check demands. The
+    /// strategy follows them, and each controllable input becomes a gate.
+    fn solution(&self, strategy: &Circuit) -> Listing {
+        let file = &self.file;
+        let numbers = self.numbers_in_file();
+        let number = |literal: u32| Lit(literal).under(&numbers).0;
+        let inputs = |side| {
+            file.inputs
+                .iter()
+                .zip(&self.controllable)
+                .filter(move |input| *input.1 == side)
+                .map(|input| input.0)
+        };
+        let first_gate = 1 + file.inputs.len() + file.latches.len();
+        let gate = |(operands, output): (&[u32; 2], &Lit)| AndGate {
+            inputs: operands.map(number),
+            output: output.0,
+        };
+        let latch = |latch: &qcir_parse::aiger::Latch| Latch {
+            state: number(latch.literal),
+            next_state: number(latch.next),
+            initialization: latch.reset,
+        };
+        let mut listing = Listing {
+            max_var_index: numbers.iter().map(|lit| lit.node()).max().unwrap_or(0),
+            inputs: inputs(false).map(|port| number(port.literal)).collect(),
+            latches: file.latches.iter().map(latch).collect(),
+            outputs: vec![number(file.outputs[0].literal)],
+            and_gates: file.ands.iter().zip(&numbers[first_gate..]).map(gate).collect(),
+            ..Listing::default()
+        };
+        let seen = listing.inputs.iter().chain(listing.latches.iter().map(|latch| &latch.state));
+        let seen: Vec<_> = seen.copied().map(Lit).collect();
+        for (port, function) in inputs(true).zip(strategy.append_to(&mut listing, &seen)) {
+            listing
+                .and_gates
+                .push(AndGate { inputs: [function.0, 1], output: number(port.literal) });
+        }
+        circuit::name(
+            &mut listing,
+            SymbolTarget::Input,
+            inputs(false).map(|port| port.name.as_ref()),
+        );
+        circuit::name(
+            &mut listing,
+            SymbolTarget::Latch,
+            file.latches.iter().map(|latch| latch.name.as_ref()),
+        );
+        circuit::name(
+            &mut listing,
+            SymbolTarget::Output,
+            file.outputs.iter().map(|port| port.name.as_ref()),
+        );
+        listing
+    }
+
+    /// For each of the reader's dense variables, the literal that the file used. A file with
+    /// absurdly sparse numbers gets dense ones.
+    fn numbers_in_file(&self) -> Vec<Lit> {
+        let count = 1 + self.file.inputs.len() + self.file.latches.len() + self.file.ands.len();
+        let mut numbers = vec![Lit::FALSE; count];
+        let candidates = (2..1 << 30).step_by(2).take(8 * count + (1 << 20));
+        let defined =
+            candidates.filter_map(|literal| Some((self.file.renumbered(literal)?, literal)));
+        defined
+            .take(count - 1)
+            .for_each(|(dense, literal)| numbers[Lit(dense).node()] = Lit(literal));
+        if numbers[1..].contains(&Lit::FALSE) {
+            return (0..count as u32).map(|var| Lit(2 * var)).collect();
+        }
+        numbers
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The error is `u` differing from `c`, one step late.
+    const COPY: &[u8] =
+        b"aag 6 2 1 1 3\n2\n4\n6 13\n6\n8 2 5\n10 3 4\n12 9 11\ni1 controllable_c\n";
+
+    #[test]
+    fn only_a_right_strategy_with_a_right_invariant_passes() {
+        let game = SafetyGame::from_aiger(COPY).unwrap();
+        let mut strategy = Circuit::default();
+        let [input, latch] = strategy.add_inputs(2)[..] else { unreachable!() };
+        let mut passes = |output, invariant| {
+            strategy.outputs = vec![output];
+            game.verified_solution(&strategy, invariant, &Budget::new(&Default::default())).is_ok()
+        };
+        assert!(passes(input, !latch));
+        assert!(!passes(!input, !latch));
+        assert!(!passes(input, Lit::TRUE));
+        assert!(!passes(!input, Lit::FALSE));
+    }
+}

@@ -1,0 +1,83 @@
+//! The formula "the system can stay in the winning region", whose certificate is a controller.
+
+use qbf_core::Options;
+use qcir_parse::Formula;
+use qcir_parse::Quantifier::{Exists, Forall};
+
+use super::SafetyGame;
+use super::region::Region;
+use crate::aig::{Lit, replace};
+use crate::circuit::Circuit;
+use crate::query::{Budget, Query};
+use crate::{Controller, Error};
+
+/// A way to say that the system can stay in the winning region `W`. Below, `l` are the latches,
+/// `u` the environment's inputs, `c` the system's, and `T` ties `l'` to the next state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Form {
+    /// `∀ l,u ∃ c. W(l) → ¬error ∧ W(next state)`, which is true. Controllers come from this one.
+    Direct,
+    /// `∀ l,u ∃ c,l'. W(l) → T ∧ W(l')`, which is true. The error is one more latch.
+    Skolem,
+    /// `∃ l,u ∀ c ∃ l'. W(l) ∧ T ∧ ¬W(l')`, which is false.
+    Herbrand,
+}
+
+struct Encoding {
+    query: Query,
+    matrix: Lit,
+    /// The environment's inputs and the latches.
+    seen: Vec<Lit>,
+    controls: Vec<Lit>,
+}
+
+impl SafetyGame {
+    /// A verified controller, or `None` if the game is unrealizable.
+    pub fn synthesize(&self, options: &Options) -> Result<Option<Controller>, Error> {
+        let budget = Budget::new(options);
+        let Some(region) = Region::of(self, &budget)? else { return Ok(None) };
+        let Encoding { query, matrix, seen, controls } = self.encode(&region, Form::Direct);
+        let skolem = query.solve(matrix, &budget)?;
+        let skolem =
+            skolem.ok_or_else(|| Error::unverified("the winning region cannot be kept"))?;
+        let mut strategy = Circuit::default();
+        let inputs = strategy.add_inputs(seen.len());
+        strategy.outputs = skolem.apply(&mut strategy.aig, replace(&seen, &inputs), &controls);
+        let invariant = region.contains(&mut strategy.aig, &inputs[self.move_count()..]);
+        self.verified_solution(&strategy, invariant, &budget).map(Some)
+    }
+
+    /// The formula over the winning region, or `None` if the game is unrealizable.
+    pub fn region_formula(&self, form: Form, options: &Options) -> Result<Option<Formula>, Error> {
+        let encoding =
+            Region::of(self, &Budget::new(options))?.map(|region| self.encode(&region, form));
+        Ok(encoding.map(|encoding| encoding.query.formula(encoding.matrix)))
+    }
+
+    fn encode(&self, region: &Region, form: Form) -> Encoding {
+        let environment = if form == Form::Herbrand { Exists } else { Forall };
+        let mut query = Query::default();
+        let state = query.word(environment, "l", self.circuit.latches.len());
+        let moves = query.word(environment, "u", self.move_count());
+        let controls = query.word(!environment, "c", self.control_count());
+        let (mut next, mut error) = self.step(&mut query.aig, &state, &moves, &controls);
+        let mut transition = Lit::TRUE;
+        if form != Form::Direct {
+            next.push(error);
+            let primed = query.word(Exists, "next", next.len());
+            transition = query.aig.equal(&primed, &next);
+            (next, error) = (primed[..state.len()].to_vec(), primed[state.len()]);
+        }
+        let aig = &mut query.aig;
+        let (before, after) = (region.contains(aig, &state), region.contains(aig, &next));
+        let stays = aig.and(!error, after);
+        let matrix = if form == Form::Herbrand {
+            aig.all([before, transition, !stays])
+        } else {
+            let good = aig.and(transition, stays);
+            aig.or(!before, good)
+        };
+        Encoding { query, matrix, seen: [moves, state].concat(), controls }
+    }
+}

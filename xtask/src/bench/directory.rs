@@ -1,0 +1,63 @@
+//! The formulas in a folder, with what its `index.tsv` says about them.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use walkdir::WalkDir;
+
+use super::instance::{Instance, Source};
+use super::row::Expected;
+
+const EXTENSIONS: [&str; 5] = [".qcir", ".qdimacs", ".qaiger", ".aag", ".aig"];
+
+#[derive(Default, Deserialize)]
+struct Entry {
+    file: String,
+    #[serde(default)]
+    expected: Expected,
+    #[serde(default, deserialize_with = "csv::invalid_option")]
+    quabs_gates: Option<u64>,
+}
+
+/// Each subfolder is a family.
+pub fn instances(folder: &Path) -> Result<Vec<Instance>> {
+    let mut entries = BTreeMap::new();
+    for item in WalkDir::new(folder).follow_links(true) {
+        let item = item?;
+        let name = item.path().strip_prefix(folder)?.to_string_lossy().into_owned();
+        let plain = name.trim_end_matches(".xz").trim_end_matches(".gz").to_lowercase();
+        if item.file_type().is_file() && EXTENSIONS.iter().any(|end| plain.ends_with(end)) {
+            entries.insert(name, (item.into_path(), Entry::default()));
+        }
+    }
+    let index = folder.join("index.tsv");
+    if index.exists() {
+        for entry in read_tsv::<Entry>(&index)? {
+            let name = entry.file.trim_start_matches("./").to_owned();
+            let path = folder.join(&name);
+            ensure!(path.is_file(), "{} lists {name}, which does not exist", index.display());
+            entries.insert(name, (path, entry));
+        }
+    }
+    let own_name =
+        folder.canonicalize()?.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let instances = entries.into_iter().map(|(name, (path, entry))| Instance {
+        family: name.split_once('/').map_or(&*own_name, |(family, _)| family).into(),
+        name,
+        expected: entry.expected,
+        reference_gates: entry.quabs_gates,
+        source: Source::File(path),
+    });
+    Ok(instances.collect())
+}
+
+/// Reads a table by the names in its first line. Lines that start with `#` are comments.
+pub fn read_tsv<T: DeserializeOwned>(path: &Path) -> Result<Vec<T>> {
+    let mut format = csv::ReaderBuilder::new();
+    format.delimiter(b'\t').quoting(false).comment(Some(b'#')).trim(csv::Trim::All);
+    let rows = format.from_path(path).and_then(|reader| reader.into_deserialize().collect());
+    rows.with_context(|| format!("cannot read {}", path.display()))
+}

@@ -1,0 +1,179 @@
+//! Runs one solver on one file, and checks our certificate.
+
+use std::collections::BTreeSet;
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use anyhow::{Context, Error, Result, ensure};
+
+use super::Arguments;
+use super::instance::Instance;
+use super::row::{Check, FORMAT, Outcome, Role, Row};
+use crate::measure::{Measurement, measure};
+use crate::workspace;
+
+#[derive(Clone, Debug)]
+pub struct Peer {
+    pub name: String,
+    words: Vec<String>,
+}
+
+impl FromStr for Peer {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (name, command) = text.split_once('=').context("expected NAME=COMMAND")?;
+        let mut words = shlex::split(command).context("the command has an unclosed quote")?;
+        ensure!(!name.is_empty() && !words.is_empty(), "expected NAME=COMMAND");
+        if !words.iter().any(|word| word == "{}") {
+            words.push("{}".into());
+        }
+        Ok(Self { name: name.into(), words })
+    }
+}
+
+pub struct Runner<'a> {
+    pub arguments: &'a Arguments,
+    solver: PathBuf,
+    checker: PathBuf,
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(arguments: &'a Arguments) -> Result<Self> {
+        let mut names = BTreeSet::from([&arguments.name]);
+        for Peer { name, .. } in &arguments.peer {
+            ensure!(names.insert(name), "two solvers are called {name}");
+        }
+        let folder = workspace::binaries(arguments.bin_dir.as_deref(), &["quabs", "qbf-check"])?;
+        Ok(Self { arguments, solver: folder.join("quabs"), checker: folder.join("qbf-check") })
+    }
+
+    /// All that the rows depend on. An interrupted run resumes only if this is unchanged.
+    pub fn settings(&self) -> String {
+        let Arguments {
+            jobs, timeout, check_timeout, memory, threads, solver_arg, name, peer, ..
+        } = self.arguments;
+        let peers = peer.iter().map(|peer| Path::new(&peer.words[0]));
+        let programs = peers.chain([&*self.solver, &*self.checker]);
+        let stamps: Vec<_> =
+            programs.map(|path| path.metadata().and_then(|m| m.modified()).ok()).collect();
+        format!(
+            "{:?}",
+            (jobs, timeout, check_timeout, memory, threads, solver_arg, name, peer, stamps)
+        )
+    }
+
+    pub fn peer(
+        &self,
+        peer: &Peer,
+        instance: &Instance,
+        formula: &Path,
+        scratch: &Path,
+    ) -> Result<Row> {
+        let word = |word: &String| if word == "{}" { formula.into() } else { word.into() };
+        let command: Vec<_> = peer.words.iter().map(word).collect();
+        self.solve(&peer.name, Role::Peer, &command, instance, scratch)
+    }
+
+    pub fn ours(&self, instance: &Instance, formula: &Path, scratch: &Path) -> Result<Row> {
+        let Arguments { name, threads, solver_arg, check_timeout, .. } = self.arguments;
+        let certificate = scratch.join("certificate.aig");
+        let mut command: Vec<OsString> =
+            vec![(&self.solver).into(), "solve".into(), formula.into()];
+        command.extend(["--threads".into(), threads.to_string().into()]);
+        command.extend(["--cert".into(), (&certificate).into()]);
+        command.extend(solver_arg.iter().map(OsString::from));
+        let mut row = self.solve(name, Role::Ours, &command, instance, scratch)?;
+        let Some(verdict) = row.verdict() else { return Ok(row) };
+
+        let command = [&self.checker, formula, &certificate].map(OsString::from);
+        let (run, log) = self.launch(&command, *check_timeout, scratch)?;
+        let aiger = fs::read(&certificate).ok().and_then(|bytes| claim(&bytes));
+        row.gates = aiger.map(|(gates, _)| gates);
+        row.check_seconds = Some(run.seconds);
+        let (check, note) = match run.exit_code {
+            Some(0) if aiger.is_some_and(|(_, proven)| proven == verdict) => {
+                (Check::Valid, String::new())
+            }
+            Some(0) => (Check::Invalid, "it proves the opposite verdict".into()),
+            code if code == Some(3) || run.timed_out || ran_out_of_memory(&log) => {
+                (Check::Unknown, String::new())
+            }
+            _ => (Check::Invalid, gist(&log)),
+        };
+        Ok(Row { certificate: Some(check), note, ..row })
+    }
+
+    fn solve(
+        &self,
+        solver: &str,
+        role: Role,
+        command: &[OsString],
+        instance: &Instance,
+        scratch: &Path,
+    ) -> Result<Row> {
+        let (run, log) = self.launch(command, self.arguments.timeout, scratch)?;
+        let outcome = match run.exit_code {
+            _ if run.timed_out => Outcome::Timeout,
+            Some(10) => Outcome::True,
+            Some(20) => Outcome::False,
+            _ if ran_out_of_memory(&log) => Outcome::Memory,
+            Some(0 | 30) => Outcome::Unknown,
+            Some(1) => Outcome::Refused,
+            _ => Outcome::Crashed,
+        };
+        let failed = matches!(outcome, Outcome::Refused | Outcome::Crashed);
+        Ok(Row {
+            format: FORMAT,
+            family: instance.family.clone(),
+            file: instance.name.clone(),
+            solver: solver.into(),
+            role,
+            expected: instance.expected,
+            outcome,
+            seconds: run.seconds,
+            timeout: self.arguments.timeout,
+            peak_mib: run.peak_mib,
+            certificate: None,
+            gates: None,
+            check_seconds: None,
+            reference_gates: instance.reference_gates,
+            note: if failed { gist(&log) } else { String::new() },
+        })
+    }
+
+    fn launch(
+        &self,
+        command: &[OsString],
+        seconds: f64,
+        scratch: &Path,
+    ) -> Result<(Measurement, String)> {
+        let log = scratch.join("log");
+        let run = measure(command, seconds, self.arguments.memory, &log)?;
+        Ok((run, String::from_utf8_lossy(&fs::read(log)?).into_owned()))
+    }
+}
+
+/// A certificate's number of gates, and the verdict that it claims: its last output.
+fn claim(binary_aiger: &[u8]) -> Option<(u64, bool)> {
+    let mut lines = binary_aiger.split(|&byte| byte == b'\n');
+    let header = std::str::from_utf8(lines.next()?).ok()?;
+    let ["aig", _, _, "0", outputs, gates] = header.split(' ').collect::<Vec<_>>()[..] else {
+        return None;
+    };
+    let result = lines.nth(outputs.parse::<usize>().ok()?.checked_sub(1)?)?;
+    Some((gates.parse().ok()?, result == b"1"))
+}
+
+fn ran_out_of_memory(log: &str) -> bool {
+    let signs =
+        ["bad_alloc", "memory allocation", "out of memory", "OutOfMemory", "foreign exception"];
+    signs.iter().any(|sign| log.contains(sign))
+}
+
+fn gist(log: &str) -> String {
+    let telling = |line: &&str| !line.trim().is_empty() && !line.starts_with("warning");
+    log.lines().filter(telling).take(2).collect::<Vec<_>>().join(" ").chars().take(300).collect()
+}
