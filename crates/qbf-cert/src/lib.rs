@@ -60,7 +60,7 @@ impl Certificate {
     }
 
     /// Spends up to about this much time on making the circuit smaller.
-    pub fn minimize(&mut self, _budget: Duration) {}
+    pub fn minimize(&mut self, _formula: &Formula, _budget: Duration) {}
 
     /// The same circuit without the lemmas that help a checker.
     #[must_use]

@@ -4,8 +4,10 @@
 //! values in the current play are assumed, and a refutation names those that it needed.
 
 use crate::encoding::Encoding;
-use crate::graph::{Edge, Graph, Level, Node};
+use crate::game::Game;
+use crate::graph::{Edge, Graph, Level, Node, Substitution};
 use crate::log::Proof;
+use crate::options::{Options, Technique};
 use crate::play::Play;
 use crate::sat::{Answer, Lit, UNLIMITED};
 use crate::stop::{Stop, Stopped};
@@ -16,6 +18,9 @@ pub(crate) struct Core {
     pub cube: Vec<Edge>,
     pub proof: Proof,
 }
+
+/// A move that has to give up more preferences than this gives up all.
+const MAX_CONCESSIONS: usize = 16;
 
 pub(crate) struct Abstraction {
     level: Level,
@@ -38,6 +43,48 @@ impl Abstraction {
             nodes: Vec::new(),
             sorted_leaves: 0,
         }
+    }
+
+    /// A block starts out knowing that it must at least beat an opponent who always plays false,
+    /// which is what every strategy does where none of its guards holds. The block's player may
+    /// choose its own inner variables freely.
+    pub fn seeded(game: &mut Game, level: Level, options: &Options) -> Self {
+        let (player, goal) = (game.player(level), game.goal(game.player(level)));
+        let mut substitution = Substitution::default();
+        for block in game.blocks[level as usize..].iter().filter(|block| block.player != player) {
+            block.variables.iter().for_each(|&variable| substitution.set(variable, Edge::FALSE));
+        }
+        let seed = substitution.apply(&mut game.graph, goal, level + 1);
+        let mut abstraction = Self::new(level, options.uses(Technique::LightSat));
+        abstraction.encoding.sat.diversify(options.seed);
+        abstraction.encoding.require(&game.graph, seed, &Proof::default());
+        abstraction
+    }
+
+    /// As [`Abstraction::refute`], but the candidate also satisfies the `preferred` edges, after
+    /// those that stand in the way have been removed from the list.
+    pub fn refute_preferring(
+        &mut self,
+        graph: &Graph,
+        play: &mut Play,
+        pinned: &[Edge],
+        preferred: &mut Vec<Edge>,
+        stop: &Stop,
+    ) -> Result<Option<Core>, Stopped> {
+        for attempt in 1.. {
+            let Some(core) = self.refute(graph, play, &[pinned, preferred].concat(), stop)? else {
+                break;
+            };
+            let Some(culprit) = preferred.iter().rposition(|edge| core.cube.contains(edge)) else {
+                return Ok(Some(core));
+            };
+            if attempt < MAX_CONCESSIONS {
+                preferred.remove(culprit);
+            } else {
+                preferred.clear();
+            }
+        }
+        Ok(None)
     }
 
     /// Looks for a candidate move in which the `pinned` edges hold. If there is none, returns the

@@ -22,9 +22,11 @@
 
 mod abstraction;
 mod encoding;
+mod exchange;
 mod game;
 mod graph;
 mod log;
+mod lookahead;
 mod options;
 mod play;
 mod portfolio;

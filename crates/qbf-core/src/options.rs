@@ -76,6 +76,10 @@ named! {
         Synthesis = "synthesis",
         /// Expanding a small innermost block.
         Expansion = "expansion",
+        /// Trying functions in place of constants, under [`Refinement::Auto`].
+        Functions = "functions",
+        /// Copying the goal for each reply to the outer block, in formulas with three blocks.
+        Lookahead = "lookahead",
         /// Answering easy SAT calls without CaDiCaL.
         LightSat = "light-sat",
     }

@@ -1,10 +1,15 @@
-//! The searches that work on one simplified game.
+//! The searches that work on one simplified game, one per thread.
+
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
 
 use qcir_parse::Quantifier;
 
+use crate::exchange::Exchange;
 use crate::game::Game;
 use crate::graph::Edge;
-use crate::options::Options;
+use crate::options::{Options, Refinement, Technique};
 use crate::preprocess::Eliminated;
 use crate::refine::Justifier;
 use crate::search::{Search, Verdict};
@@ -12,18 +17,72 @@ use crate::statistics::{Progress, SearchStatistics};
 use crate::stop::{Stop, Stopped};
 use crate::strategy::{self, Strategy};
 
+/// Beyond this, searches mostly repeat each other's work.
+const MAX_THREADS: usize = 16;
+/// The first search runs alone for this long, so that easy formulas get the same answer each time.
+const HEAD_START: Duration = Duration::from_millis(if cfg!(debug_assertions) { 0 } else { 10 });
+
 pub(crate) struct Portfolio {
     searches: Vec<Search>,
     eliminated: Eliminated,
 }
 
+/// The first search uses the options as given. The others differ in their seed and, where the user
+/// left the choice to us, in what they refine by.
+fn variant(options: &Options, worker: usize) -> Options {
+    let mut variant = options.clone();
+    variant.seed = options.seed.wrapping_add(worker as u64);
+    if options.refine == Refinement::Auto {
+        match worker % 4 {
+            1 => variant.disabled.push(Technique::Lookahead),
+            2 => variant.refine = Refinement::Justify,
+            3 => variant.refine = Refinement::Functions,
+            _ => {}
+        }
+    }
+    variant
+}
+
 impl Portfolio {
     pub fn new(game: Game, eliminated: Eliminated, options: &Options, progress: &Progress) -> Self {
-        Self { searches: vec![Search::new(0, game, options, progress)], eliminated }
+        let workers = options.threads.clamp(1, MAX_THREADS);
+        let exchanges = Exchange::for_workers(workers, game.graph.len());
+        let search = |(game, exchange): (Game, Exchange)| {
+            let options = variant(options, exchange.worker);
+            Search::new(game, exchange, options, progress.clone())
+        };
+        Self {
+            searches: std::iter::repeat_n(game, workers).zip(exchanges).map(search).collect(),
+            eliminated,
+        }
     }
 
     pub fn solve(&mut self, pinned: &[Edge], stop: &Stop) -> Result<Verdict, Stopped> {
-        self.searches[0].solve(pinned, stop)
+        let (first, others) = self.searches.split_first_mut().expect("at least one search");
+        let run = |search: &mut Search| {
+            let verdict = search.solve(pinned, stop);
+            stop.answered.cancel();
+            verdict
+        };
+        thread::scope(|scope| {
+            let start = |search| {
+                // Nothing is ever sent: hanging up ends the wait early.
+                let (line, wait) = mpsc::channel::<()>();
+                let late = move || {
+                    wait.recv_timeout(HEAD_START).ok();
+                    run(search)
+                };
+                // If the system has no more threads, the first search does it all.
+                thread::Builder::new().spawn_scoped(scope, late).ok().map(|handle| (line, handle))
+            };
+            let (lines, handles): (Vec<_>, Vec<_>) = others.iter_mut().filter_map(start).unzip();
+            let verdict = run(first);
+            drop(lines);
+            let joined = handles.into_iter().map(|handle| {
+                handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            });
+            joined.fold(verdict, Result::or)
+        })
     }
 
     /// A cube of winning outer moves, sorted, that overlaps none of those `listed`.
@@ -39,10 +98,11 @@ impl Portfolio {
         let unlisted: Vec<Edge> =
             listed.iter().map(|cube| !search.game.graph.and(cube.iter().copied())).collect();
         let outer = search.game.blocks.first().map_or(Quantifier::Exists, |block| block.player);
-        if search.solve(&unlisted, stop)?.winner != outer {
+        let verdict = search.solve(&unlisted, stop)?;
+        if verdict.winner != outer {
             return Ok(None);
         }
-        let core = [&unlisted[..], &search.outer_core].concat();
+        let core = [unlisted, verdict.outer_core].concat();
         let (_, reply) =
             Justifier::default().justify(&search.game.graph, &mut search.play, 0, &core);
         let mut cube: Vec<Edge> =

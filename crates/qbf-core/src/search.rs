@@ -3,9 +3,11 @@
 use qcir_parse::Quantifier;
 
 use crate::abstraction::{Abstraction, Core};
+use crate::exchange::Exchange;
 use crate::game::Game;
-use crate::graph::{Edge, Level, Substitution};
+use crate::graph::{Edge, Level};
 use crate::log::{Proof, Win};
+use crate::lookahead::Lookahead;
 use crate::options::{Options, Technique};
 use crate::play::Play;
 use crate::refine::Generaliser;
@@ -17,116 +19,126 @@ use crate::stop::{Stop, Stopped};
 pub(crate) struct Verdict {
     pub winner: Quantifier,
     pub proof: Proof,
+    /// If the outer block has won: a core that its move satisfies.
+    pub outer_core: Vec<Edge>,
 }
 
 pub(crate) struct Search {
-    /// Tells the searches of one solver apart.
-    worker: usize,
     pub game: Game,
-    /// By level; made when the level is first reached.
-    abstractions: Vec<Abstraction>,
     pub play: Play,
+    /// By level; made when the level is first needed.
+    abstractions: Vec<Abstraction>,
     generaliser: Generaliser,
-    /// The core of the outer block's latest win.
-    pub outer_core: Vec<Edge>,
+    lookahead: Option<Lookahead>,
+    exchange: Exchange,
     options: Options,
     progress: Progress,
     pub statistics: SearchStatistics,
 }
 
 impl Search {
-    pub fn new(worker: usize, game: Game, options: &Options, progress: &Progress) -> Self {
+    pub fn new(mut game: Game, exchange: Exchange, options: Options, progress: Progress) -> Self {
         Self {
-            worker,
             abstractions: Vec::new(),
+            generaliser: Generaliser::new(&game, &options),
+            lookahead: options
+                .uses(Technique::Lookahead)
+                .then(|| Lookahead::new(&mut game))
+                .flatten(),
             play: Play::new(&game.graph, game.blocks.len()),
-            generaliser: Generaliser::new(&game, options),
-            outer_core: Vec::new(),
-            options: options.clone(),
-            progress: progress.clone(),
             statistics: SearchStatistics::default(),
             game,
+            exchange,
+            options,
+            progress,
         }
     }
 
     /// Decides the game in which the outer block may only make moves that satisfy `pinned`.
     pub fn solve(&mut self, pinned: &[Edge], stop: &Stop) -> Result<Verdict, Stopped> {
-        if self.game.blocks.is_empty() {
-            let winner = if self.game.matrix == Edge::TRUE {
-                Quantifier::Exists
-            } else {
-                Quantifier::Forall
-            };
-            return Ok(Verdict { winner, proof: Proof::default() });
-        }
         let mut level = 0;
         loop {
             let (winner, mut core) = self.play_from(level, pinned, stop)?;
             // Backjump to the innermost block that the core depends on. While that is the winner's,
-            // its move is generalised; once it is the loser's, the loser has to avoid the guard.
+            // its move is generalised. Once it is the loser's, the loser has to avoid the guard.
             level = loop {
                 match self.game.graph.innermost(&core.cube) {
-                    // The outer move is recorded even if any would do, as it must respect `pinned`.
-                    None if self.game.player(0) == winner => {
-                        return Ok(Verdict {
-                            winner,
-                            proof: self.generalise(0, core, stop)?.proof,
-                        });
-                    }
-                    None => return Ok(Verdict { winner, proof: core.proof }),
-                    Some(0) if self.game.player(0) == winner => {
-                        self.outer_core = std::mem::take(&mut core.cube);
-                    }
-                    Some(level) if self.game.player(level) == winner => {
-                        core = self.generalise(level, core, stop)?
-                    }
-                    Some(level) => break level,
+                    Some(level) if self.game.player(level) != winner => break level,
+                    Some(level @ 1..) => core = self.generalise(level, core, stop)?,
+                    Some(0) | None => return self.conclude(winner, core, stop),
                 }
             };
             self.refine(level, core);
+            level = level.min(self.import_guards(level));
         }
     }
 
-    /// Lets the blocks move, starting at `level`, until one player has won the play.
+    /// Lets the blocks move, from `start` on, until one player has won the play.
     fn play_from(
         &mut self,
         start: Level,
         pinned: &[Edge],
         stop: &Stop,
     ) -> Result<(Quantifier, Core), Stopped> {
-        stop.check()?;
-        self.outer_core.clear();
-        let last = self.game.blocks.len() as Level - 1;
-        for level in start..=last {
-            if level as usize == self.abstractions.len() {
-                stop.check()?;
-                let abstraction = self.seeded_abstraction(level);
-                self.abstractions.push(abstraction);
-            }
-            self.statistics.sat_calls += 1;
-            let (graph, abstraction) = (&self.game.graph, &mut self.abstractions[level as usize]);
-            let pinned = if level == 0 { pinned } else { &[] };
-            let Some(mut core) = abstraction.refute(graph, &mut self.play, pinned, stop)? else {
-                abstraction.play_candidate(graph, &mut self.play);
+        for level in start..self.game.blocks.len() as Level {
+            stop.check()?;
+            let Some(mut core) =
+                self.propose(level, if level == 0 { pinned } else { &[] }, stop)?
+            else {
                 continue;
             };
             let winner = !self.game.player(level);
             if level == 0 {
                 // Only pinned edges are left, and they are given.
                 core.cube.clear();
-            } else if graph
+            } else if self
+                .game
+                .graph
                 .innermost(&core.cube)
                 .is_some_and(|outer| self.game.player(outer) != winner)
             {
-                let win = Win { worker: self.worker, guard: core.cube.clone(), level, reply: None };
+                let win = Win {
+                    worker: self.exchange.worker,
+                    guard: core.cube.clone(),
+                    level,
+                    reply: None,
+                };
                 core.proof = Proof::of_win(win, core.proof);
             }
             return Ok((winner, core));
         }
-        // The last block has moved, so its goal holds.
-        let winner = self.game.player(last);
-        let cube = Some(self.game.goal(winner)).filter(|goal| !goal.is_constant());
-        Ok((winner, Core { cube: Vec::from_iter(cube), proof: Proof::default() }))
+        let is_true =
+            self.game.matrix == Edge::TRUE || self.play.holds(&self.game.graph, self.game.matrix);
+        let winner = if is_true { Quantifier::Exists } else { Quantifier::Forall };
+        let goal = Some(self.game.goal(winner)).filter(|goal| !goal.is_constant());
+        Ok((winner, Core { cube: Vec::from_iter(goal), proof: Proof::default() }))
+    }
+
+    /// Makes the block's move, or returns the reason why it has none.
+    fn propose(
+        &mut self,
+        level: Level,
+        pinned: &[Edge],
+        stop: &Stop,
+    ) -> Result<Option<Core>, Stopped> {
+        self.reach(level);
+        self.statistics.sat_calls += 1;
+        let (graph, abstraction) = (&self.game.graph, &mut self.abstractions[level as usize]);
+        let mut preferred = self.generaliser.preferences(level).to_vec();
+        preferred
+            .extend(self.lookahead.iter().filter(|_| level == 0).map(|lookahead| lookahead.switch));
+        let core =
+            abstraction.refute_preferring(graph, &mut self.play, pinned, &mut preferred, stop)?;
+        if level == 0
+            && preferred.is_empty()
+            && let Some(lookahead) = self.lookahead.take()
+        {
+            abstraction.encoding.forbid(graph, &[lookahead.switch], Proof::default());
+        }
+        if core.is_none() {
+            abstraction.play_candidate(graph, &mut self.play);
+        }
+        Ok(core)
     }
 
     /// Turns a win of the block's move into an entry of its strategy, and returns the guard.
@@ -136,8 +148,26 @@ impl Search {
         debug_assert!(guard.cube.iter().all(|&edge| self.play.holds(&self.game.graph, edge)));
         self.statistics.function_moves +=
             u64::from(reply.iter().any(|(_, function)| !function.is_constant()));
-        let win = Win { worker: self.worker, guard: guard.cube.clone(), level, reply: Some(reply) };
+        let win = Win {
+            worker: self.exchange.worker,
+            guard: guard.cube.clone(),
+            level,
+            reply: Some(reply),
+        };
         Ok(Core { cube: guard.cube, proof: Proof::of_win(win, guard.proof) })
+    }
+
+    fn conclude(
+        &mut self,
+        winner: Quantifier,
+        core: Core,
+        stop: &Stop,
+    ) -> Result<Verdict, Stopped> {
+        let outer_core = core.cube.clone();
+        // The outer move is recorded even if any would do, as it must respect what was pinned.
+        let owns_outer = self.game.blocks.first().is_some_and(|block| block.player == winner);
+        let proof = if owns_outer { self.generalise(0, core, stop)?.proof } else { core.proof };
+        Ok(Verdict { winner, proof, outer_core })
     }
 
     fn refine(&mut self, level: Level, guard: Core) {
@@ -162,47 +192,30 @@ impl Search {
                     .join(" ")
             );
         }
-        self.abstractions[level as usize].encoding.forbid(
-            &self.game.graph,
-            &guard.cube,
-            guard.proof,
-        );
+        self.exchange.send(&self.game.graph, level, &guard);
+        let encoding = &mut self.abstractions[level as usize].encoding;
+        encoding.forbid(&self.game.graph, &guard.cube, guard.proof);
+        if let (0, Some(lookahead)) = (level, &mut self.lookahead) {
+            lookahead.add_copy(&mut self.game, &self.play, encoding);
+        }
     }
 
-    /// A block starts out knowing that it must at least beat an opponent who always plays false,
-    /// which is what every strategy does where none of its guards holds.
-    fn seeded_abstraction(&mut self, level: Level) -> Abstraction {
-        let player = self.game.player(level);
-        let goal = self.game.goal(player);
-        let Game { graph, blocks, .. } = &mut self.game;
-        let mut substitution = Substitution::default();
-        for block in blocks[level as usize..].iter().filter(|block| block.player != player) {
-            block.variables.iter().for_each(|&variable| substitution.set(variable, Edge::FALSE));
-        }
-        let mut seed = substitution.apply(graph, goal, level + 1);
-        if crate::knob("OPT", 0) == 1 {
-            let mut img = rustc_hash::FxHashMap::<Edge, Edge>::default();
-            for n in graph.cone(&[goal]) {
-                for e in [n.is(true), n.is(false)] {
-                    let r = if graph.level(e) <= level {
-                        e
-                    } else if !graph.is_gate(n) {
-                        Edge::TRUE
-                    } else {
-                        let mut ops: Vec<Edge> = graph
-                            .operands(n)
-                            .iter()
-                            .map(|o| img[&o.negate_if(e.is_negated())].negate_if(e.is_negated()))
-                            .collect();
-                        graph.and_in_place(&mut ops).negate_if(e.is_negated())
-                    };
-                    img.insert(e, r);
-                }
+    /// Returns the outermost level above `current` whose move one of the guards refutes.
+    fn import_guards(&mut self, mut current: Level) -> Level {
+        for (level, Core { cube, proof }) in self.exchange.receive(&mut self.game.graph) {
+            self.statistics.imported += 1;
+            self.reach(level);
+            if level < current && cube.iter().all(|&edge| self.play.holds(&self.game.graph, edge)) {
+                current = level;
             }
-            seed = img[&goal];
+            self.abstractions[level as usize].encoding.forbid(&self.game.graph, &cube, proof);
         }
-        let mut abstraction = Abstraction::new(level, self.options.uses(Technique::LightSat));
-        abstraction.encoding.require(graph, seed, &Proof::default());
-        abstraction
+        current
+    }
+
+    fn reach(&mut self, level: Level) {
+        for missing in self.abstractions.len() as Level..=level {
+            self.abstractions.push(Abstraction::seeded(&mut self.game, missing, &self.options));
+        }
     }
 }

@@ -74,12 +74,6 @@ impl Edge {
     pub fn negate_if(self, condition: bool) -> Self {
         Self(self.0 ^ u32::from(condition))
     }
-
-    /// Twice the node's number, plus one if negated.
-    #[allow(dead_code)]
-    pub fn code(self) -> u32 {
-        self.0
-    }
 }
 
 impl Not for Edge {
@@ -127,6 +121,12 @@ impl Graph {
     /// The paper's interface literals are then ordinary nodes.
     pub fn layered(levels: impl IntoIterator<Item = Level>) -> Self {
         Self { layered: true, ..Self::new(levels) }
+    }
+
+    /// A variable that is not the formula's.
+    pub fn new_variable(&mut self, level: Level) -> Edge {
+        self.records.push(Record { start: 0, len: 0, level, uses: 0 });
+        Node::from_index(self.len() - 1).is(true)
     }
 
     /// The number of nodes.

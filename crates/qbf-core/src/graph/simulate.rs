@@ -15,13 +15,20 @@ impl Signatures {
 
     pub fn of(&mut self, graph: &Graph, edge: Edge) -> u64 {
         while self.words.len() <= edge.node().index() {
-            let operands = graph.operands(Node::from_index(self.words.len()));
-            let words =
-                operands.iter().map(|&operand| operand.mask(self.words[operand.node().index()]));
-            let word = words.reduce(|all, word| all & word);
+            let word = graph.word_of(Node::from_index(self.words.len()), &self.words);
             self.words.push(word.unwrap_or_else(|| self.rng.u64(..)));
         }
         edge.mask(self.words[edge.node().index()])
+    }
+}
+
+impl Graph {
+    /// The values of a gate, given those of all older nodes. `None` for a variable.
+    pub fn word_of(&self, node: Node, words: &[u64]) -> Option<u64> {
+        let operands = self.operands(node).iter();
+        operands
+            .map(|operand| operand.mask(words[operand.node().index()]))
+            .reduce(|all, word| all & word)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Traversals that leave the graph unchanged.
 
-use super::{Edge, Graph, Node, NodeMap};
+use super::{Edge, Graph, Node};
 
 /// In which signs a node occurs: bit 0 for positive, bit 1 for negative.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,29 +58,6 @@ impl Graph {
         }
         cone.reverse();
         cone
-    }
-
-    /// The number of these nodes and their operands.
-    #[allow(dead_code)]
-    pub fn size_of(&self, nodes: &[Node]) -> usize {
-        nodes.iter().map(|&node| 1 + self.operands(node).len()).sum()
-    }
-
-    /// Visits, once each, the nodes below the roots that are not yet in `seen`. The walk goes
-    /// below a node only if `visit` returns true.
-    #[allow(dead_code)]
-    pub fn visit(
-        &self,
-        roots: &[Edge],
-        seen: &mut NodeMap<()>,
-        mut visit: impl FnMut(Node) -> bool,
-    ) {
-        let mut stack = roots.to_vec();
-        while let Some(edge) = stack.pop() {
-            if seen.insert(edge.node(), ()) && visit(edge.node()) {
-                stack.extend(self.operands(edge.node()));
-            }
-        }
     }
 
     /// Appends the conjuncts of `root`, opening the conjunctions that `open` accepts.

@@ -3,9 +3,9 @@
 //! `a ∧ (c ∨ (b ∧ d))`, with `c` further out than `b ∧ d`, has the constraint `a` in the root
 //! context, and the constraints `b` and `d` in a context that `c` excuses.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::graph::{Edge, Graph, Node, NodeMap, Polarity};
+use crate::graph::{Edge, Graph, Node};
 
 /// Bounds the cost of walking up from a context.
 const MAX_DEPTH: u32 = 128;
@@ -16,61 +16,80 @@ struct Context {
     excuse: Edge,
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Constraint {
     pub edge: Edge,
     pub context: usize,
+    /// The opened gate that it is an operand of.
+    parent: Option<usize>,
 }
 
 pub(super) struct Constraints {
+    goal: Edge,
     contexts: Vec<Context>,
+    /// The gates that were taken apart, each after its parent.
+    opened: Vec<Constraint>,
     pub list: Vec<Constraint>,
 }
 
 impl Constraints {
     pub fn new(graph: &mut Graph, goal: Edge) -> Self {
         let mut contexts = vec![Context { parent: 0, depth: 0, excuse: Edge::FALSE }];
-        let (mut list, mut stack) = (Vec::new(), vec![(goal, 0)]);
-        // Opening a shared gate more than once could take exponential time.
-        let mut opened = NodeMap::default();
-        while let Some((edge, context)) = stack.pop() {
-            let operands = graph.operands(edge.node());
-            if graph.is_and(edge) && opened.insert(edge.node(), context) {
-                stack.extend(operands.iter().rev().map(|&operand| (operand, context)));
-                continue;
-            }
-            let depth = contexts[context].depth + 1;
-            let mut inner =
-                operands.iter().filter(|&&operand| graph.level(operand) == graph.level(edge));
-            match (inner.next(), inner.next()) {
-                (Some(&inner), None)
-                    if edge.is_negated()
-                        && graph.is_and(!inner)
-                        && depth <= MAX_DEPTH
-                        && !opened.contains(inner.node()) =>
-                {
-                    let mut outer: Vec<Edge> =
-                        operands.iter().copied().filter(|&other| other != inner).collect();
-                    let excuse = !graph.and_in_place(&mut outer);
-                    contexts.push(Context { parent: context, depth, excuse });
-                    stack.push((!inner, contexts.len() - 1));
+        let (mut list, mut opened) = (Vec::new(), Vec::new());
+        let mut stack = vec![Constraint { edge: goal, context: 0, parent: None }];
+        let (mut seen, mut children) = (FxHashSet::default(), FxHashMap::default());
+        // A shared gate is opened in each of its contexts, which without a limit could take
+        // exponential time.
+        let limit = 2 * graph.size() + 10_000;
+        while let Some(part @ Constraint { edge, context, .. }) = stack.pop() {
+            let may_open = list.len() + stack.len() + opened.len() < limit;
+            let (depth, parent) = (contexts[context].depth + 1, Some(opened.len()));
+            if may_open && graph.is_and(edge) {
+                if seen.insert((edge, context)) {
+                    opened.push(part);
+                    let operands = graph.operands(edge.node()).iter().rev();
+                    stack.extend(operands.map(|&edge| Constraint { edge, context, parent }));
                 }
-                _ => list.push(Constraint { edge, context }),
+            } else if may_open
+                && depth <= MAX_DEPTH
+                && let Some((excuse, edge)) = excused_conjunction(graph, edge)
+            {
+                let context = *children.entry((context, excuse)).or_insert_with(|| {
+                    contexts.push(Context { parent: context, depth, excuse });
+                    contexts.len() - 1
+                });
+                opened.push(part);
+                stack.push(Constraint { edge, context, parent });
+            } else {
+                list.push(part);
             }
         }
-        Self { contexts, list }
+        Self { goal, contexts, opened, list }
     }
 
-    /// The goal again, from the constraints as they now are.
-    pub fn goal(&self, graph: &mut Graph) -> Edge {
-        let mut conjuncts = vec![Vec::new(); self.contexts.len()];
-        for constraint in &self.list {
-            conjuncts[constraint.context].push(constraint.edge);
+    /// The goal without some constraints, and otherwise in the shape that it had.
+    pub fn goal_without(&self, graph: &mut Graph, dropped: &[usize]) -> Edge {
+        // By opened gate: its operands that change, and what they become.
+        let mut changes = vec![Vec::new(); self.opened.len()];
+        let mut goal = self.goal;
+        let mut replace = |changes: &mut Vec<Vec<_>>, part: Constraint, image| match part.parent {
+            Some(parent) => changes[parent].push((part.edge, image)),
+            None => goal = image,
+        };
+        dropped.iter().for_each(|&index| replace(&mut changes, self.list[index], Edge::TRUE));
+        for (index, &part) in self.opened.iter().enumerate().rev() {
+            let changed: FxHashMap<Edge, Edge> = changes[index].drain(..).collect();
+            if !changed.is_empty() {
+                let negated = part.edge.is_negated();
+                let image = |&old: &Edge| {
+                    changed.get(&old.negate_if(negated)).map_or(old, |new| new.negate_if(negated))
+                };
+                let mut operands: Vec<Edge> =
+                    graph.operands(part.edge.node()).iter().map(image).collect();
+                replace(&mut changes, part, graph.and_in_place(&mut operands).negate_if(negated));
+            }
         }
-        for (index, context) in self.contexts.iter().enumerate().skip(1).rev() {
-            let all = graph.and_in_place(&mut conjuncts[index]);
-            conjuncts[context.parent].push(graph.or2(context.excuse, all));
-        }
-        graph.and_in_place(&mut conjuncts[0])
+        goal
     }
 
     pub fn excuses(&self) -> impl Iterator<Item = Edge> {
@@ -111,52 +130,14 @@ impl Constraints {
     }
 }
 
-/// What a constraint says of the variables of its innermost block.
-#[derive(Default)]
-pub(super) struct Support {
-    pub variables: Vec<(Node, Polarity)>,
-    /// The edges at which the constraint leaves that block, each as it helps the constraint.
-    pub outer: Vec<Edge>,
-    pub size: usize,
-}
-
-#[derive(Default)]
-pub(super) struct SupportFinder {
-    polarities: NodeMap<Polarity>,
-    positions: FxHashMap<Node, usize>,
-}
-
-impl SupportFinder {
-    /// `None` if the part of the constraint in its innermost block is larger than `limit`.
-    pub fn find(&mut self, graph: &Graph, constraint: Edge, limit: usize) -> Option<Support> {
-        self.polarities.clear();
-        self.positions.clear();
-        let (mut support, mut stack) = (Support::default(), vec![constraint]);
-        while let Some(edge) = stack.pop() {
-            let node = edge.node();
-            let mut polarity = self.polarities.get(node).unwrap_or_default();
-            if !polarity.add(Polarity::POSITIVE, edge) {
-                continue;
-            }
-            self.polarities.insert(node, polarity);
-            if graph.level(edge) < graph.level(constraint) {
-                support.outer.push(edge);
-            } else if graph.is_gate(node) {
-                support.size += graph.operands(node).len();
-                if support.size > limit {
-                    return None;
-                }
-                stack.extend(
-                    graph.operands(node).iter().map(|operand| operand.negate_if(edge.is_negated())),
-                );
-            } else {
-                let position = *self.positions.entry(node).or_insert(support.variables.len());
-                if position == support.variables.len() {
-                    support.variables.push((node, polarity));
-                }
-                support.variables[position].1 = polarity;
-            }
-        }
-        Some(support)
+/// Reads a disjunction as outer operands and one inner conjunction, if it has that shape.
+fn excused_conjunction(graph: &mut Graph, edge: Edge) -> Option<(Edge, Edge)> {
+    let operands = graph.operands(edge.node());
+    let mut inner = operands.iter().filter(|&&operand| graph.level(operand) == graph.level(edge));
+    let (Some(&inner), None) = (inner.next(), inner.next()) else { return None };
+    if !edge.is_negated() || !graph.is_and(!inner) {
+        return None;
     }
+    let mut outer: Vec<Edge> = operands.iter().copied().filter(|&other| other != inner).collect();
+    Some((!graph.and_in_place(&mut outer), !inner))
 }

@@ -3,12 +3,18 @@
 //! Lifted encodings of games describe the board by one universally quantified cell. Expansion gives
 //! each cell its own nodes, so that a refutation can name the few cells that decide a position.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
 use super::{Preprocessor, Rule};
+use crate::encoding::Encoding;
 use crate::graph::{Edge, Graph, Level, Node, Substitution, Translation};
+use crate::sat::Answer;
+use crate::stop::{Stop, Stopped};
 
 const MAX_VARIABLES: usize = 8;
+const MAX_BRANCHES: usize = 8;
 /// The largest product of copies and the size of what is copied.
 const MAX_WORK: usize = 2_000_000;
 
@@ -21,76 +27,105 @@ pub(crate) fn substitute_move(substitution: &mut Substitution, variables: &[Node
 }
 
 impl Preprocessor<'_> {
-    pub(super) fn expand_innermost(&mut self) -> bool {
+    pub(super) fn expand_innermost(&mut self) -> Result<bool, Stopped> {
         // With two blocks the search makes the same copies, and only those that it needs.
-        let [_, _, .., block] = &self.game.blocks[..] else { return false };
+        let [_, _, .., block] = &self.game.blocks[..] else { return Ok(false) };
         let (player, variables) = (block.player, block.variables.clone());
         if variables.len() > MAX_VARIABLES || self.game.graph.size() << variables.len() > MAX_WORK {
-            return false;
-        }
-        if self.statistics.expanded > 0 {
-            return false;
+            return Ok(false);
         }
         let (goal, level) = (self.game.goal(player), self.game.blocks.len() as Level - 1);
-        let kept = Translation::default().copy(&self.game.graph, goal, &mut self.eliminated.graph);
-        let reachable = some_move(&mut self.game.graph, goal, level, &variables);
-        self.game.set_goal(player, reachable);
-        self.game = self.game.rebuilt(self.frozen, Graph::new);
+        let mut expanded = self.game.clone();
+        let reachable = some_move(&mut expanded.graph, goal, level, &variables, self.stop)?;
+        expanded.set_goal(player, reachable);
+        let expanded = expanded.rebuilt(self.frozen, Graph::new);
+        let (before, after) = (self.game.graph.size(), expanded.graph.size());
+        if crate::knob("V", 0) > 0 {
+            eprintln!("expand {} {before} {after}", variables.len());
+        }
+        if self.statistics.expanded > 0 && after * 10 > before * crate::knob("XG", 15) as usize {
+            return Ok(false);
+        }
+        let goal = Translation::default().copy(&self.game.graph, goal, &mut self.eliminated.graph);
+        self.game = expanded;
         self.statistics.expanded += variables.len() as u64;
-        self.eliminated.rules.push((player, Rule::Search { variables, goal: kept }));
-        true
+        self.eliminated.rules.push((player, Rule::Search { variables, goal }));
+        Ok(true)
     }
 }
 
 /// The condition that some move satisfies the goal. The quantifier is first pushed inwards as far
 /// as it goes, so that what all copies share stays outside them.
-fn some_move(graph: &mut Graph, goal: Edge, level: Level, variables: &[Node]) -> Edge {
-    let passes = |graph: &Graph, edge: Edge| {
-        let inner =
-            graph.operands(edge.node()).iter().filter(|&&operand| graph.level(operand) == level);
-        graph.is_gate(edge.node()) && (edge.is_negated() || inner.count() == 1)
-    };
-    let mut copies = FxHashMap::<Edge, Vec<Edge>>::default();
+fn some_move(
+    graph: &mut Graph,
+    goal: Edge,
+    level: Level,
+    variables: &[Node],
+    stop: &Stop,
+) -> Result<Edge, Stopped> {
+    // The edges that the quantifier reaches, with their copies where it stops.
+    let mut reached = BTreeMap::<Edge, Option<Vec<Edge>>>::new();
     let mut stack = vec![goal];
     while let Some(edge) = stack.pop() {
-        if graph.level(edge) == level
-            && copies.insert(edge, Vec::new()).is_none()
-            && passes(graph, edge)
-        {
-            stack.extend(
-                graph
-                    .operands(edge.node())
-                    .iter()
-                    .map(|operand| operand.negate_if(edge.is_negated())),
-            );
+        if graph.level(edge) == level && !reached.contains_key(&edge) {
+            let passes = quantifier_passes(graph, edge, stop)?;
+            reached.insert(edge, (!passes).then(Vec::new));
+            let operands = graph.operands(edge.node()).iter().filter(|_| passes);
+            stack.extend(operands.map(|operand| operand.negate_if(edge.is_negated())));
         }
     }
-    let mut copies: Vec<(Edge, Vec<Edge>)> = copies.into_iter().collect();
-    copies.sort_unstable();
     let mut substitution = Substitution::default();
     for bits in 0..1 << variables.len() {
         substitute_move(&mut substitution, variables, bits);
-        for (edge, copies) in &mut copies {
-            if !passes(graph, *edge) {
-                copies.push(substitution.apply(graph, *edge, level));
+        for (&edge, copies) in &mut reached {
+            if let Some(copies) = copies {
+                copies.push(substitution.apply(graph, edge, level));
             }
         }
     }
-    let mut results = FxHashMap::default();
-    for (edge, copies) in copies {
-        let result = if passes(graph, edge) {
-            let negated = edge.is_negated();
-            let result = |operand: &Edge| {
-                results
-                    .get(&operand.negate_if(negated))
-                    .map_or(*operand, |result: &Edge| result.negate_if(negated))
-            };
-            let mut operands: Vec<Edge> = graph.operands(edge.node()).iter().map(result).collect();
-            graph.and_in_place(&mut operands).negate_if(negated)
-        } else {
-            graph.or(copies)
+    let mut results = FxHashMap::<Edge, Edge>::default();
+    for (edge, copies) in reached {
+        let negated = edge.is_negated();
+        let result = |operand: &Edge| {
+            results
+                .get(&operand.negate_if(negated))
+                .map_or(*operand, |result| result.negate_if(negated))
+        };
+        let result = match copies {
+            Some(copies) => graph.or(copies),
+            None => {
+                let mut operands: Vec<Edge> =
+                    graph.operands(edge.node()).iter().map(result).collect();
+                graph.and_in_place(&mut operands).negate_if(negated)
+            }
         };
         results.insert(edge, result);
     }
-    results.get(&goal).copied().unwrap_or(goal)
+    Ok(results.get(&goal).copied().unwrap_or(goal))
+}
+
+/// Whether the operands may each choose their own innermost move. That is so for a disjunction,
+/// and for a conjunction in which outer moves leave at most one operand open.
+fn quantifier_passes(graph: &mut Graph, edge: Edge, stop: &Stop) -> Result<bool, Stopped> {
+    let level = graph.level(edge);
+    let split = |graph: &Graph, edge: Edge| -> (Vec<Edge>, Vec<Edge>) {
+        graph.operands(edge.node()).iter().partition(|&&operand| graph.level(operand) == level)
+    };
+    let (inner, _) = split(graph, edge);
+    if !graph.is_and(edge) || inner.len() == 1 {
+        return Ok(!inner.is_empty());
+    }
+    if inner.len() > MAX_BRANCHES || inner.iter().any(|operand| !operand.is_negated()) {
+        return Ok(false);
+    }
+    let open: Vec<Edge> = inner.iter().map(|&branch| graph.and(split(graph, branch).1)).collect();
+    let (mut sat, lits) = Encoding::window(graph, &open, 50);
+    for (index, &first) in lits.iter().enumerate() {
+        for &second in &lits[..index] {
+            if !matches!(sat.solve(&[first, second], 50, stop)?, Answer::Unsatisfiable(..)) {
+                return Ok(false);
+            }
+        }
+    }
+    Ok(true)
 }

@@ -8,7 +8,9 @@
 mod constraints;
 mod definitions;
 mod expansion;
+mod forcing;
 mod literals;
+mod occurrences;
 mod synthesis;
 
 use qcir_parse::{Formula, Quantifier};
@@ -49,7 +51,7 @@ struct Preprocessor<'a> {
 }
 
 /// Later rounds seldom find much, and each costs a few passes over the graph.
-const MAX_ROUNDS: usize = 12;
+const MAX_ROUNDS: usize = 24;
 
 /// The simplified game on a layered graph, and how to play the variables that it has lost.
 pub(crate) fn preprocess(
@@ -62,7 +64,7 @@ pub(crate) fn preprocess(
     let game = Game::new(formula).rebuilt(frozen, Graph::new);
     let eliminated = Eliminated { graph: Graph::new(vec![0; game.variables]), rules: Vec::new() };
     let mut preprocessor = Preprocessor { game, eliminated, frozen, statistics, stop };
-    for _ in 0..MAX_ROUNDS {
+    for round in 0..MAX_ROUNDS {
         stop.check()?;
         if crate::knob("V", 0) > 0 {
             let g = &preprocessor.game;
@@ -73,7 +75,7 @@ pub(crate) fn preprocess(
                 g.blocks.iter().map(|b| b.variables.len()).collect::<Vec<_>>()
             );
         }
-        if !preprocessor.round(options)? {
+        if !preprocessor.round(options, round == 0)? {
             break;
         }
     }
@@ -86,17 +88,19 @@ pub(crate) fn preprocess(
 }
 
 impl Preprocessor<'_> {
-    /// Returns whether the game changed. Costly passes wait until the cheap ones find nothing.
-    fn round(&mut self, options: &Options) -> Result<bool, Stopped> {
+    /// Returns whether the game changed.
+    fn round(&mut self, options: &Options, is_first: bool) -> Result<bool, Stopped> {
         let mut changed = options.uses(Technique::Literals) && self.fix_literals();
+        // Synthesis comes first, as it needs the constraints in the shape that the user gave them.
+        if is_first && options.uses(Technique::Synthesis) && self.synthesise_innermost()? {
+            return Ok(true);
+        }
         if options.uses(Technique::Definitions) {
             for player in [Quantifier::Exists, Quantifier::Forall] {
                 changed |= self.substitute_definitions(player)?;
             }
         }
-        Ok(changed
-            || (options.uses(Technique::Synthesis) && self.synthesise_innermost()?)
-            || (options.uses(Technique::Expansion) && self.expand_innermost()))
+        Ok(changed || (options.uses(Technique::Expansion) && self.expand_innermost()?))
     }
 
     fn may_remove(&self, level: usize) -> bool {

@@ -1,8 +1,146 @@
-//! x
+//! Replacing the whole innermost block by functions that are proved optimal.
+//!
+//! Variables such as the state of a board are seldom defined outright: nothing constrains them
+//! after an illegal move, or says what colour an empty cell has. So we guess that each variable is
+//! true only where a constraint on it and earlier variables forces that, and let a SAT solver look
+//! for a play in which some move wins and the guess loses. Such a play shows which constraints
+//! are missing, so the functions stay as small as they can be.
+
 use super::Preprocessor;
+use super::occurrences::Occurrences;
+use crate::encoding::Encoding;
+use crate::game::Game;
+use crate::graph::{Edge, Graph, Level, Node, Substitution};
+use crate::log::Proof;
+use crate::play::Play;
+use crate::sat::Answer;
 use crate::stop::Stopped;
+
+/// The largest constraint that may become part of a function, in operands.
+const MAX_CONSTRAINT: usize = 200;
+/// The largest sum of graph sizes over all guesses.
+const MAX_WORK: usize = 1_000_000;
+const MIN_ROUNDS: usize = 40;
+const CONFLICTS: u64 = 5000;
+
+struct Guess {
+    variable: Node,
+    /// Where this holds, the variable does not matter.
+    excused: Edge,
+    /// What its constraints demand if it is false, smallest first.
+    demands: Vec<(usize, Edge)>,
+    /// The variable is false where all of these demands are met.
+    chosen: Vec<Edge>,
+}
+
 impl Preprocessor<'_> {
     pub(super) fn synthesise_innermost(&mut self) -> Result<bool, Stopped> {
+        // With two blocks, the search itself looks for functions.
+        let [_, _, .., block] = &self.game.blocks[..] else { return Ok(false) };
+        let (goal, level) = (self.game.goal(block.player), self.game.blocks.len() as Level - 1);
+        let rounds = MAX_WORK / self.game.graph.size();
+        if rounds < MIN_ROUNDS {
+            return Ok(false);
+        }
+        let Some(mut guesses) = first_guesses(&mut self.game.graph, goal, &block.variables) else {
+            return Ok(false);
+        };
+        let Game { graph, blocks, .. } = &mut self.game;
+        let mut substitution = Substitution::default();
+        for _ in 0..rounds {
+            self.stop.check()?;
+            substitution.clear();
+            let mut functions = Vec::new();
+            for guess in &guesses {
+                let function = !graph.and(guess.chosen.iter().copied());
+                let function = substitution.apply(graph, function, level);
+                substitution.set(guess.variable, function);
+                functions.push((guess.variable, function));
+            }
+            let guessed = substitution.apply(graph, goal, level);
+            let mut encoding = Encoding::new(0, true);
+            encoding.require(graph, goal, &Proof::default());
+            encoding.require(graph, !guessed, &Proof::default());
+            match encoding.sat.solve(&[], CONFLICTS, self.stop)? {
+                Answer::Satisfiable => {}
+                Answer::Unknown => break,
+                Answer::Unsatisfiable(..) => {
+                    self.statistics.synthesised += functions.len() as u64;
+                    self.eliminate(&functions);
+                    return Ok(true);
+                }
+            }
+            let mut play = Play::new(graph, blocks.len());
+            (0..=level).for_each(|level| play.begin_move(level));
+            for &(variable, lit) in &encoding.variables {
+                play.set(variable, encoding.sat.value(lit));
+            }
+            if !repair(graph, &mut guesses, &mut play) {
+                if crate::knob("V", 0) > 0 {
+                    eprintln!(
+                        "stuck {:?}",
+                        encoding
+                            .variables
+                            .iter()
+                            .filter(|&&(v, l)| play.value_of(v) != encoding.sat.value(l))
+                            .map(|&(v, l)| (v.index(), encoding.sat.value(l)))
+                            .collect::<Vec<_>>()
+                    );
+                }
+                break;
+            }
+        }
+        if crate::knob("V", 0) > 0 {
+            eprintln!(
+                "failed with {} of {rounds}",
+                guesses.iter().map(|g| g.chosen.len()).sum::<usize>()
+            );
+        }
+        self.game = self.game.rebuilt(self.frozen, Graph::new);
         Ok(false)
     }
+}
+
+/// Gives each constraint to the last of its variables.
+fn first_guesses(graph: &mut Graph, goal: Edge, variables: &[Node]) -> Option<Vec<Guess>> {
+    let occurrences = Occurrences::new(graph, goal, variables)?;
+    let mut substitution = Substitution::default();
+    let guess = |&variable: &Node| {
+        let mut demands = Vec::new();
+        for &constraint in occurrences.of(variable) {
+            let support = &occurrences.supports[constraint];
+            if support.size <= MAX_CONSTRAINT
+                && support.variables.iter().all(|&(other, _)| other <= variable)
+                && let Some(edge) = occurrences.within_scope(graph, constraint, variable)
+            {
+                substitution.clear();
+                substitution.set(variable, Edge::FALSE);
+                demands.push((support.size, substitution.apply(graph, edge, graph.level(edge))));
+            }
+        }
+        demands.sort_by_key(|&(size, _)| size);
+        let excused =
+            graph.or(occurrences.constraints.excuses_within(occurrences.scope(variable), 0));
+        Guess { variable, excused, demands, chosen: Vec::new() }
+    };
+    let mut guesses: Vec<Guess> = variables.iter().map(guess).collect();
+    guesses.sort_by_key(|guess| guess.variable);
+    Some(guesses)
+}
+
+/// Plays the guesses against the outer moves, and adds demands that they miss. Returns whether
+/// there were any.
+fn repair(graph: &Graph, guesses: &mut [Guess], play: &mut Play) -> bool {
+    let mut repaired = false;
+    for guess in guesses {
+        let mut value = !guess.chosen.iter().all(|&demand| play.holds(graph, demand));
+        if !value && !play.holds(graph, guess.excused) {
+            let missed = guess.demands.iter().find(|&&(_, demand)| !play.holds(graph, demand));
+            guess.chosen.extend(missed.map(|&(_, demand)| demand));
+            value = missed.is_some();
+            repaired |= value;
+        }
+        play.set(guess.variable, value);
+    }
+    repaired
 }

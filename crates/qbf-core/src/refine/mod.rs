@@ -1,36 +1,69 @@
 //! Generalising one won play to a guard and a move that wins wherever the guard holds.
 
+mod candidates;
 mod dual;
+mod history;
 mod justify;
+mod substitute;
+
+use rustc_hash::FxHashMap;
 
 use crate::abstraction::Core;
 use crate::game::Game;
-use crate::graph::{Edge, Graph, Level, Node, Substitution};
+use crate::graph::{Edge, Level, Node};
 use crate::log::Move;
 use crate::options::{Options, Refinement, Technique};
 use crate::play::Play;
 use crate::stop::{Stop, Stopped};
 use dual::DualAbstractions;
+use history::History;
 pub(crate) use justify::Justifier;
+use substitute::Substituter;
+
+/// How a block's use of functions has gone.
+#[derive(Clone, Default)]
+struct Functions {
+    history: History,
+    /// The guesses for the block's next win, each with the edge that says the move agrees with it.
+    guesses: FxHashMap<Node, Edge>,
+    agreements: Vec<Edge>,
+    attempts: usize,
+    /// The number of wins at which to guess again.
+    due: u64,
+}
+
+const FIRST_GUESS: u64 = 8;
 
 pub(crate) struct Generaliser {
     refinement: Refinement,
+    guesses_functions: bool,
     /// Nodes below this number are the formula's own.
     original_nodes: usize,
     dual: DualAbstractions,
     justifier: Justifier,
-    substitution: Substitution,
+    substituter: Substituter,
+    /// By level.
+    functions: Vec<Functions>,
 }
 
 impl Generaliser {
     pub fn new(game: &Game, options: &Options) -> Self {
+        let due = if options.refine == Refinement::Functions { 1 } else { FIRST_GUESS };
         Self {
             refinement: options.refine,
+            guesses_functions: options.refine == Refinement::Functions
+                || options.refine == Refinement::Auto && options.uses(Technique::Functions),
             original_nodes: game.graph.len(),
             dual: DualAbstractions::new(options.uses(Technique::LightSat)),
             justifier: Justifier::default(),
-            substitution: Substitution::default(),
+            substituter: Substituter::new(game.graph.len()),
+            functions: vec![Functions { due, ..Functions::default() }; game.blocks.len()],
         }
+    }
+
+    /// Edges that the block's next move should satisfy as far as it can.
+    pub fn preferences(&self, level: Level) -> &[Edge] {
+        &self.functions[level as usize].agreements
     }
 
     /// The guard is over levels below `level` and holds in the current play. Together with the
@@ -43,50 +76,89 @@ impl Generaliser {
         core: Core,
         stop: &Stop,
     ) -> Result<(Core, Move), Stopped> {
-        if level == 0 {
-            let constant = |&variable: &Node| (variable, Edge::constant(play.value_of(variable)));
-            return Ok((
-                Core { cube: Vec::new(), ..core },
-                game.blocks[0].variables.iter().map(constant).collect(),
-            ));
-        }
+        let played = |variable: Node| Edge::constant(play.value_of(variable));
         let graph = &mut game.graph;
-        let (cube, reply) = match self.refinement {
+        let mut result = match self.refinement {
+            _ if level == 0 => {
+                let reply =
+                    game.blocks[0].variables.iter().map(|&variable| (variable, played(variable)));
+                return Ok((Core { cube: Vec::new(), ..core }, reply.collect()));
+            }
             Refinement::Dual => return self.dual.generalise(graph, play, level, core, stop),
             Refinement::Justify => self.justifier.justify(graph, play, level, &core.cube),
-            _ => self.substitute(graph, level, &core.cube, |variable| {
-                Edge::constant(play.value_of(variable))
-            }),
+            Refinement::Auto
+                if crate::knob("MJ", 0) == 1 && level as usize + 1 < game.blocks.len() =>
+            {
+                self.justifier.justify(graph, play, level, &core.cube)
+            }
+            _ => self.substituter.substitute(graph, level, &core.cube, played),
         };
-        Ok((Core { cube, proof: core.proof }, reply))
+        if self.guesses_functions {
+            self.try_functions(game, play, level, &core.cube, &mut result);
+        }
+        Ok((Core { cube: result.0, proof: core.proof }, result.1))
     }
 
-    /// The core with the functions put in, and the functions that this needed.
-    fn substitute(
+    /// Replaces a result with constants by one with functions, if that covers more of the plays
+    /// that the block has won. The opponent chose each of those to escape all earlier guards, so
+    /// covering many is evidence of progress. A success is followed by another attempt at once, and
+    /// a failure by a pause that grows with the number of wins, which bounds the waste.
+    fn try_functions(
         &mut self,
-        graph: &mut Graph,
+        game: &mut Game,
+        play: &mut Play,
         level: Level,
         core: &[Edge],
-        mut function: impl FnMut(Node) -> Edge,
-    ) -> (Vec<Edge>, Move) {
-        let (mut guard, mut reply) = (Vec::new(), Move::new());
-        self.substitution.clear();
-        for &edge in core {
-            let image = self.substitution.apply_with(graph, edge, level, |variable| {
-                let function = function(variable);
-                reply.push((variable, function));
-                function
+        result: &mut (Vec<Edge>, Move),
+    ) {
+        let (state, graph) = (&mut self.functions[level as usize], &mut game.graph);
+        let always = self.refinement == Refinement::Functions;
+        if !state.guesses.is_empty() {
+            state.guesses.retain(|&variable, &mut guess| {
+                play.holds(graph, guess) == play.value_of(variable)
             });
-            // Opening new conjunctions keeps the guard a cube over nodes that the solvers know.
-            let mut budget = 1 + graph.len();
-            graph.conjuncts(image, &mut guard, |inner| {
-                budget = budget.saturating_sub(1);
-                budget > 0 && inner.node().index() >= self.original_nodes
-            });
+            let function = |variable| {
+                state
+                    .guesses
+                    .get(&variable)
+                    .copied()
+                    .unwrap_or(Edge::constant(play.value_of(variable)))
+            };
+            let with_functions = self.substituter.substitute(graph, level, core, function);
+            let [old, new] =
+                [&result.0, &with_functions.0].map(|guard| state.history.coverage(graph, guard));
+            if crate::knob("V", 0) > 1 {
+                eprintln!(
+                    "level {level} wins {} agree {}/{} cover {old} {new}",
+                    state.history.plays,
+                    state.guesses.len(),
+                    state.agreements.len()
+                );
+            }
+            if always || new > old {
+                *result = with_functions;
+            }
+            if always || new > old + state.history.mask().count_ones() / crate::knob("CV", 8) as u32
+            {
+                state.due = 0;
+            }
+            state.guesses.clear();
+            state.agreements.clear();
         }
-        guard.retain(|&edge| edge != Edge::TRUE);
-        guard.sort_unstable();
-        guard.dedup();
-        (guard, reply)
+        state.history.record(game, play, level);
+        if state.history.plays >= state.due {
+            state.due = state.history.plays + 1 + state.history.plays / 2;
+            for (variable, guess) in candidates::guess(
+                game,
+                level,
+                self.original_nodes,
+                &mut state.history,
+                state.attempts,
+            ) {
+                state.guesses.insert(variable, guess);
+                state.agreements.push(!game.graph.xor(variable.is(true), guess));
+            }
+            state.attempts += 1;
+        }
     }
 }

@@ -68,6 +68,8 @@ pub(crate) struct Sat {
     /// Whether each variable will be assumed or read, so that CaDiCaL should not eliminate it.
     frozen: Vec<bool>,
     calls: u64,
+    /// Chooses the first phase of each variable; false if absent.
+    phases: Option<fastrand::Rng>,
 }
 
 pub(crate) const UNLIMITED: u64 = u64::MAX;
@@ -79,14 +81,20 @@ impl Sat {
         } else {
             Backend::Cadical(Box::new(Cadical::new()))
         };
-        Self { backend, frozen: Vec::new(), calls: 0 }
+        Self { backend, frozen: Vec::new(), calls: 0, phases: None }
+    }
+
+    /// Makes the search depend on the seed. Seed 0 leaves it as it is.
+    pub fn diversify(&mut self, seed: u64) {
+        self.phases = (seed != 0).then(|| fastrand::Rng::with_seed(seed));
     }
 
     pub fn new_var(&mut self, frozen: bool) -> Lit {
         let lit = Lit::positive(self.frozen.len());
         self.frozen.push(frozen);
         match &mut self.backend {
-            Backend::Light(light) => light.new_var(frozen),
+            Backend::Light(light) => light
+                .new_var(frozen, frozen && self.phases.as_mut().is_some_and(fastrand::Rng::bool)),
             Backend::Cadical(cadical) => cadical.declare(lit, frozen),
         }
         lit

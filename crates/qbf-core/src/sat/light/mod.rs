@@ -56,11 +56,11 @@ pub(super) struct Light {
 }
 
 impl Light {
-    pub fn new_var(&mut self, decide_early: bool) {
+    pub fn new_var(&mut self, decide_early: bool, phase: bool) {
         self.watches.extend([Vec::new(), Vec::new()]);
         self.values.extend([0, 0]);
         self.assigned.push(Assigned { level: 0, reason: None });
-        self.phases.push(false);
+        self.phases.push(phase);
         self.unit_proofs.push(Proof::default());
         self.analysis.new_var();
         self.queue.push(decide_early);

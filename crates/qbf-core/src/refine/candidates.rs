@@ -1,0 +1,109 @@
+//! Guessing, for the variables of a block, functions of earlier variables.
+//!
+//! A bad guess costs time and never soundness, since a function is used only in plays in which it
+//! agrees with a winning move, and the guard is computed from it.
+
+use rustc_hash::FxHashMap;
+
+use super::history::History;
+use crate::game::Game;
+use crate::graph::{Edge, Graph, Level, Node};
+
+/// With fewer recorded plays, agreement with all of them means little.
+const TRUSTED_PLAYS: u64 = 16;
+const TREE_DEPTH: u32 = 3;
+
+/// The outer nodes that the formula compares each variable of the block with: those `g` for which
+/// it has gates over both `y, g` and `¬y, ¬g`.
+fn partners(game: &Game, level: Level, original_nodes: usize) -> FxHashMap<Node, Vec<Edge>> {
+    let graph = &game.graph;
+    let mut pairs = Vec::new();
+    for node in
+        (0..original_nodes).map(Node::from_index).filter(|node| graph.level(node.is(true)) == level)
+    {
+        if let &[first, second] = graph.operands(node) {
+            for (own, other) in [(first, second), (second, first)] {
+                if !graph.is_gate(own.node())
+                    && graph.level(own) == level
+                    && graph.level(other) < level
+                {
+                    pairs.push((own.node(), other.negate_if(own.is_negated())));
+                }
+            }
+        }
+    }
+    pairs.sort_unstable();
+    let mut partners = FxHashMap::<Node, Vec<Edge>>::default();
+    for pair in pairs.windows(2).filter(|pair| pair[0] == pair[1]) {
+        partners.entry(pair[0].0).or_default().extend([!pair[0].1, pair[0].1]);
+    }
+    partners
+}
+
+/// The best guesses. Among partners that fit about equally well, `attempt` chooses in turn, and the
+/// same way for all variables, since the bits of a word tend to need the same choice.
+pub(super) fn guess(
+    game: &mut Game,
+    level: Level,
+    original_nodes: usize,
+    history: &mut History,
+    attempt: usize,
+) -> Vec<(Node, Edge)> {
+    let partners = partners(game, level, original_nodes);
+    let Game { graph, blocks, .. } = game;
+    let mask = history.mask();
+    let mut twins = FxHashMap::default();
+    if history.plays >= TRUSTED_PLAYS {
+        for edge in (1..original_nodes).rev().map(|index| Node::from_index(index).is(true)) {
+            if graph.level(edge) < level {
+                twins.insert(history.plays_with(graph, edge), edge);
+                twins.insert(history.plays_with(graph, !edge), !edge);
+            }
+        }
+    }
+    let outer = blocks[..level as usize].iter().flat_map(|block| &block.variables);
+    let features: Vec<(Edge, u64)> =
+        outer.map(|v| (v.is(true), history.plays_with(graph, v.is(true)))).collect();
+    let mut guesses = Vec::new();
+    for &variable in &blocks[level as usize].variables {
+        let target = history.plays_with(graph, variable.is(true));
+        let partners = partners.get(&variable).map_or(&[][..], Vec::as_slice);
+        let exact =
+            partners.iter().copied().find(|&partner| history.plays_with(graph, partner) == target);
+        let twin = twins.get(&target).copied().filter(|_| target != 0 && target != mask);
+        let guess = if attempt % 2 == 1 && !partners.is_empty() {
+            Some(partners[attempt / 2 % partners.len()])
+        } else {
+            exact.or(twin).or_else(|| {
+                (crate::knob("TREE", 1) == 1)
+                    .then(|| tree(graph, &features, target, mask, TREE_DEPTH))
+            })
+        };
+        guesses.extend(guess.filter(|guess| !guess.is_constant()).map(|guess| (variable, guess)));
+    }
+    guesses
+}
+
+/// A decision tree for the target on the given plays, as in QFUN (Janota, AAAI 2018).
+fn tree(graph: &mut Graph, features: &[(Edge, u64)], target: u64, plays: u64, depth: u32) -> Edge {
+    let count = |plays: u64| f64::from(plays.count_ones());
+    let impurity =
+        |plays: u64| count(plays & target) * count(plays & !target) / count(plays).max(1.0);
+    let split = |word: u64| impurity(plays & word) + impurity(plays & !word);
+    let majority = Edge::constant(count(plays & target) > count(plays & !target));
+    if depth == 0 || impurity(plays) == 0.0 {
+        return majority;
+    }
+    match features
+        .iter()
+        .map(|&(edge, word)| (split(word), edge, word))
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+    {
+        Some((rest, condition, word)) if rest < 0.7 * impurity(plays) => {
+            let [then, otherwise] =
+                [word, !word].map(|side| tree(graph, features, target, plays & side, depth - 1));
+            graph.ite(condition, then, otherwise)
+        }
+        _ => majority,
+    }
+}
