@@ -123,7 +123,7 @@ fn certify(
             .timeout
             .map_or(Duration::MAX, |timeout| timeout.saturating_sub(start.elapsed()));
         watchdog::status().phase = "minimizing";
-        certificate.minimize(budget.min(left / 2));
+        certificate.minimize(formula, budget.min(left / 2));
     }
     if arguments.no_hints { certificate.without_hints() } else { certificate }
 }

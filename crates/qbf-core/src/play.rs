@@ -16,7 +16,7 @@ pub(crate) struct Play {
 
 impl Play {
     pub fn new(graph: &Graph, levels: usize) -> Self {
-        Self { values: vec![0; graph.len()], moves: vec![0; levels], ..Self::default() }
+        Self { values: vec![0; graph.len()], moves: vec![0; levels.max(1)], ..Self::default() }
     }
 
     /// Starts a move. Deeper levels are unusable until they have moved again.
