@@ -129,14 +129,14 @@ impl Search {
             .extend(self.lookahead.iter().filter(|_| level == 0).map(|lookahead| lookahead.switch));
         let core =
             abstraction.refute_preferring(graph, &mut self.play, pinned, &mut preferred, stop)?;
+        if core.is_none() {
+            abstraction.play_candidate(graph, &mut self.play);
+        }
         if level == 0
             && preferred.is_empty()
             && let Some(lookahead) = self.lookahead.take()
         {
             abstraction.encoding.forbid(graph, &[lookahead.switch], Proof::default());
-        }
-        if core.is_none() {
-            abstraction.play_candidate(graph, &mut self.play);
         }
         Ok(core)
     }
