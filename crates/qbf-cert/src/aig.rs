@@ -91,6 +91,23 @@ impl Aig {
         }
     }
 
+    pub fn ite(&mut self, condition: Lit, then: Lit, otherwise: Lit) -> Lit {
+        let (first, second) = (self.and(condition, then), self.and(!condition, otherwise));
+        !self.and(!first, !second)
+    }
+
+    /// Each node's own literal.
+    pub fn identity(&self) -> Vec<Lit> {
+        (0..self.len()).map(Lit::of).collect()
+    }
+
+    /// Given a block for each input, appends for each gate the innermost block below it.
+    pub fn extend_blocks(&self, blocks: &mut Vec<usize>) {
+        while let Some([left, right]) = self.operands(blocks.len()) {
+            blocks.push(blocks[left.node()].max(blocks[right.node()]));
+        }
+    }
+
     /// An equivalent pair that lies deeper in the graph, by looking inside `gate`.
     fn simpler(&self, gate: Lit, other: Lit) -> Option<[Lit; 2]> {
         let [a, b] = self.operands(gate.node())?;

@@ -5,6 +5,7 @@
 
 mod aig;
 mod circuit;
+mod minimize;
 mod write;
 
 use std::io;
@@ -12,7 +13,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use qbf_core::Strategy;
-use qcir_parse::{Formula, Quantifier, Var};
+use qcir_parse::{Formula, Var};
 
 use circuit::Circuit;
 
@@ -41,26 +42,30 @@ pub struct Certificate {
     circuit: Circuit,
     input_names: Vec<String>,
     output_names: Vec<String>,
-    is_true: bool,
 }
 
 impl Certificate {
     /// The certificate of a strategy that was found for this formula.
     pub fn new(formula: &Formula, strategy: &Strategy) -> Self {
-        let vars = formula.prefix().iter().flat_map(|block| &block.vars);
-        let (outputs, inputs): (Vec<Var>, Vec<Var>) =
-            vars.partition(|&&var| formula.quantifier(var) == strategy.winner());
+        let mut circuit = Circuit::new(formula, strategy);
+        minimize::tidy(&mut circuit);
+        Self::of_circuit(formula, circuit)
+    }
+
+    fn of_circuit(formula: &Formula, circuit: Circuit) -> Self {
         let names = |vars: &[Var]| vars.iter().map(|&var| formula.name(var).to_owned()).collect();
         Self {
-            circuit: Circuit::new(strategy, &inputs, &outputs),
-            input_names: names(&inputs),
-            output_names: names(&outputs),
-            is_true: strategy.winner() == Quantifier::Exists,
+            input_names: names(&circuit.input_vars),
+            output_names: names(&circuit.output_vars),
+            circuit,
         }
     }
 
-    /// Spends up to about this much time on making the circuit smaller.
-    pub fn minimize(&mut self, _formula: &Formula, _budget: Duration) {}
+    /// Spends up to about this much time on making the circuit smaller. The formula must be the
+    /// one that the certificate was made for.
+    pub fn minimize(&mut self, formula: &Formula, budget: Duration) {
+        minimize::minimize(&mut self.circuit, formula, budget);
+    }
 
     /// The same circuit without the lemmas that help a checker.
     #[must_use]

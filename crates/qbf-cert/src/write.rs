@@ -5,15 +5,17 @@ use std::fmt::Write;
 use flussab::DeferredWriter;
 use flussab_aiger::aig::{OrderedAig, OrderedAndGate, Symbol, SymbolTarget};
 use flussab_aiger::{ascii, binary};
+use qcir_parse::Quantifier;
 
 use crate::aig::Lit;
 use crate::{Certificate, Encoding};
 
 pub(crate) fn to_bytes(certificate: &Certificate, encoding: Encoding) -> Vec<u8> {
-    let Certificate { circuit, input_names, output_names, is_true } = certificate;
+    let Certificate { circuit, input_names, output_names } = certificate;
+    let is_true = circuit.winner == Quantifier::Exists;
     let aig = &circuit.aig;
     let needed = aig.reached(circuit.outputs.iter().copied());
-    let mut images: Vec<Lit> = (0..aig.len()).map(Lit::of).collect();
+    let mut images = aig.identity();
     let mut and_gates = Vec::new();
     for (node, operands) in aig.gates().filter(|&(node, _)| needed[node]) {
         and_gates
@@ -22,7 +24,7 @@ pub(crate) fn to_bytes(certificate: &Certificate, encoding: Encoding) -> Vec<u8>
     }
     let max_var_index = aig.inputs + and_gates.len();
 
-    let mut comment = String::from(if *is_true { "SAT" } else { "UNSAT" });
+    let mut comment = String::from(if is_true { "SAT" } else { "UNSAT" });
     if !circuit.lemmas.is_empty() {
         comment.push_str("\nhints 1");
         let hinted = aig.reached(circuit.lemmas.iter().flatten().copied());
@@ -51,7 +53,7 @@ pub(crate) fn to_bytes(certificate: &Certificate, encoding: Encoding) -> Vec<u8>
     let file = OrderedAig {
         max_var_index,
         input_count: aig.inputs,
-        outputs: functions.chain([u32::from(*is_true)]).collect(),
+        outputs: functions.chain([u32::from(is_true)]).collect(),
         and_gates,
         symbols: inputs.chain(outputs).collect(),
         comment: Some(comment),
