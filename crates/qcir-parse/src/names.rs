@@ -4,12 +4,17 @@ use rustc_hash::FxHashMap;
 
 /// The value of a name in canonical decimal form. `007` has none, for it differs from `7`.
 pub(crate) fn as_number(name: &[u8]) -> Option<u32> {
-    if !matches!(name, [b'1'..=b'9', ..]) || name.len() > 9 {
-        return None;
+    leading_number(name).and_then(|(number, length)| (length == name.len()).then_some(number))
+}
+
+/// The value and length of up to nine leading digits, the first of which is not 0.
+#[inline]
+pub(crate) fn leading_number(text: &[u8]) -> Option<(u32, usize)> {
+    let (mut number, mut length) = (0, 0);
+    for &byte in text.iter().take(9).take_while(|byte| byte.is_ascii_digit()) {
+        (number, length) = (number * 10 + u32::from(byte - b'0'), length + 1);
     }
-    let append =
-        |sum: u32, byte: &u8| byte.is_ascii_digit().then(|| sum * 10 + u32::from(byte - b'0'));
-    name.iter().try_fold(0, append)
+    (length > 0 && text[0] != b'0').then_some((number, length))
 }
 
 /// Maps numbers to dense indices: by an array while the numbers are small beside the file, so

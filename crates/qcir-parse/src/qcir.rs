@@ -3,6 +3,7 @@
 mod circuit;
 mod prenex;
 mod scopes;
+mod symbols;
 mod syntax;
 
 pub(crate) use syntax::is_name;
@@ -11,7 +12,8 @@ use crate::Builder;
 use crate::error::ReadError;
 use crate::formula::{Formula, Lit, Quantifier};
 use crate::input::{Format, Input};
-use circuit::{Circuit, Operation, Role};
+use circuit::{Circuit, Operation};
+use symbols::Role;
 
 pub(crate) fn read(text: &[u8]) -> Result<Input, ReadError> {
     let circuit = syntax::parse(text)?;

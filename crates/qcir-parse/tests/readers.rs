@@ -61,6 +61,7 @@ fn refused_with_place_and_cause() {
         ("output(2) / 2 = nand(1)", (2, 5), "unknown gate type"),
         ("output(2) / 2 = and(é, --1)", (2, 13), "found `-`"),
         ("output(2) / 2 = and(1 3)", (2, 11), "expected `,` or `)`"),
+        ("output(2) / 2 = and(1,)", (2, 11), "found `)`"),
         ("output(2) / 2 = and(1,", (2, 11), "end of the file"),
         ("exists(1) / output(2) / 2 = and(\u{2212}1)", (3, 9), "unusual blank or dash"),
         ("e 1 0 / 1 0", (1, 1), "header"),

@@ -1,12 +1,9 @@
 //! A QCIR file as it is written: symbols, prefix and gates, with the rules that span statements.
 
-use rustc_hash::FxHashMap;
-
 use super::FREE;
+use super::symbols::{Role, Symbols};
 use crate::error::{ReadError, line_of, quoted};
 use crate::formula::{GateKind, Quantifier};
-use crate::limits::NODES;
-use crate::names::{NumberMap, as_number};
 use crate::order::operands_first;
 
 /// A symbol, possibly negated.
@@ -25,16 +22,6 @@ impl Ref {
     pub(super) fn is_negated(self) -> bool {
         self.0 & 1 == 1
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Role {
-    /// At most bound by quantifier gates.
-    Undeclared,
-    /// Declared by the statement at this offset.
-    Declared(u32),
-    /// The gate with this index.
-    Gate(u32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,11 +48,7 @@ struct Definition {
 /// Offsets fit in 32 bits because the input size is limited.
 pub(super) struct Circuit<'a> {
     text: &'a [u8],
-    numbered: NumberMap,
-    worded: FxHashMap<&'a [u8], u32>,
-    /// The offsets at which each symbol's name starts and ends.
-    spans: Vec<(u32, u32)>,
-    roles: Vec<Role>,
+    pub symbols: Symbols<'a>,
     free: Vec<u32>,
     quantified: Vec<(Quantifier, u32)>,
     first_quantifier: Option<Quantifier>,
@@ -78,10 +61,7 @@ impl<'a> Circuit<'a> {
     pub(super) fn new(text: &'a [u8]) -> Self {
         Self {
             text,
-            numbered: NumberMap::for_file_size(text.len()),
-            worded: FxHashMap::default(),
-            spans: Vec::new(),
-            roles: Vec::new(),
+            symbols: Symbols::new(text),
             free: Vec::new(),
             quantified: Vec::new(),
             first_quantifier: None,
@@ -89,28 +69,6 @@ impl<'a> Circuit<'a> {
             definitions: Vec::new(),
             operands: Vec::new(),
         }
-    }
-
-    /// The symbol for the name at `offset`.
-    #[inline]
-    pub(super) fn symbol(&mut self, name: &'a [u8], offset: usize) -> Result<usize, ReadError> {
-        let slot = match as_number(name) {
-            Some(number) => self.numbered.slot(number),
-            None => self.worded.entry(name).or_insert(NumberMap::VACANT),
-        };
-        if *slot == NumberMap::VACANT {
-            if !name.is_ascii() && !super::is_name(name) {
-                let cause = "this name is not UTF-8, or holds an unusual blank or dash";
-                return Err(ReadError::at(self.text, offset, cause));
-            }
-            if self.roles.len() == NODES {
-                return Err(ReadError::limit("variables and gates", NODES));
-            }
-            *slot = self.roles.len() as u32;
-            self.roles.push(Role::Undeclared);
-            self.spans.push((offset as u32, (offset + name.len()) as u32));
-        }
-        Ok(*slot as usize)
     }
 
     pub(super) fn open_block(&mut self, quantifier: Quantifier) {
@@ -125,8 +83,8 @@ impl<'a> Circuit<'a> {
         block: usize,
         offset: usize,
     ) -> Result<(), ReadError> {
-        match self.roles[symbol] {
-            Role::Undeclared => self.roles[symbol] = Role::Declared(block as u32),
+        match self.symbols.roles[symbol] {
+            Role::Undeclared => self.symbols.roles[symbol] = Role::Declared(block as u32),
             Role::Declared(earlier) if earlier as usize == block => return Ok(()),
             Role::Declared(earlier) => {
                 return Err(self.clash(symbol, offset, "is in two blocks", earlier));
@@ -161,9 +119,9 @@ impl<'a> Circuit<'a> {
         operation: Operation,
         offset: usize,
     ) -> Result<(), ReadError> {
-        match self.roles[symbol] {
+        match self.symbols.roles[symbol] {
             Role::Undeclared => {
-                self.roles[symbol] = Role::Gate(self.definitions.len() as u32);
+                self.symbols.roles[symbol] = Role::Gate(self.definitions.len() as u32);
                 let (symbol, offset, end) =
                     (symbol as u32, offset as u32, self.operands.len() as u32);
                 self.definitions.push(Definition { symbol, operation, offset, end });
@@ -200,7 +158,7 @@ impl<'a> Circuit<'a> {
                 if end == 0 { "the input is empty" } else { "there is no `output(...)` line" };
             return Err(ReadError::at(self.text, end, cause));
         };
-        if self.roles[output.symbol()] == Role::Undeclared {
+        if self.symbols.roles[output.symbol()] == Role::Undeclared {
             let name = quoted(self.name(output.symbol()));
             let cause =
                 format!("the output {name} is neither declared nor defined; is the file cut off?");
@@ -211,7 +169,7 @@ impl<'a> Circuit<'a> {
 
     /// The gates that the output reaches, operands first. Faults count in the other gates too.
     pub(super) fn reached_gates(&self, output: Ref) -> Result<Vec<u32>, ReadError> {
-        let gate_of = |operand: &Ref| match self.roles[operand.symbol()] {
+        let gate_of = |operand: &Ref| match self.symbols.roles[operand.symbol()] {
             Role::Gate(gate) => Some(gate as usize),
             _ => None,
         };
@@ -226,7 +184,7 @@ impl<'a> Circuit<'a> {
             let name = quoted(self.name(symbol as usize));
             ReadError::at(self.text, offset as usize, format!("gate {name} is on a cycle"))
         })?;
-        let mut reached = vec![false; self.roles.len()];
+        let mut reached = vec![false; self.symbols.roles.len()];
         reached[output.symbol()] = true;
         for gate in order.iter().rev().map(|&gate| self.gate(gate)) {
             if reached[gate.symbol] {
@@ -258,25 +216,24 @@ impl<'a> Circuit<'a> {
     }
 
     pub(super) fn has_undeclared(&self) -> bool {
-        self.roles.contains(&Role::Undeclared)
+        self.symbols.roles.contains(&Role::Undeclared)
     }
 
     pub(super) fn symbol_count(&self) -> usize {
-        self.roles.len()
+        self.symbols.roles.len()
     }
 
     /// The number of symbols and operands.
     pub(super) fn size(&self) -> usize {
-        self.roles.len() + self.operands.len()
+        self.symbols.roles.len() + self.operands.len()
     }
 
     pub(super) fn role(&self, symbol: usize) -> Role {
-        self.roles[symbol]
+        self.symbols.roles[symbol]
     }
 
     pub(super) fn name(&self, symbol: usize) -> &'a str {
-        let (start, end) = self.spans[symbol];
-        str::from_utf8(&self.text[start as usize..end as usize]).expect("checked on first sight")
+        self.symbols.name(symbol)
     }
 }
 

@@ -8,8 +8,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::FREE;
-use super::circuit::{Circuit, Gate, Operation, Ref, Role};
+use super::circuit::{Circuit, Gate, Operation, Ref};
 use super::scopes::{Budget, Scope, Scopes};
+use super::symbols::Role;
 use crate::Builder;
 use crate::error::ReadError;
 use crate::formula::{Formula, GateKind, Gates, Lit, Node, Quantifier, Var};

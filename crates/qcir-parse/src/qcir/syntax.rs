@@ -2,13 +2,13 @@
 
 use nom::bytes::complete::{take_till, take_while1};
 use nom::character::complete::char;
-use nom::combinator::opt;
 use nom::sequence::{preceded, terminated};
 use nom::{IResult, Parser};
 
 use super::circuit::{Circuit, Operation, Ref};
 use crate::error::{ReadError, is_line_end, quoted};
 use crate::formula::{GateKind, Quantifier};
+use crate::names::leading_number;
 
 const IN_NAME: [bool; 256] = {
     let mut table = [false; 256];
@@ -75,7 +75,7 @@ impl<'a> Reader<'a> {
         let start = self.offset();
         let word = self.token(name).ok_or_else(|| self.expected("a statement"))?;
         if self.eat('=') {
-            let symbol = self.circuit.symbol(word, start)?;
+            let symbol = self.circuit.symbols.named(word, start)?;
             let operation = self.body()?;
             return self.circuit.define(symbol, operation, start);
         }
@@ -83,7 +83,7 @@ impl<'a> Reader<'a> {
         if quantifier.is_some() || word.eq_ignore_ascii_case(b"free") {
             self.expect('(')?;
             quantifier.inspect(|&quantifier| self.circuit.open_block(quantifier));
-            self.list(')', |reader| {
+            self.list(0, ')', |reader| {
                 let offset = reader.offset();
                 let symbol = reader.symbol("a variable")?;
                 reader.circuit.declare(symbol, quantifier, start, offset)
@@ -124,7 +124,15 @@ impl<'a> Reader<'a> {
             return Err(ReadError::at(self.text, start, cause));
         };
         self.expect('(')?;
-        let count = self.list(')', Self::operand)?;
+        let (mut count, is_closed) = self.plain_numbers()?;
+        if !is_closed {
+            if count > 0 {
+                // A comma was read, so the list cannot end here.
+                self.operand()?;
+                count += 1;
+            }
+            count = self.list(count, ')', Self::operand)?;
+        }
         match arity {
             Some(arity) if arity != count => {
                 let cause = format!("{} takes {arity} operands, not {count}", quoted(word));
@@ -134,9 +142,32 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// The fast path, for the bulk of generated files: reads operands for as long as they are
+    /// numbers directly followed by `,` or `)`. Returns how many, and whether the list has ended.
+    fn plain_numbers(&mut self) -> Result<(usize, bool), ReadError> {
+        let (text, mut at, mut count, mut is_closed) = (self.text, self.offset(), 0, false);
+        while !is_closed {
+            let start = at + usize::from(text.get(at) == Some(&b'-'));
+            let Some((number, length)) = leading_number(&text[start..]) else { break };
+            match text.get(start + length) {
+                Some(b',') => {}
+                Some(b')') => is_closed = true,
+                _ => break,
+            }
+            let symbol = self.circuit.symbols.numbered(number, start, length)?;
+            self.circuit.push_operand(Ref::new(symbol, start > at));
+            at = start + length + 1;
+            at += usize::from(text.get(at) == Some(&b' '));
+            count += 1;
+        }
+        self.rest = &text[at..];
+        self.token(blanks);
+        Ok((count, is_closed))
+    }
+
     fn binder(&mut self) -> Result<(), ReadError> {
         self.expect('(')?;
-        self.list(';', |reader| {
+        self.list(0, ';', |reader| {
             let symbol = reader.symbol("a variable")?;
             reader.circuit.push_operand(Ref::new(symbol, false));
             Ok(())
@@ -145,14 +176,14 @@ impl<'a> Reader<'a> {
         self.expect(')')
     }
 
-    /// Reads items separated by commas, and `close`; returns their number.
+    /// Reads the rest of a list that has `count` items so far, and returns the number of all.
     #[inline]
     fn list(
         &mut self,
+        mut count: usize,
         close: char,
         mut item: impl FnMut(&mut Self) -> Result<(), ReadError>,
     ) -> Result<usize, ReadError> {
-        let mut count = 0;
         while !self.eat(close) {
             if count > 0 && !self.eat(',') {
                 return Err(self.expected(&format!("`,` or `{close}`")));
@@ -172,7 +203,7 @@ impl<'a> Reader<'a> {
 
     #[inline]
     fn literal(&mut self) -> Result<Ref, ReadError> {
-        let negated = self.token(opt(char('-'))).flatten().is_some();
+        let negated = self.eat('-');
         Ok(Ref::new(self.symbol("a variable or gate")?, negated))
     }
 
@@ -180,7 +211,7 @@ impl<'a> Reader<'a> {
     fn symbol(&mut self, what: &str) -> Result<usize, ReadError> {
         let offset = self.offset();
         let name = self.token(name).ok_or_else(|| self.expected(what))?;
-        self.circuit.symbol(name, offset)
+        self.circuit.symbols.named(name, offset)
     }
 
     #[inline]

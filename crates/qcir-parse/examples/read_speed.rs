@@ -1,0 +1,86 @@
+//! Measures the readers: `cargo run --release -p qcir-parse --example read_speed [FILE...]`.
+//!
+//! Files are unpacked first and then read from memory; the best of five runs counts. Without
+//! files, generated formulas of two sizes show how time and memory scale.
+
+use std::error::Error;
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::Command;
+use std::time::Instant;
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+const GATES: usize = 300_000;
+
+fn main() -> Result<()> {
+    let files: Vec<_> = std::env::args_os().skip(1).collect();
+    if files.is_empty() {
+        return scaling();
+    }
+    files.iter().try_for_each(|file| measure(file.as_ref()))
+}
+
+fn measure(path: &Path) -> Result<()> {
+    let bytes = qcir_parse::read_bytes(path)?;
+    let (mut seconds, mut peak) = (f64::MAX, None);
+    for _ in 0..5 {
+        let start = Instant::now();
+        let _formula = qcir_parse::read(&bytes)?;
+        seconds = seconds.min(start.elapsed().as_secs_f64());
+        peak = peak.or_else(peak_mebibytes);
+    }
+    let (size, peak) = (bytes.len() as f64 / 1e6, peak.unwrap_or(f64::NAN));
+    println!(
+        "{size:.1} MB {seconds:.4} s {peak:.0} MiB {:.0} MB/s {}",
+        size / seconds,
+        path.display()
+    );
+    Ok(())
+}
+
+fn peak_mebibytes() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kibibytes: f64 = status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse().ok()?;
+    Some(kibibytes / 1024.0)
+}
+
+/// Each size gets a process of its own, since peak memory cannot be reset.
+fn scaling() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    for (kind, stem) in [("numbers", ""), ("words", "n")] {
+        let mut rows = Vec::new();
+        for gates in [GATES, 10 * GATES] {
+            let name = format!("{kind}-{gates}.qcir");
+            qcir_parse::write_atomically(&folder.path().join(&name), |out| {
+                generate(gates, stem, out)
+            })?;
+            let output =
+                Command::new(std::env::current_exe()?).current_dir(&folder).arg(name).output()?;
+            let line = String::from_utf8(output.stdout)?;
+            print!("{line}");
+            rows.push(line.split(' ').filter_map(|word| word.parse().ok()).collect::<Vec<f64>>());
+        }
+        let [size, time, memory] = [0, 1, 2].map(|column| rows[1][column] / rows[0][column]);
+        println!(
+            "{kind}: {size:.1} times the bytes take {time:.1} times as long and {memory:.1} times the memory"
+        );
+    }
+    Ok(())
+}
+
+/// Each gate reads its predecessor, a recent node and a variable. All names are equally long.
+fn generate(gates: usize, stem: &str, out: &mut dyn Write) -> io::Result<()> {
+    let name = |node: usize| format!("{stem}{}", 1_000_000 + node);
+    let vars = gates / 100;
+    for (quantifier, nodes) in [("forall", 0..vars / 2), ("exists", vars / 2..vars)] {
+        writeln!(out, "{quantifier}({})", nodes.map(name).collect::<Vec<_>>().join(", "))?;
+    }
+    writeln!(out, "output({})", name(vars + gates - 1))?;
+    let mut rng = fastrand::Rng::with_seed(0);
+    (vars..vars + gates).try_for_each(|node| {
+        let [own, a, b, c] =
+            [node, node - 1, node - rng.usize(1..1000), rng.usize(..vars)].map(name);
+        writeln!(out, "{own} = {}({a}, -{b}, {c})", ["and", "or"][node % 2])
+    })
+}
