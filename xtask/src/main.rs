@@ -2,6 +2,7 @@
 
 mod bench;
 mod dist;
+mod fuzz;
 mod lint;
 mod measure;
 mod workspace;
@@ -16,6 +17,8 @@ use clap::Parser;
 enum Task {
     /// Solve a benchmark family or a folder of formulas, and check every certificate
     Bench(Box<bench::Arguments>),
+    /// Try random and damaged inputs on the readers, the solver and the checker
+    Fuzz(fuzz::Arguments),
     /// Check formatting, Clippy's lints and the API documentation
     Lint,
     /// Pack the binaries, manual pages and shell completions into an archive
@@ -27,6 +30,7 @@ enum Task {
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Bench(arguments) => bench::run(&arguments),
+        Task::Fuzz(arguments) => fuzz::run(&arguments),
         Task::Lint => lint::run(),
         Task::Dist(arguments) => dist::run(&arguments),
         Task::Measure(arguments) => measure::supervise(&arguments),

@@ -1,0 +1,98 @@
+//! Well-formed inputs to start from, and the words of each grammar.
+
+use fastrand::Rng;
+use qbf_cert::{Certificate, Encoding};
+use qbf_testing::{random_formula, random_non_prenex};
+use qcir_parse::write;
+
+use super::case::Target;
+
+pub fn sample(target: Target, seed: u64, rng: &mut Rng) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let written = match target {
+        Target::Qcir if rng.bool() => return random_non_prenex(seed).0.into(),
+        Target::Qcir if rng.bool() => write::qcir(&random_formula(seed), &mut bytes),
+        Target::Solver | Target::Qcir => write::named_qcir(&random_formula(seed), &mut bytes),
+        Target::Qdimacs => write::qdimacs(&random_formula(seed), &mut bytes),
+        Target::Qaiger => write::qaiger(&random_formula(seed), &mut bytes),
+        Target::Prenex => {
+            let (text, truth) = random_non_prenex(seed);
+            return format!("#{truth}\n{text}").into();
+        }
+        Target::Certificate => return certificate(seed, rng),
+        Target::Safety => return safety_game(rng),
+        Target::Apt => {
+            let (family, size) = [("DW", 1), ("DWs", 1), ("JP", 2), ("PL", 1)][rng.usize(..4)];
+            return match rng.bool() {
+                true => include_bytes!("../../../benchmarks/examples/informed.apt").into(),
+                false => {
+                    qbf_petri::generate(family, &[size]).expect("a known family").to_apt().into()
+                }
+            };
+        }
+        Target::Hoa => {
+            let family = ["arbiter", "delay", "divider"][rng.usize(..3)];
+            return qbf_synth::Automaton::generate_hoa(family, &[2])
+                .expect("a known family")
+                .into();
+        }
+    };
+    written.expect("writing to memory");
+    bytes
+}
+
+/// Empty if the solver fails, which is for the other targets to find.
+fn certificate(seed: u64, rng: &mut Rng) -> Vec<u8> {
+    let encoding = if rng.bool() { Encoding::Text } else { Encoding::Binary };
+    let make = || {
+        let formula = random_formula(seed);
+        let mut options = qbf_core::Options::default();
+        // Without preprocessing there are decision lists, and hints.
+        options.disabled = qbf_core::Technique::ALL.to_vec();
+        options.timeout = Some(super::PATIENCE);
+        let strategy = qbf_core::solve(&formula, &options).ok()?.strategy();
+        Some(Certificate::new(&formula, &strategy).to_bytes(encoding))
+    };
+    std::panic::catch_unwind(make).ok().flatten().unwrap_or_default()
+}
+
+/// Two inputs, two latches and three gates, as text or binary.
+fn safety_game(rng: &mut Rng) -> Vec<u8> {
+    let is_binary = rng.bool();
+    let mut text = if is_binary { "aig 7 2 2 1 3\n" } else { "aag 7 2 2 1 3\n2\n4\n" }.to_owned();
+    for latch in ["6 ", "8 "] {
+        let reset = ["", " 0", " 1"][rng.usize(..3)];
+        text += &format!("{}{}{reset}\n", if is_binary { "" } else { latch }, rng.u8(..16));
+    }
+    text += &format!("{}\n", rng.u8(..16));
+    for gate in [10, 12, 14] {
+        let left = rng.u8(..gate);
+        let right = rng.u8(..=left);
+        text += &match is_binary {
+            true => [gate - left, left - right].map(char::from).iter().collect(),
+            false => format!("{gate} {left} {right}\n"),
+        };
+    }
+    (text + "i0 request\ni1 controllable_grant\nl0 state\no0 bad\nc\nrandom\n").into()
+}
+
+/// Separated by blanks; `_` stands for a blank.
+pub fn words(target: Target) -> &'static str {
+    match target {
+        Target::Solver | Target::Prenex | Target::Qcir => {
+            "and or xor ite exists forall free output AND ( ) , ; = - # #QCIR-G14 x@2 g1 exists() free(1) 1;"
+        }
+        Target::Qdimacs => "p cnf c e a d % - 0_0 e_0",
+        Target::Qaiger | Target::Certificate | Target::Safety => {
+            "aag aig c i0 i1 o0 l0 b0 result hints_1 h g h_g controllable_ _0_0_0_0 1_x"
+        }
+        Target::Apt => {
+            ".name .type .options .description .places .transitions .flows .initial_marking .final_markings \
+             LPN PN { } [ ] , : -> * 2* \" \\ // /* */ = env bad token true [env=\"true\"] [bad=\"true\"]"
+        }
+        Target::Hoa => {
+            "HOA: States: Start: AP: Alias: @a Alias:_@a_@a Acceptance: Inf(0) Fin(0) Inf(!0) controllable-AP: \
+             properties: State: --BODY-- --END-- --ABORT-- [ ] { } {0} ( ) ! & | t f \" \\ /* */"
+        }
+    }
+}
