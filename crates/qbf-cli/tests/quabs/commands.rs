@@ -1,0 +1,73 @@
+//! Inputs, JSON and the smaller commands. The manual's examples cover their usual output.
+
+use serde_json::{Value, json};
+
+use crate::harness::{Scratch, run};
+
+const COPY: &str = "exists(a) / forall(x) / exists(y) / output(h) / g = xor(x, y) / h = and(a, -g)";
+
+#[test]
+fn standard_input_and_compression_work_everywhere() {
+    let scratch = Scratch::new(COPY);
+    let script = r#"gzip < f > g; "$0" < g; "$0" convert --to qaiger < g | gzip | "$0" solve - --cert c.aig
+        gzip < c.aig | "$0" play g - x=1; "$0" info - < g | grep format"#;
+    assert_eq!(
+        scratch.shell(script).out,
+        "r SAT\nr SAT\na=1\ny=1\nthe matrix is true: exists wins\nformat: QCIR\n"
+    );
+    assert!(std::fs::read(scratch.path("c.aig")).unwrap().starts_with(b"aig "));
+    scratch.shell(r#"head -c 30 g | "$0""#).assert_error("<stdin>: cannot unpack");
+}
+
+#[test]
+fn json_is_one_object_with_a_version() {
+    let object =
+        |formula, options| serde_json::from_str::<Value>(&run(formula, options).out).unwrap();
+    let solved = object(r#"exists(a"\) / output(-a"\)"#, "--json --partial-assignment --check");
+    assert_eq!([&solved["format"], &solved["result"]], [&json!(1), &json!("SAT")]);
+    assert_eq!(solved["assignment"], json!({"a\"\\": false}));
+    assert_eq!(solved["certificate"], json!({"and_gates": 0, "checked": true}));
+    assert_eq!(object(COPY, "--json --all")["cubes"], json!([{"a": true}]));
+    assert_eq!(
+        object(COPY, "--json --timeout 0"),
+        json!({"format": 1, "result": "UNKNOWN", "reason": "timeout"})
+    );
+    assert_eq!(object("output(", "--json")["result"], "ERROR");
+    assert_eq!(
+        object(COPY, "info --json")["prefix"][1],
+        json!({"quantifier": "forall", "variables": ["x"]})
+    );
+}
+
+#[test]
+fn play_stops_at_a_missing_move_and_refuses_bad_ones() {
+    let scratch = Scratch::new(COPY);
+    assert!(scratch.certified("f", ""));
+    assert_eq!(scratch.run("play f c.aag").out, "a=1\nforall to move: x\n");
+    scratch.run("play f c.aag z=1").assert_error("no variable `z`");
+    scratch.run("play f c.aag y=1").assert_error("winner's");
+    scratch.run("play f c.aag x=1 x=0").assert_error("other value");
+    std::fs::write(scratch.path("bad"), "aag 0 0 0 1 0\n1\no0 result\n").unwrap();
+    scratch.run("play f bad x=1").assert_error("loses");
+    assert!(scratch.run("convert c.aag --to dot").out.contains("label=\"result\""));
+}
+
+#[test]
+fn bad_usage_has_status_2() {
+    for options in [
+        "--timeout soon",
+        "--timeout=-1",
+        "--threads 0",
+        "--refine best",
+        "-c --json",
+        "convert",
+        "--frob",
+    ] {
+        assert_eq!(run(COPY, options).status, 2, "{options}");
+    }
+}
+
+#[test]
+fn completions_know_the_options() {
+    assert!(Scratch::new("").run("completions bash").out.contains("--partial-assignment"));
+}

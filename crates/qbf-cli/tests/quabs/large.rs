@@ -1,0 +1,73 @@
+//! Extreme shapes are solved and checked within 2 GiB of address space.
+
+use std::fmt::Write;
+
+use crate::harness::{Run, Scratch};
+
+fn capped(formula: &str) -> Run {
+    Scratch::new(formula).shell(r#"ulimit -v 2097152; "$0" solve f --check --timeout 300"#)
+}
+
+fn list(numbers: impl Iterator<Item = usize>) -> String {
+    numbers.map(|number| number.to_string()).collect::<Vec<_>>().join(",")
+}
+
+#[test]
+fn a_chain_of_a_million_gates() {
+    const LAST: usize = 1_000_004;
+    let mut text = format!("forall(1,2) / exists(3,4) / output({LAST})\n");
+    for gate in (5..=LAST).rev() {
+        writeln!(
+            text,
+            "{gate} = {}({},{})",
+            ["and", "or", "xor"][gate % 3],
+            gate - 1,
+            1 + gate % 4
+        )
+        .unwrap();
+    }
+    let truth =
+        qbf_testing::brute_force(&qcir_parse::read(text.replace(" / ", "\n").as_bytes()).unwrap());
+    assert_eq!(capped(&text).truth(), truth);
+}
+
+#[test]
+fn a_gate_with_half_a_million_operands() {
+    let (outer, inner) = (list(1..=250_000), list(250_001..=500_000));
+    assert!(
+        capped(&format!("forall({outer}) / exists({inner}) / output(g) / g = or({outer},{inner})"))
+            .truth()
+    );
+}
+
+#[test]
+fn two_thousand_blocks() {
+    let mut text = format!("output(g) / g = and({})\n", list(2001..=3000));
+    for pair in 1..=1000 {
+        let (first, second) = (2 * pair - 1, 2 * pair);
+        writeln!(
+            text,
+            "forall({first}) / exists({second}) / {} = xor({first},{second})",
+            2000 + pair
+        )
+        .unwrap();
+    }
+    assert!(capped(&text).truth());
+}
+
+#[test]
+fn a_header_that_claims_two_billion_variables() {
+    assert!(capped("#QCIR-G14 2000000000 / exists(2000000000) / output(2000000000)").truth());
+    assert!(capped("p cnf 2000000000 1 / 2000000000 0").truth());
+    capped("aig 2000000000 2000000000 0 1 0 / 2").assert_error("limit");
+}
+
+#[test]
+fn sixty_nested_xors_over_quantifier_gates() {
+    let nest = |innermost: &str| {
+        let level = |i| format!("g{i} = xor(q{}, {i}) / q{i} = exists({i}; g{i})\n", i - 1);
+        format!("output(q60) / q0 = and({innermost})\n{}", (1..=60).map(level).collect::<String>())
+    };
+    assert!(capped(&nest("")).truth());
+    capped(&nest(&list(1..=60))).assert_error("growth by prenexing");
+}

@@ -1,0 +1,11 @@
+//! Tests of the `quabs` program, as its users call it.
+
+mod clients;
+mod commands;
+mod corpus;
+mod harness;
+mod large;
+mod manual;
+mod probes;
+mod properties;
+mod stopping;
