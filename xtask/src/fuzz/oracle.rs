@@ -84,7 +84,7 @@ fn certified(formula: &Formula, rng: &mut Rng) -> bool {
     let solution = qbf_core::solve(formula, &options).expect("nothing stops the solver");
     let mut certificate = Certificate::new(formula, &solution.strategy());
     if rng.u8(..4) == 0 {
-        certificate.minimize(Duration::from_millis(20));
+        certificate.minimize(formula, Duration::from_millis(20));
     }
     let bytes = certificate.to_bytes(if rng.bool() { Encoding::Text } else { Encoding::Binary });
     let verdict =
