@@ -1,6 +1,7 @@
 //! Safety games in SYNTCOMP's AIGER format.
 
 mod families;
+mod order;
 mod region;
 mod solution;
 mod stay;

@@ -8,23 +8,22 @@ use oxidd::{
 };
 use rustc_hash::FxHashMap;
 
-use super::SafetyGame;
+use super::{SafetyGame, order};
 use crate::Error;
 use crate::aig::{Aig, Lit, replace};
 use crate::circuit::Circuit;
 use crate::query::Budget;
 
+/// The most nodes of one diagram, round by round.
+const ALLOWANCES: [usize; 5] = [1 << 13, 1 << 16, 1 << 19, 1 << 22, 1 << 24];
+
+/// Room for all diagrams, and for the steps between them, as a multiple of the allowance.
+const HEADROOM: usize = 256;
 const NODE_LIMIT: usize = 1 << 26;
 const CACHE_ENTRIES: usize = 1 << 20;
 
 /// Operations on diagrams recurse once for each variable.
 const STACK_PER_VARIABLE: usize = 2048;
-
-impl From<OutOfMemory> for Error {
-    fn from(_: OutOfMemory) -> Self {
-        Self::TooLarge(format!("the winning region needs more than {NODE_LIMIT} decision nodes"))
-    }
-}
 
 /// The states from which the system can avoid the error for ever.
 pub(super) struct Region {
@@ -36,11 +35,11 @@ pub(super) struct Region {
 impl Region {
     /// `None` if the initial state is outside it.
     pub fn of(game: &SafetyGame, budget: &Budget) -> Result<Option<Self>, Error> {
-        let order = variable_order(&game.circuit);
+        let variables = game.circuit.inputs.len() + game.circuit.latches.len();
         let thread =
-            std::thread::Builder::new().stack_size((1 << 23) + order.len() * STACK_PER_VARIABLE);
+            std::thread::Builder::new().stack_size((1 << 23) + variables * STACK_PER_VARIABLE);
         std::thread::scope(|scope| {
-            let worker = thread.spawn_scoped(scope, || fixed_point(game, &order, budget));
+            let worker = thread.spawn_scoped(scope, || race(game, budget));
             let worker = worker
                 .map_err(|error| Error::TooLarge(format!("cannot start a thread: {error}")))?;
             worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
@@ -52,32 +51,50 @@ impl Region {
     }
 }
 
-/// The inputs and latches on which the error depends, now or later, in depth-first order. That
-/// keeps those together that meet in a gate.
-fn variable_order(circuit: &Circuit) -> Vec<Lit> {
-    let next: FxHashMap<_, _> = replace(&circuit.latches, &circuit.next).collect();
-    let mut seen = vec![false; circuit.aig.nodes.len()];
-    seen[0] = true;
-    let mut roots = std::collections::VecDeque::from([circuit.outputs[0]]);
-    let (mut order, mut open) = (Vec::new(), Vec::new());
-    while let Some(lit) = open.pop().or_else(|| roots.pop_front()) {
-        if std::mem::replace(&mut seen[lit.node()], true) {
-            continue;
-        }
-        if let Some([low, high]) = circuit.aig.nodes[lit.node()] {
-            open.extend([high, low]);
-        } else {
-            let leaf = lit.is(!lit.is_negated());
-            order.push(leaf);
-            roots.extend(next.get(&leaf));
-        }
-    }
-    order
+/// Why an attempt with one order ended early.
+enum Abort {
+    /// It has used up its allowance, or all nodes.
+    Costly,
+    Stopped,
 }
 
-fn fixed_point(game: &SafetyGame, order: &[Lit], budget: &Budget) -> Result<Option<Region>, Error> {
+impl From<OutOfMemory> for Abort {
+    fn from(_: OutOfMemory) -> Self {
+        Self::Costly
+    }
+}
+
+/// Counts nodes and not seconds, so that the result does not depend on the machine.
+struct Allowance<'a> {
+    budget: &'a Budget,
+    nodes: usize,
+}
+
+impl Allowance<'_> {
+    fn admit(&self, diagram: Bdd) -> Result<Bdd, Abort> {
+        self.budget.check().map_err(|_| Abort::Stopped)?;
+        if diagram.node_count() > self.nodes { Err(Abort::Costly) } else { Ok(diagram) }
+    }
+}
+
+/// No order suits every circuit, so they take turns with a rising allowance.
+fn race(game: &SafetyGame, budget: &Budget) -> Result<Option<Region>, Error> {
+    let orders = order::candidates(&game.circuit);
+    for nodes in ALLOWANCES {
+        for order in &orders {
+            match fixed_point(game, order, &Allowance { budget, nodes }) {
+                Ok(region) => return Ok(region),
+                Err(Abort::Stopped) => return Err(Error::Stopped),
+                Err(Abort::Costly) => {}
+            }
+        }
+    }
+    Err(Error::TooLarge("the decision diagrams for the winning region grow too large".into()))
+}
+
+fn fixed_point(game: &SafetyGame, order: &[Lit], allowance: &Allowance<'_>) -> Result<Option<Region>, Abort> {
     let circuit = &game.circuit;
-    let manager = oxidd::bcdd::new_manager(NODE_LIMIT, CACHE_ENTRIES, 1);
+    let manager = oxidd::bcdd::new_manager(NODE_LIMIT.min(allowance.nodes.saturating_mul(HEADROOM)), CACHE_ENTRIES, 1);
     let level: FxHashMap<_, _> = order.iter().copied().zip(0u32..).collect();
     let latches: Vec<_> =
         (0..circuit.latches.len()).filter(|&i| level.contains_key(&circuit.latches[i])).collect();
@@ -87,7 +104,7 @@ fn fixed_point(game: &SafetyGame, order: &[Lit], budget: &Budget) -> Result<Opti
         let numbers = manager.add_vars(order.len() as u32);
         numbers.map(|number| Bdd::var(manager, number)).collect::<AllocResult<Vec<_>>>()
     })?;
-    let mut next = diagrams(&manager, &circuit.aig, order.iter().zip(&variables), &roots, budget)?;
+    let mut next = diagrams(&manager, &circuit.aig, order.iter().zip(&variables), &roots, allowance)?;
     let safe = next.pop().expect("the last root");
     let levels: Vec<_> = latches.iter().map(|&i| level[&circuit.latches[i]]).collect();
     let initial: Vec<_> =
@@ -105,8 +122,7 @@ fn fixed_point(game: &SafetyGame, order: &[Lit], budget: &Budget) -> Result<Opti
     let [moves, controls] = sides;
     let mut region = everything;
     loop {
-        budget.check()?;
-        let after = region.substitute(&step)?;
+        let after = allowance.admit(region.substitute(&step)?)?;
         let smaller = after.apply_exists(BooleanOperator::And, &safe, &controls)?.forall(&moves)?;
         if smaller == region {
             return Ok(Some(as_circuit(&region, order, circuit)));
@@ -124,8 +140,8 @@ fn diagrams<'a>(
     aig: &Aig,
     leaves: impl Iterator<Item = (&'a Lit, &'a Bdd)>,
     roots: &[Lit],
-    budget: &Budget,
-) -> Result<Vec<Bdd>, Error> {
+    allowance: &Allowance<'_>,
+) -> Result<Vec<Bdd>, Abort> {
     let mut uses = aig.uses(roots);
     let gates: Vec<_> = (0..uses.len()).filter(|&node| uses[node] > 0).collect();
     let mut image = vec![None; aig.nodes.len()];
@@ -140,8 +156,7 @@ fn diagrams<'a>(
     };
     for node in gates {
         if let Some([one, other]) = aig.nodes[node] {
-            budget.check()?;
-            image[node] = Some(take(&mut image, one)?.and(&take(&mut image, other)?)?);
+            image[node] = Some(allowance.admit(take(&mut image, one)?.and(&take(&mut image, other)?)?)?);
         }
     }
     Ok(roots.iter().map(|&root| take(&mut image, root)).collect::<AllocResult<_>>()?)
