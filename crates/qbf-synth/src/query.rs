@@ -114,7 +114,7 @@ impl Query {
             return Ok(None);
         }
         let mut certificate = Certificate::new(&formula, &solution.strategy());
-        certificate.minimize(MINIMIZING);
+        certificate.minimize(&formula, MINIMIZING);
         let aiger = Aiger::from_bytes(&certificate.to_bytes(Encoding::Binary))
             .map_err(Error::unverified)?;
         let circuit = Circuit::from_aiger(&aiger)?;
