@@ -15,8 +15,32 @@ pub(crate) struct Circuit {
     pub output_vars: Vec<Var>,
     pub aig: Aig,
     pub outputs: Vec<Lit>,
-    /// Conjunctions under which the strategy wins, in an order in which that is easy to prove.
-    pub lemmas: Vec<Vec<Lit>>,
+    pub hints: Vec<Hint>,
+}
+
+/// A claim for the checker, which follows easily from those before it.
+#[derive(Clone, Debug)]
+pub(crate) enum Hint {
+    /// The next goal holds wherever all of these do.
+    Cube(Vec<Lit>),
+    /// This always holds. After the last one comes the formula's own goal.
+    Goal(Lit),
+}
+
+impl Hint {
+    pub fn lits(&self) -> &[Lit] {
+        match self {
+            Self::Cube(lits) => lits,
+            Self::Goal(lit) => std::slice::from_ref(lit),
+        }
+    }
+
+    fn through(&self, images: &[Lit]) -> Self {
+        match self {
+            Self::Cube(lits) => Self::Cube(lits.iter().map(|lit| lit.through(images)).collect()),
+            Self::Goal(lit) => Self::Goal(lit.through(images)),
+        }
+    }
 }
 
 impl Circuit {
@@ -41,22 +65,28 @@ impl Circuit {
         let mut operands = Vec::new();
         for gate in strategy.gates() {
             operands.extend(gate);
-            if std::env::var_os("NOPOP").is_none() {
-                operands.sort_by_key(|operand: &Signal| {
-                    Reverse(popularity[operand.node()][usize::from(operand.is_negated())])
-                });
-            }
+            operands.sort_by_key(|operand: &Signal| {
+                Reverse(popularity[operand.node()][usize::from(operand.is_negated())])
+            });
             let lit = operands
                 .drain(..)
                 .fold(Lit::TRUE, |all, operand| aig.and(all, image(&images, operand)));
             images.push(lit);
         }
         let functions = output_vars.iter().filter_map(|&var| strategy.function(var));
-        let lemmas =
-            strategy.lemmas().map(|lemma| lemma.map(|signal| image(&images, signal)).collect());
-        let (outputs, lemmas) =
-            (functions.map(|function| image(&images, function)).collect(), lemmas.collect());
-        Self { winner, input_vars, output_vars, aig, outputs, lemmas }
+        let outputs = functions.map(|function| image(&images, function)).collect();
+        let mut hints = Vec::new();
+        for stage in strategy.stages() {
+            let cubes = stage.lemmas().map(|lemma| lemma.map(|signal| image(&images, signal)));
+            hints.extend(cubes.map(|cube| Hint::Cube(cube.collect())));
+            hints.extend(stage.goal().map(|goal| Hint::Goal(image(&images, goal))));
+        }
+        Self { winner, input_vars, output_vars, aig, outputs, hints }
+    }
+
+    /// By node: whether the hints need it.
+    pub fn hinted(&self) -> Vec<bool> {
+        self.aig.reached(self.hints.iter().flat_map(Hint::lits).copied())
     }
 
     pub fn and_count(&self) -> usize {
@@ -72,21 +102,20 @@ impl Circuit {
     }
 
     /// The same circuit in a graph that holds the `images` of the `copied` nodes. What only the
-    /// lemmas need is added.
+    /// hints need is added.
     pub fn moved(&self, mut aig: Aig, mut images: Vec<Lit>, copied: &[bool]) -> Self {
-        let hinted = self.aig.reached(self.lemmas.iter().flatten().copied());
+        let hinted = self.hinted();
         for (node, [left, right]) in
             self.aig.gates().filter(|&(node, _)| hinted[node] && !copied[node])
         {
             images[node] = aig.and(left.through(&images), right.through(&images));
         }
-        let through = |lits: &Vec<Lit>| lits.iter().map(|lit| lit.through(&images)).collect();
         Self {
             winner: self.winner,
             input_vars: self.input_vars.clone(),
             output_vars: self.output_vars.clone(),
-            outputs: through(&self.outputs),
-            lemmas: self.lemmas.iter().map(through).collect(),
+            outputs: self.outputs.iter().map(|lit| lit.through(&images)).collect(),
+            hints: self.hints.iter().map(|hint| hint.through(&images)).collect(),
             aig,
         }
     }

@@ -17,6 +17,9 @@ use qcir_parse::{Formula, Var};
 
 use circuit::Circuit;
 
+/// With fewer gates and fewer hints than this, the hints would be clutter and save no time.
+const MIN_SIZE_FOR_HINTS: usize = 40;
+
 /// The two forms of an AIGER file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
@@ -48,6 +51,9 @@ impl Certificate {
     /// The certificate of a strategy that was found for this formula.
     pub fn new(formula: &Formula, strategy: &Strategy) -> Self {
         let mut circuit = Circuit::new(formula, strategy);
+        if circuit.and_count().max(circuit.hints.len()) < MIN_SIZE_FOR_HINTS {
+            circuit.hints.clear();
+        }
         minimize::tidy(&mut circuit);
         Self::of_circuit(formula, circuit)
     }
@@ -67,10 +73,10 @@ impl Certificate {
         minimize::minimize(&mut self.circuit, formula, budget);
     }
 
-    /// The same circuit without the lemmas that help a checker.
+    /// The same circuit without the hints that help a checker.
     #[must_use]
     pub fn without_hints(mut self) -> Self {
-        self.circuit.lemmas.clear();
+        self.circuit.hints.clear();
         self
     }
 

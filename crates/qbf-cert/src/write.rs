@@ -8,6 +8,7 @@ use flussab_aiger::{ascii, binary};
 use qcir_parse::Quantifier;
 
 use crate::aig::Lit;
+use crate::circuit::Hint;
 use crate::{Certificate, Encoding};
 
 pub(crate) fn to_bytes(certificate: &Certificate, encoding: Encoding) -> Vec<u8> {
@@ -25,19 +26,19 @@ pub(crate) fn to_bytes(certificate: &Certificate, encoding: Encoding) -> Vec<u8>
     let max_var_index = aig.inputs + and_gates.len();
 
     let mut comment = String::from(if is_true { "SAT" } else { "UNSAT" });
-    if !circuit.lemmas.is_empty() {
+    if !circuit.hints.is_empty() {
         comment.push_str("\nhints 1");
-        let hinted = aig.reached(circuit.lemmas.iter().flatten().copied());
+        let hinted = circuit.hinted();
         let extra = aig.gates().filter(|&(node, _)| hinted[node] && !needed[node]);
         for (number, (node, operands)) in (max_var_index + 1..).zip(extra) {
             images[node] = Lit::of(number);
             let [left, right] = operands.map(|operand| operand.through(&images).0);
             write!(comment, "\na {} {left} {right}", images[node].0).expect("writing to a string");
         }
-        for lemma in &circuit.lemmas {
-            comment.push_str("\nh g");
-            for lit in lemma {
-                write!(comment, " {}", (!lit.through(&images)).0).expect("writing to a string");
+        for hint in &circuit.hints {
+            comment.push_str(if matches!(hint, Hint::Goal(_)) { "\ng" } else { "\nh" });
+            for lit in hint.lits() {
+                write!(comment, " {}", lit.through(&images).0).expect("writing to a string");
             }
         }
     }

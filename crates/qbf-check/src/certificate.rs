@@ -125,12 +125,12 @@ impl<'a> Certificate<'a> {
     /// A variable without a function has to win with either value.
     pub fn check(&self, options: &Options) -> Verdict {
         let limits = Limits::new(options);
-        Query::new(self, &limits).map_or(Verdict::Unknown, |query| query.decide(&limits))
+        Query::new(self, true, &limits).map_or(Verdict::Unknown, |query| query.decide(&limits))
     }
 
     /// Writes, in DIMACS, a formula that is unsatisfiable exactly if the certificate is valid.
     pub fn write_cnf(&self, out: impl Write) -> io::Result<()> {
-        let query = Query::new(self, &Limits::new(&Options::default()));
+        let query = Query::new(self, false, &Limits::new(&Options::default()));
         query.expect("there is no time limit").write_cnf(out)
     }
 
@@ -142,7 +142,7 @@ impl<'a> Certificate<'a> {
         proof: impl Write + 'static,
     ) -> io::Result<Verdict> {
         let limits = Limits::new(options);
-        Query::new(self, &limits)
+        Query::new(self, false, &limits)
             .map_or(Ok(Verdict::Unknown), |query| query.decide_with_proof(&limits, proof))
     }
 }

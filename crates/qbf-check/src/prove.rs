@@ -1,7 +1,9 @@
 //! Proves that an edge of a graph is false for all inputs, or finds inputs that make it true.
 //! Nothing in here knows of formulas or certificates.
 
+mod abstraction;
 mod cnf;
+mod cofactor;
 mod evidence;
 mod graph;
 mod lemmas;
@@ -13,8 +15,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use rayon::prelude::*;
+
 pub(crate) use evidence::{refute_with_proof, write_cnf};
 pub(crate) use graph::{Edge, Graph};
+pub(crate) use lemmas::{Hints, Stage};
 use sat::Solver;
 
 /// Most queries are easy, and for them any preparation is a loss.
@@ -33,7 +38,7 @@ pub(crate) enum Answer {
 pub(crate) struct Limits {
     deadline: Option<Instant>,
     threads: usize,
-    /// Set once one thread has the answer.
+    /// Set once one thread has the answer to the current query.
     finished: Arc<AtomicBool>,
 }
 
@@ -43,19 +48,31 @@ impl Limits {
         Self { deadline, threads: options.threads.max(1), finished: Arc::default() }
     }
 
+    /// The result of the work for each item, on as many threads as are allowed and of use.
+    fn map<T: Sync, R: Send>(&self, items: &[T], work: impl Fn(&T) -> R + Sync + Send) -> Vec<R> {
+        let threads = self.threads.min(items.len());
+        let pool = || rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok();
+        match (threads > 1).then(pool).flatten() {
+            Some(pool) => pool.install(|| items.par_iter().with_max_len(1).map(work).collect()),
+            None => items.iter().map(work).collect(),
+        }
+    }
+
     pub(crate) fn expired(&self) -> bool {
         self.finished.load(Ordering::Relaxed)
             || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 }
 
-/// Decides whether `target` can be true. `hints` gives clauses that may help; they are not trusted.
-pub(crate) fn refute(
-    graph: &Graph,
-    target: Edge,
-    hints: impl FnOnce() -> Vec<Vec<Edge>>,
-    limits: &Limits,
-) -> Answer {
+/// Decides whether `target` can be true. The `hints` may help, and are not trusted.
+pub(crate) fn refute(graph: &Graph, target: Edge, hints: &Hints, limits: &Limits) -> Answer {
+    if target != Edge::FALSE && lemmas::prove(graph, !target, hints, limits) {
+        return Answer::Never;
+    }
+    refute_unaided(graph, target, limits)
+}
+
+fn refute_unaided(graph: &Graph, target: Edge, limits: &Limits) -> Answer {
     if target == Edge::FALSE {
         return Answer::Never;
     }
@@ -64,17 +81,15 @@ pub(crate) fn refute(
     match solver.solve(graph, &[], Some(PLAIN_CONFLICTS)) {
         Answer::Unknown if !limits.expired() => {
             drop(solver);
-            refute_hard(graph, target, hints(), limits)
+            refute_hard(graph, target, limits)
         }
         answer => answer,
     }
 }
 
-fn refute_hard(graph: &Graph, target: Edge, mut hints: Vec<Vec<Edge>>, limits: &Limits) -> Answer {
-    let swept = sweep::sweep(graph, hints.iter().flatten().copied().chain([target]), limits);
-    hints.iter_mut().flatten().for_each(|edge| *edge = swept.edge(*edge));
-    let lemmas = lemmas::proved(&swept.graph, hints, limits);
-    split::refute(&swept.graph, swept.edge(target), &lemmas, limits)
+fn refute_hard(graph: &Graph, target: Edge, limits: &Limits) -> Answer {
+    let (graph, target) = sweep::sweep(graph, target, limits);
+    split::refute(&graph, target, limits)
 }
 
 #[cfg(test)]

@@ -6,17 +6,14 @@ use qcir_parse::{GateKind, Lit, Node, Var};
 
 use crate::certificate::Certificate;
 use crate::hints;
-use crate::prove::{self, Answer, Edge, Graph, Limits};
+use crate::prove::{self, Answer, Edge, Graph, Hints, Limits};
 use crate::verdict::{Fault, Verdict};
 
 /// The graph's inputs are the formula's variables, by index.
 pub(crate) struct Query<'a> {
     certificate: &'a Certificate<'a>,
     graph: Graph,
-    /// The edge of each variable of the certificate's circuit.
-    circuit: Vec<Edge>,
-    /// The winner wins the play.
-    goal: Edge,
+    hints: Hints,
     /// Some function mentions a later variable.
     mentions_later: bool,
     /// The winner loses, or some function changes when the later variables are set to false.
@@ -25,10 +22,19 @@ pub(crate) struct Query<'a> {
 
 impl<'a> Query<'a> {
     /// `None` if the time runs out.
-    pub(crate) fn new(certificate: &'a Certificate<'a>, limits: &Limits) -> Option<Self> {
+    pub(crate) fn new(
+        certificate: &'a Certificate<'a>,
+        with_hints: bool,
+        limits: &Limits,
+    ) -> Option<Self> {
         let formula = certificate.formula;
         let mut graph = Graph::with_inputs(formula.vars().len());
         let circuit = add_circuit(&mut graph, certificate, usize::MAX);
+        // Hints come first, so that the matrix can share their gates.
+        let stages = with_hints.then(|| hints::parse(certificate.circuit, &circuit, &mut graph));
+        let functions = certificate.functions.iter().map(|&(_, literal)| edge(&circuit, literal));
+        let hints =
+            Hints { stages: stages.flatten().unwrap_or_default(), functions: functions.collect() };
         let matrix = add_matrix(&mut graph, certificate, &circuit);
         let goal = matrix.negate_if(!certificate.claim());
 
@@ -46,25 +52,12 @@ impl<'a> Query<'a> {
             );
         }
         let invalid = !graph.and_all(conditions);
-        Some(Self {
-            certificate,
-            graph,
-            circuit,
-            goal,
-            mentions_later: !suspects.is_empty(),
-            invalid,
-        })
+        Some(Self { certificate, graph, hints, mentions_later: !suspects.is_empty(), invalid })
     }
 
     pub(crate) fn decide(&self, limits: &Limits) -> Verdict {
-        let lemmas = || {
-            hints::parse(
-                self.certificate.circuit,
-                |literal| edge(&self.circuit, literal),
-                self.goal,
-            )
-        };
-        self.verdict(prove::refute(&self.graph, self.invalid, lemmas, limits))
+        let answer = prove::refute(&self.graph, self.invalid, &self.hints, limits);
+        self.verdict(answer)
     }
 
     pub(crate) fn write_cnf(&self, out: impl Write) -> io::Result<()> {

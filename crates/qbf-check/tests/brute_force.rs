@@ -147,6 +147,9 @@ impl Circuit {
     }
 }
 
+const FORGED: [&str; 6] =
+    ["h\n", "g 0\n", "g 0\nh\n", "h 2\nh 3\ng 1\nh 1\n", "g 2\ng 3\nh\n", "h 2 x\n"];
+
 #[test]
 fn the_checker_agrees_with_brute_force() {
     let (mut valid, mut semantic, mut form, mut dependency, mut lost) = (0, 0, 0, 0, 0);
@@ -163,7 +166,8 @@ fn the_checker_agrees_with_brute_force() {
         for damages in [0, 1, 1, 1, 1, 1, 2, 2, 12] {
             let mut circuit = winning.clone();
             (0..damages).for_each(|_| circuit.damage(&mut rng));
-            let text = circuit.text(&formula) + "\nc\nSAT\nhints 1\nh g\nh\nh 0\nh 2 x\n";
+            let text =
+                circuit.text(&formula) + "\nc\nSAT\nhints 1\n" + FORGED[rng.usize(..FORGED.len())];
             let verdict = check(&formula, text.as_bytes(), &Options::default()).unwrap();
             assert_eq!(
                 verdict.is_valid(),

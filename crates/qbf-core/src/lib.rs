@@ -43,6 +43,8 @@ pub use options::{Options, Refinement, Technique, UnknownName};
 pub use solver::{Solution, SolveError, Solver, solve, summarize};
 pub use statistics::{Progress, Statistics};
 pub use stop::Cancel;
+#[doc(hidden)]
+pub use strategy::Stage;
 pub use strategy::{Signal, Strategy};
 
 pub(crate) fn knob(name: &'static str, default: u64) -> u64 {

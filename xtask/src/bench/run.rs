@@ -88,7 +88,8 @@ impl<'a> Runner<'a> {
         let mut row = self.solve(name, Role::Ours, &command, instance, scratch)?;
         let Some(verdict) = row.verdict() else { return Ok(row) };
 
-        let command = [&self.checker, formula, &certificate].map(OsString::from);
+        let mut command = [&self.checker, formula, &certificate].map(OsString::from).to_vec();
+        command.extend(["--threads".into(), threads.to_string().into()]);
         let (run, log) = self.launch(&command, *check_timeout, scratch)?;
         let aiger = fs::read(&certificate).ok().and_then(|bytes| claim(&bytes));
         row.gates = aiger.map(|(gates, _)| gates);

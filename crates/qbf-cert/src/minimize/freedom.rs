@@ -32,7 +32,7 @@ pub(super) fn exploit(circuit: &Circuit, formula: &Formula, deadline: Deadline) 
         goal: Goal::new(formula, circuit),
         oracle: Oracle::new(circuit.aig.inputs, deadline),
     };
-    // The changes void the lemmas, so only a certificate that is easy without them is touched.
+    // The changes void the hints, so only a certificate that is easy without them is touched.
     if !trial.wins(&circuit.outputs) {
         return circuit.clone();
     }
@@ -58,7 +58,7 @@ pub(super) fn exploit(circuit: &Circuit, formula: &Formula, deadline: Deadline) 
             }
         }
     }
-    Circuit { aig: trial.aig, outputs: trial.outputs, lemmas: Vec::new(), ..circuit.clone() }
+    Circuit { aig: trial.aig, outputs: trial.outputs, hints: Vec::new(), ..circuit.clone() }
 }
 
 impl Trial {

@@ -200,10 +200,15 @@ impl Graph {
 
     /// The nodes that the roots reach, in rising order. The constant is always among them.
     pub fn cone(&self, roots: impl IntoIterator<Item = Edge>) -> Vec<usize> {
+        self.cone_above(roots, &[])
+    }
+
+    /// The same without going below the nodes that are marked in `is_cut`.
+    pub fn cone_above(&self, roots: impl IntoIterator<Item = Edge>, is_cut: &[bool]) -> Vec<usize> {
         let mut reached = vec![false; self.len()];
         roots.into_iter().chain([Edge::FALSE]).for_each(|root| reached[root.node()] = true);
         for node in (0..self.len()).rev() {
-            if reached[node] {
+            if reached[node] && is_cut.get(node) != Some(&true) {
                 self.nodes[node].operands.iter().for_each(|operand| reached[operand.node()] = true);
             }
         }

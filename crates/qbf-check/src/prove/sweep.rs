@@ -14,21 +14,22 @@ const PATIENCE: usize = 10_000_000;
 const SOLVER_VARS: usize = 5000;
 const SOLVER_CALLS: usize = 200;
 
-pub(super) struct Swept {
-    pub graph: Graph,
+struct Swept {
+    graph: Graph,
     /// By old node.
     edges: Vec<Edge>,
 }
 
 impl Swept {
-    /// The copy of an edge in the cone of the roots.
-    pub fn edge(&self, old: Edge) -> Edge {
+    /// The copy of an edge in the cone of the root.
+    fn edge(&self, old: Edge) -> Edge {
         self.edges[old.node()].negate_if(old.is_negated())
     }
 }
 
-pub(super) fn sweep(old: &Graph, roots: impl IntoIterator<Item = Edge>, limits: &Limits) -> Swept {
-    let cone = old.cone(roots);
+/// The new graph, and the root in it.
+pub(super) fn sweep(old: &Graph, root: Edge, limits: &Limits) -> (Graph, Edge) {
+    let cone = old.cone([root]);
     let mut classes = Classes::new(old, &cone);
     let mut new = Swept {
         graph: Graph::with_inputs(old.inputs()),
@@ -69,7 +70,8 @@ pub(super) fn sweep(old: &Graph, roots: impl IntoIterator<Item = Edge>, limits: 
             }
         }
     }
-    new
+    let root = new.edge(root);
+    (new.graph, root)
 }
 
 /// Nodes that no pattern has told apart, up to sign.

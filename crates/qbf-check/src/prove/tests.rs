@@ -48,11 +48,19 @@ fn sweeping_splitting_and_forged_hints_agree_with_brute_force() {
         // All true cases, and at most one that fails.
         let failing = cases.iter().copied().find(|case| seed % 2 == 0 && !always(case));
         let target = !graph.and_all(cases.into_iter().filter(always).chain(failing));
-        let mut hints: Vec<Vec<Edge>> =
-            (0..8).map(|_| vec![!pick(12), !pick(12), !target]).collect();
-        hints.extend([vec![], vec![!target], vec![!pick(0)]]);
         let options = crate::Options { threads: 1 + seed as usize % 3, timeout: None };
-        match refute_hard(&graph, target, hints, &Limits::new(&options)) {
+        let mut stage = |goal| {
+            let cubes = (0..seed % 5).map(|_| vec![pick(12), pick(0), target]).collect();
+            Stage { goal, cubes }
+        };
+        let goals = [Some(!pool[41]), Some(!pool[40]), Some(Edge::FALSE), Some(!target), None];
+        let forged: Vec<Stage> = (0..seed % 4)
+            .map(|position| stage(goals[(seed / 4 + position) as usize % 5]))
+            .collect();
+        let forged = Hints { stages: forged, functions: pool[20..25].to_vec() };
+        let hinted = refute(&graph, target, &forged, &Limits::new(&options));
+        assert_eq!(hinted == Answer::Never, failing.is_none(), "seed {seed}");
+        match refute_hard(&graph, target, &Limits::new(&options)) {
             Answer::Holds(inputs) => {
                 assert_ne!(target.word(&values(&graph, &inputs)), 0, "seed {seed}")
             }
@@ -61,7 +69,7 @@ fn sweeping_splitting_and_forged_hints_agree_with_brute_force() {
                 refuted += 1;
             }
         }
-        let unswept = split::refute(&graph, target, &[], &Limits::new(&options));
+        let unswept = split::refute(&graph, target, &Limits::new(&options));
         assert_eq!(unswept == Answer::Never, failing.is_none(), "seed {seed}");
     }
     assert!((100..250).contains(&refuted), "{refuted}");

@@ -18,12 +18,9 @@ const MAX_BRANCHES: usize = 8;
 /// The largest product of copies and the size of what is copied.
 const MAX_WORK: usize = 2_000_000;
 
-/// All moves of a block: bit `i` of the number is the value of variable `i`.
-pub(crate) fn substitute_move(substitution: &mut Substitution, variables: &[Node], bits: usize) {
-    substitution.clear();
-    for (position, &variable) in variables.iter().enumerate() {
-        substitution.set(variable, Edge::constant(bits >> position & 1 == 1));
-    }
+/// A move of a block by its number, whose bit `i` is the value of variable `i`.
+pub(crate) fn nth_move(variables: &[Node], bits: usize) -> impl Iterator<Item = (Node, bool)> {
+    variables.iter().enumerate().map(move |(position, &node)| (node, bits >> position & 1 == 1))
 }
 
 impl Preprocessor<'_> {
@@ -31,7 +28,12 @@ impl Preprocessor<'_> {
         // With two blocks the search makes the same copies, and only those that it needs.
         let [_, _, .., block] = &self.game.blocks[..] else { return Ok(false) };
         let (player, variables) = (block.player, block.variables.clone());
-        if variables.len() > MAX_VARIABLES || self.game.graph.size() << variables.len() > MAX_WORK {
+        if variables.len() > MAX_VARIABLES {
+            return Ok(false);
+        }
+        // Sizes must not count what failed passes have left behind.
+        self.game = self.game.rebuilt(self.frozen, Graph::new);
+        if self.game.graph.size() << variables.len() > MAX_WORK {
             return Ok(false);
         }
         let (goal, level) = (self.game.goal(player), self.game.blocks.len() as Level - 1);
@@ -39,11 +41,7 @@ impl Preprocessor<'_> {
         let reachable = some_move(&mut expanded.graph, goal, level, &variables, self.stop)?;
         expanded.set_goal(player, reachable);
         let expanded = expanded.rebuilt(self.frozen, Graph::new);
-        let (before, after) = (self.game.graph.size(), expanded.graph.size());
-        if crate::knob("V", 0) > 0 {
-            eprintln!("expand {} {before} {after}", variables.len());
-        }
-        if self.statistics.expanded > 0 && after * 10 > before * crate::knob("XG", 15) as usize {
+        if !pays(&self.game.graph, &expanded.graph, level) {
             return Ok(false);
         }
         let goal = Translation::default().copy(&self.game.graph, goal, &mut self.eliminated.graph);
@@ -52,6 +50,25 @@ impl Preprocessor<'_> {
         self.eliminated.rules.push((player, Rule::Search { variables, goal }));
         Ok(true)
     }
+}
+
+/// Whether an expansion hardly grows the graph, or else puts a good part of the growth well outside
+/// the expanded level, where it gives the outer blocks new things to talk about.
+fn pays(before: &Graph, after: &Graph, level: Level) -> bool {
+    let size_below = |graph: &Graph, limit: Level| -> usize {
+        let nodes = (0..graph.len()).map(Node::from_index);
+        nodes
+            .filter(|node| graph.level(node.is(true)) < limit)
+            .map(|node| graph.operands(node).len())
+            .sum()
+    };
+    let [outer, all] = [level - 1, level + 1]
+        .map(|limit| size_below(after, limit).saturating_sub(size_below(before, limit)));
+    if crate::knob("V", 0) > 0 {
+        eprintln!("expand {} outer {outer} all {all}", before.size());
+    }
+    all * 10 <= size_below(before, level + 1) * crate::knob("XG", 5) as usize
+        || 10 * outer >= crate::knob("XO", 3) as usize * all
 }
 
 /// The condition that some move satisfies the goal. The quantifier is first pushed inwards as far
@@ -76,7 +93,10 @@ fn some_move(
     }
     let mut substitution = Substitution::default();
     for bits in 0..1 << variables.len() {
-        substitute_move(&mut substitution, variables, bits);
+        substitution.clear();
+        for (variable, value) in nth_move(variables, bits) {
+            substitution.set(variable, Edge::constant(value));
+        }
         for (&edge, copies) in &mut reached {
             if let Some(copies) = copies {
                 copies.push(substitution.apply(graph, edge, level));

@@ -15,7 +15,7 @@ mod synthesis;
 
 use qcir_parse::{Formula, Quantifier};
 
-pub(crate) use expansion::substitute_move;
+pub(crate) use expansion::nth_move;
 
 use crate::game::Game;
 use crate::graph::{Edge, Graph, Node, Substitution, Translation};

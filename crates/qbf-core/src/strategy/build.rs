@@ -3,19 +3,23 @@
 
 use qcir_parse::Quantifier;
 
-use super::Strategy;
 use super::decision_list::{first_that_holds, group};
+use super::{Stage, Strategy};
 use crate::game::Game;
 use crate::graph::{Edge, Graph, Node, Substitution, Translation};
 use crate::log::{Move, Win};
-use crate::preprocess::{Eliminated, Rule, substitute_move};
+use crate::preprocess::{Eliminated, Rule, nth_move};
 use crate::search::Verdict;
+
+/// The most nodes of the matrix, per node and operand of the strategy, that hints may repeat.
+const MAX_STAGE_RATIO: usize = 4;
 
 struct Builder<'a> {
     graph: Graph,
     /// The workers' graphs and then that of the rules, each with its way into `graph`.
     sources: Vec<(&'a Graph, Translation)>,
     functions: Vec<Option<Edge>>,
+    stages: Vec<Stage>,
 }
 
 /// `games` holds each worker's copy of the game, and `players` the owner of each variable.
@@ -31,6 +35,7 @@ pub(crate) fn build(
         graph: Graph::new(vec![0; players.len()]),
         sources: sources.map(|graph| (graph, Translation::default())).collect(),
         functions: vec![None; players.len()],
+        stages: Vec::new(),
     };
     for (index, _) in players.iter().enumerate().filter(|&(_, &player)| player == winner) {
         builder.set(Node::of_variable(index), Edge::FALSE);
@@ -49,11 +54,16 @@ pub(crate) fn build(
             wins.iter().map(|win| builder.copy_all(win.worker, &win.guard)).collect()
         });
     }
-    for (_, rule) in eliminated.rules.iter().rev().filter(|&&(player, _)| player == winner) {
-        builder.add_rule(rule);
+    let lemmas = lemmas.into_iter().rev().flatten().collect();
+    // Stages repeat the matrix, which must not swamp a small strategy.
+    let is_staged = game.graph.cone(&[game.matrix]).len() <= MAX_STAGE_RATIO * builder.graph.size();
+    let goal = is_staged.then(|| builder.copy(0, game.goal(winner)));
+    builder.stages.push(Stage { lemmas, goal });
+    for (player, rule) in eliminated.rules.iter().rev() {
+        builder.add_rule(rule, *player == winner, is_staged);
     }
-    let Builder { graph, functions, .. } = builder;
-    Strategy { winner, graph, functions, lemmas: lemmas.into_iter().rev().flatten().collect() }
+    let Builder { graph, functions, stages, .. } = builder;
+    Strategy { winner, graph, functions, stages }
 }
 
 impl Builder<'_> {
@@ -111,31 +121,49 @@ impl Builder<'_> {
         }
     }
 
-    fn add_rule(&mut self, rule: &Rule) {
+    /// Undoes one step of preprocessing. An expansion gets a stage with one lemma per move.
+    fn add_rule(&mut self, rule: &Rule, is_winners: bool, is_staged: bool) {
         let rules = self.sources.len() - 1;
-        match rule {
-            &Rule::Function(variable, function) => {
+        match *rule {
+            Rule::Function(variable, function) if is_winners => {
                 let function = self.copy(rules, function);
                 self.set(variable, function);
             }
-            Rule::Search { variables, goal } => {
-                // A translation of its own, since the shared one must not see the variables open.
-                let mut open = self.sources[rules].1.clone();
-                variables.iter().for_each(|&variable| open.set(variable, variable.is(true)));
-                let goal = open.copy(self.sources[rules].0, *goal, &mut self.graph);
-                let mut substitution = Substitution::default();
-                let list = (0..1 << variables.len()).map(|bits| {
-                    substitute_move(&mut substitution, variables, bits);
-                    let value = |&variable: &Node| {
-                        (variable, substitution.apply(&mut self.graph, variable.is(true), 0))
-                    };
-                    let mut reply: Move = variables.iter().map(value).collect();
-                    reply.sort_unstable();
-                    (substitution.apply(&mut self.graph, goal, 0), reply)
-                });
-                let list = list.collect();
-                self.set_first_that_holds(list);
+            Rule::Function(..) => {}
+            Rule::Search { ref variables, goal } => {
+                let lemmas = if is_winners {
+                    self.add_search(variables, goal)
+                } else {
+                    let cube = |bits| nth_move(variables, bits).map(|(node, value)| node.is(value));
+                    (0..1 << variables.len()).map(|bits| cube(bits).collect()).collect()
+                };
+                if is_staged {
+                    let goal = Some(self.copy(rules, goal.negate_if(!is_winners)));
+                    self.stages.push(Stage { lemmas, goal });
+                }
             }
         }
+    }
+
+    /// Makes the variables take the first move that reaches the goal, and returns the conditions.
+    fn add_search(&mut self, variables: &[Node], goal: Edge) -> Vec<Vec<Edge>> {
+        // A translation of its own, since the shared one must not see the variables open.
+        let (rules, mut open) = self.sources.last().expect("the graph of the rules").clone();
+        variables.iter().for_each(|&variable| open.set(variable, variable.is(true)));
+        let goal = open.copy(rules, goal, &mut self.graph);
+        let mut substitution = Substitution::default();
+        let entry = |bits| {
+            let constants =
+                nth_move(variables, bits).map(|(node, value)| (node, Edge::constant(value)));
+            let mut reply: Move = constants.collect();
+            reply.sort_unstable();
+            substitution.clear();
+            reply.iter().for_each(|&(variable, value)| substitution.set(variable, value));
+            (substitution.apply(&mut self.graph, goal, 0), reply)
+        };
+        let list: Vec<_> = (0..1 << variables.len()).map(entry).collect();
+        let conditions = list.iter().map(|&(condition, _)| vec![condition]).collect();
+        self.set_first_that_holds(list);
+        conditions
     }
 }

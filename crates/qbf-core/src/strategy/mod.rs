@@ -44,7 +44,27 @@ pub struct Strategy {
     graph: Graph,
     /// By variable; `None` for the loser's.
     functions: Vec<Option<Edge>>,
+    stages: Vec<Stage>,
+}
+
+/// A part of the argument why a strategy wins, as help for a checker.
+#[derive(Clone, Debug)]
+pub struct Stage {
     lemmas: Vec<Vec<Edge>>,
+    goal: Option<Edge>,
+}
+
+impl Stage {
+    /// A signal that holds in every play, given the goal of the stage before. `None` stands for
+    /// the winner's real goal.
+    pub fn goal(&self) -> Option<Signal> {
+        self.goal.map(Signal)
+    }
+
+    /// Conjunctions that imply the goal. Each follows easily from those before it.
+    pub fn lemmas(&self) -> impl ExactSizeIterator<Item = impl ExactSizeIterator<Item = Signal>> {
+        self.lemmas.iter().map(|lemma| lemma.iter().copied().map(Signal))
+    }
 }
 
 impl Strategy {
@@ -81,9 +101,9 @@ impl Strategy {
         gates.map(|gate| self.graph.operands(gate).iter().copied().map(Signal))
     }
 
-    /// Why the strategy wins, as help for a checker: it wins every play in which all signals of a
-    /// lemma hold, and each lemma follows easily from those before it.
-    pub fn lemmas(&self) -> impl ExactSizeIterator<Item = impl ExactSizeIterator<Item = Signal>> {
-        self.lemmas.iter().map(|lemma| lemma.iter().copied().map(Signal))
+    /// Why the strategy wins. For the certificate writer, and no part of the stable interface.
+    #[doc(hidden)]
+    pub fn stages(&self) -> &[Stage] {
+        &self.stages
     }
 }

@@ -92,9 +92,17 @@ fn race(game: &SafetyGame, budget: &Budget) -> Result<Option<Region>, Error> {
     Err(Error::TooLarge("the decision diagrams for the winning region grow too large".into()))
 }
 
-fn fixed_point(game: &SafetyGame, order: &[Lit], allowance: &Allowance<'_>) -> Result<Option<Region>, Abort> {
+fn fixed_point(
+    game: &SafetyGame,
+    order: &[Lit],
+    allowance: &Allowance<'_>,
+) -> Result<Option<Region>, Abort> {
     let circuit = &game.circuit;
-    let manager = oxidd::bcdd::new_manager(NODE_LIMIT.min(allowance.nodes.saturating_mul(HEADROOM)), CACHE_ENTRIES, 1);
+    let manager = oxidd::bcdd::new_manager(
+        NODE_LIMIT.min(allowance.nodes.saturating_mul(HEADROOM)),
+        CACHE_ENTRIES,
+        1,
+    );
     let level: FxHashMap<_, _> = order.iter().copied().zip(0u32..).collect();
     let latches: Vec<_> =
         (0..circuit.latches.len()).filter(|&i| level.contains_key(&circuit.latches[i])).collect();
@@ -104,7 +112,8 @@ fn fixed_point(game: &SafetyGame, order: &[Lit], allowance: &Allowance<'_>) -> R
         let numbers = manager.add_vars(order.len() as u32);
         numbers.map(|number| Bdd::var(manager, number)).collect::<AllocResult<Vec<_>>>()
     })?;
-    let mut next = diagrams(&manager, &circuit.aig, order.iter().zip(&variables), &roots, allowance)?;
+    let mut next =
+        diagrams(&manager, &circuit.aig, order.iter().zip(&variables), &roots, allowance)?;
     let safe = next.pop().expect("the last root");
     let levels: Vec<_> = latches.iter().map(|&i| level[&circuit.latches[i]]).collect();
     let initial: Vec<_> =
@@ -156,7 +165,8 @@ fn diagrams<'a>(
     };
     for node in gates {
         if let Some([one, other]) = aig.nodes[node] {
-            image[node] = Some(allowance.admit(take(&mut image, one)?.and(&take(&mut image, other)?)?)?);
+            image[node] =
+                Some(allowance.admit(take(&mut image, one)?.and(&take(&mut image, other)?)?)?);
         }
     }
     Ok(roots.iter().map(|&root| take(&mut image, root)).collect::<AllocResult<_>>()?)
