@@ -3,6 +3,8 @@
 //! Outer nodes are the leaves of its encoding. They are the paper's interface literals: their
 //! values in the current play are assumed, and a refutation names those that it needed.
 
+use std::cmp::Reverse;
+
 use crate::encoding::Encoding;
 use crate::game::Game;
 use crate::graph::{Edge, Graph, Level, Node, Substitution};
@@ -57,6 +59,15 @@ impl Abstraction {
         let seed = substitution.apply(&mut game.graph, goal, level + 1);
         let mut abstraction = Self::new(level, options.uses(Technique::LightSat));
         abstraction.encoding.sat.diversify(options.seed);
+        let is_last = level as usize + 1 == game.blocks.len();
+        // Between the first and the last block, partial models were measured to do harm.
+        if (level == 0 || is_last) && options.uses(Technique::PartialModels) {
+            abstraction.encoding.sat.allow_partial_models();
+        }
+        // Only the last block's candidates are whole plays, which can be tested against the goal.
+        if level > 0 && is_last && options.uses(Technique::Postponing) {
+            abstraction.encoding.allow_postponing();
+        }
         abstraction.encoding.require(&game.graph, seed, &Proof::default());
         abstraction
     }
@@ -111,45 +122,10 @@ impl Abstraction {
             Answer::Satisfiable => Ok(None),
             Answer::Unknown => Err(Stopped),
             Answer::Unsatisfiable(failed, proof) => {
-                let (failed, proof) = if pins.is_empty() && crate::knob("SHR", 0) > 0 {
-                    self.shrink(graph, failed, proof, stop)?
-                } else {
-                    (failed, proof)
-                };
                 let edge = |lit: &Lit| self.nodes[lit.var()].is(!lit.is_negated());
                 Ok(Some(Core { cube: failed.iter().map(edge).collect(), proof }))
             }
         }
-    }
-
-    fn shrink(
-        &mut self,
-        graph: &Graph,
-        mut failed: Vec<Lit>,
-        mut proof: Proof,
-        stop: &Stop,
-    ) -> Result<(Vec<Lit>, Proof), Stopped> {
-        if !self.encoding.sat.is_light() || failed.len() > 200 {
-            return Ok((failed, proof));
-        }
-        if crate::knob("SHR", 0) == 1 {
-            if let Answer::Unsatisfiable(f, p) = self.encoding.sat.solve(&failed, 100, stop)? {
-                return Ok((f, p));
-            }
-            return Ok((failed, proof));
-        }
-        failed.sort_by_key(|lit| graph.level(self.nodes[lit.var()].is(true)));
-        let mut needed = Vec::new();
-        while let Some(lit) = failed.pop() {
-            match self.encoding.sat.solve(&[&failed[..], &needed].concat(), 20, stop)? {
-                Answer::Unsatisfiable(f, p) => {
-                    failed.retain(|l| f.contains(l));
-                    proof = p;
-                }
-                _ => needed.push(lit),
-            }
-        }
-        Ok((needed, proof))
     }
 
     /// Plays the candidate that [`Abstraction::refute`] has just found.
@@ -169,9 +145,10 @@ impl Abstraction {
             self.assumed_at = outer_move;
             self.assumptions.clear();
             // Outer leaves change least often. With them in front the SAT solver keeps more of its
-            // trail, and blames them first, which allows longer backjumps.
+            // trail, and blames them first, which allows longer backjumps. Within a level, newer
+            // nodes say more.
             if self.sorted_leaves < leaves.len() {
-                leaves.sort_by_key(|&(leaf, _)| graph.level(leaf.is(true)));
+                leaves.sort_by_key(|&(leaf, _)| (graph.level(leaf.is(true)), Reverse(leaf)));
                 self.sorted_leaves = leaves.len();
             }
         }

@@ -8,6 +8,9 @@ use crate::graph::{Edge, Graph, Level, Node};
 use crate::log::Proof;
 use crate::sat::{Lit, Sat};
 
+/// A clause is worth postponing if it would bring in this many gates.
+const MIN_POSTPONED: usize = 8;
+
 #[derive(Clone, Copy)]
 struct Slot {
     lit: Lit,
@@ -28,7 +31,8 @@ pub(crate) struct Encoding {
     pending: VecDeque<Edge>,
     /// How many more gates may be defined.
     allowance: usize,
-    both: bool,
+    may_postpone: bool,
+    postponed: Vec<(Lit, Vec<Edge>)>,
 }
 
 impl Encoding {
@@ -41,7 +45,8 @@ impl Encoding {
             variables: Vec::new(),
             pending: VecDeque::new(),
             allowance: usize::MAX,
-            both: crate::knob("BOTH", 0) == 1,
+            may_postpone: false,
+            postponed: Vec::new(),
         }
     }
 
@@ -78,6 +83,25 @@ impl Encoding {
         self.define_pending(graph);
     }
 
+    /// From now on, leaves out the clauses that make two words differ. They are costly and tend to
+    /// hold by themselves (Eén and Sörensson, BMC 2003). Models may then be spurious.
+    pub fn allow_postponing(&mut self) {
+        self.may_postpone = true;
+    }
+
+    /// Adds the postponed clauses that are false in the model, whose play `holds` evaluates.
+    pub fn catch_up(&mut self, graph: &Graph, mut holds: impl FnMut(Edge) -> bool) {
+        let is_broken = |(head, cube): &mut (Lit, Vec<Edge>)| {
+            !self.sat.value(*head) && cube.iter().all(|&edge| holds(edge))
+        };
+        let broken: Vec<_> = self.postponed.extract_if(.., is_broken).collect();
+        assert!(!broken.is_empty(), "a spurious model breaks a postponed clause");
+        for (head, cube) in broken {
+            self.emit(graph, Some(head), cube, Proof::default());
+        }
+        self.define_pending(graph);
+    }
+
     fn is_leaf(&self, graph: &Graph, edge: Edge) -> bool {
         graph.level(edge) < self.floor
     }
@@ -105,10 +129,6 @@ impl Encoding {
         });
         if !std::mem::replace(&mut slot.defined[usize::from(edge.is_negated())], true) {
             self.pending.push_back(edge);
-        }
-        if self.both && !std::mem::replace(&mut slot.defined[usize::from(!edge.is_negated())], true)
-        {
-            self.pending.push_back(!edge);
         }
         slot.lit.negate_if(edge.is_negated())
     }
@@ -149,9 +169,33 @@ impl Encoding {
         for &edge in cube {
             graph.conjuncts(edge, &mut edges, |inner| self.inlines(graph, inner));
         }
+        match head {
+            Some(head) if self.may_postpone && self.compares_words(graph, &edges) => {
+                self.postponed.push((head, edges))
+            }
+            _ => self.emit(graph, head, edges, proof),
+        }
+    }
+
+    /// Whether the cube has many new gates, and each is an equivalence or an implication.
+    fn compares_words(&self, graph: &Graph, cube: &[Edge]) -> bool {
+        let is_new =
+            |edge: &&Edge| !self.is_leaf(graph, **edge) && !self.slots.contains_key(&edge.node());
+        let compares_bits = |edge: &Edge| match *graph.operands(edge.node()) {
+            [first, second] if !graph.is_gate(first.node()) && !graph.is_gate(second.node()) => {
+                edge.is_negated() && first.is_negated() != second.is_negated()
+            }
+            _ => graph.as_ite(edge.node()).is_some_and(|[_, then, otherwise]| then == !otherwise),
+        };
+        cube.len() >= MIN_POSTPONED
+            && cube.iter().all(compares_bits)
+            && cube.iter().filter(is_new).count() >= MIN_POSTPONED
+    }
+
+    fn emit(&mut self, graph: &Graph, head: Option<Lit>, edges: Vec<Edge>, proof: Proof) {
         let mut clause = Vec::with_capacity(edges.len() + 1);
         clause.extend(head);
         clause.extend(edges.into_iter().map(|edge| self.request(graph, !edge)));
-        self.sat.add(&clause, proof);
+        if head.is_some() { self.sat.define(&clause) } else { self.sat.add(&clause, proof) }
     }
 }

@@ -49,6 +49,11 @@ impl Game {
         Self { graph, matrix, blocks: blocks.collect(), variables: formula.vars().len() }
     }
 
+    /// The number of variables that are still in a block.
+    pub fn open_variables(&self) -> usize {
+        self.blocks.iter().map(|block| block.variables.len()).sum()
+    }
+
     /// What the player wants to hold.
     pub fn goal(&self, player: Quantifier) -> Edge {
         self.matrix.negate_if(player == Quantifier::Forall)

@@ -46,15 +46,3 @@ pub use stop::Cancel;
 #[doc(hidden)]
 pub use strategy::Stage;
 pub use strategy::{Signal, Strategy};
-
-pub(crate) fn knob(name: &'static str, default: u64) -> u64 {
-    static K: std::sync::LazyLock<Vec<(String, u64)>> = std::sync::LazyLock::new(|| {
-        std::env::var("K")
-            .unwrap_or_default()
-            .split(',')
-            .filter_map(|p| p.split_once('='))
-            .map(|(a, b)| (a.to_string(), b.parse().unwrap()))
-            .collect()
-    });
-    K.iter().find(|p| p.0 == name).map_or(default, |p| p.1)
-}

@@ -52,7 +52,7 @@ macro_rules! named {
 named! {
     /// How one won play is generalised to many.
     Refinement {
-        /// Chooses among the others at each win.
+        /// Substitutes, with functions wherever they cover more of the past plays than constants.
         Auto = "auto",
         /// By a second SAT solver per block, the paper's dual abstraction.
         Dual = "dual",
@@ -80,6 +80,10 @@ named! {
         Functions = "functions",
         /// Copying the goal for each reply to the outer block, in formulas with three blocks.
         Lookahead = "lookahead",
+        /// Leaving out costly clauses of the innermost block until a play breaks them.
+        Postponing = "postponing",
+        /// Spending half of the SAT effort on models that assign only what the goal needs.
+        PartialModels = "partial-models",
         /// Answering easy SAT calls without CaDiCaL.
         LightSat = "light-sat",
     }

@@ -34,7 +34,7 @@ fn variant(options: &Options, worker: usize) -> Options {
     variant.seed = options.seed.wrapping_add(worker as u64);
     if options.refine == Refinement::Auto {
         match worker % 4 {
-            1 => variant.disabled.push(Technique::Lookahead),
+            1 => variant.disabled.extend([Technique::Lookahead, Technique::PartialModels]),
             2 => variant.refine = Refinement::Justify,
             3 => variant.refine = Refinement::Functions,
             _ => {}

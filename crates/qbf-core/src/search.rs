@@ -127,11 +127,25 @@ impl Search {
         let mut preferred = self.generaliser.preferences(level).to_vec();
         preferred
             .extend(self.lookahead.iter().filter(|_| level == 0).map(|lookahead| lookahead.switch));
-        let core =
-            abstraction.refute_preferring(graph, &mut self.play, pinned, &mut preferred, stop)?;
-        if core.is_none() {
+        let is_last = level as usize + 1 == self.game.blocks.len();
+        let goal = self.game.goal(self.game.player(level));
+        let core = loop {
+            let core = abstraction.refute_preferring(
+                graph,
+                &mut self.play,
+                pinned,
+                &mut preferred,
+                stop,
+            )?;
+            if core.is_some() {
+                break core;
+            }
             abstraction.play_candidate(graph, &mut self.play);
-        }
+            if !is_last || self.play.holds(graph, goal) {
+                break None;
+            }
+            abstraction.encoding.catch_up(graph, |edge| self.play.holds(graph, edge));
+        };
         if level == 0
             && preferred.is_empty()
             && let Some(lookahead) = self.lookahead.take()
@@ -173,25 +187,6 @@ impl Search {
     fn refine(&mut self, level: Level, guard: Core) {
         self.statistics.refinements += 1;
         self.progress.count_refinement();
-        if crate::knob("V", 0) > 0 && self.statistics.refinements.is_power_of_two() {
-            eprintln!(
-                "ref {} nodes {} guard {} at {level} {:?}",
-                self.statistics.refinements,
-                self.game.graph.len(),
-                guard.cube.len(),
-                self.abstractions
-                    .iter()
-                    .map(|a| format!(
-                        "{}v/{}l/{}M{}",
-                        a.encoding.sat.vars(),
-                        a.encoding.leaves.len(),
-                        a.encoding.sat.work() / 1000000,
-                        if a.encoding.sat.is_light() { "" } else { "C" }
-                    ))
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            );
-        }
         self.exchange.send(&self.game.graph, level, &guard);
         let encoding = &mut self.abstractions[level as usize].encoding;
         encoding.forbid(&self.game.graph, &guard.cube, guard.proof);

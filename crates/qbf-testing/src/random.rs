@@ -8,10 +8,10 @@ use crate::brute_force::{brute_force, truth_table};
 /// A formula with 1 to 8 blocks and at most 12 variables, named by numbers. Half are true.
 ///
 /// Most are circuits with all gate types, some shared or degenerate; others are clauses, clauses
-/// that define gates, or equations that the inner player has to satisfy.
+/// that define gates, equations that the inner player has to satisfy, or words that have to differ.
 pub fn random_formula(seed: u64) -> Formula {
     let mut rng = Rng::with_seed(seed);
-    let (blocks, shape, wanted) = (rng.usize(1..=8), rng.u8(..10), rng.bool());
+    let (blocks, shape, wanted) = (rng.usize(1..=8), rng.u8(..11), rng.bool());
     let may_be_trivial = blocks == 1 || rng.u8(..16) == 0;
     let mut attempts = 0;
     loop {
@@ -66,6 +66,7 @@ impl Draft {
             0 | 1 => self.clauses(),
             2 | 3 => self.tseitin(),
             4 | 5 => self.equations(),
+            6 => self.differences(),
             _ => self.circuit(),
         };
         self.builder.finish(output)
@@ -161,6 +162,25 @@ impl Draft {
             });
         }
         self.conjunction(clauses)
+    }
+
+    fn differences(&mut self) -> Lit {
+        let player = self.vars.last().expect("a variable").1;
+        let inner = self.vars.iter().rev().take_while(|&&(_, owner)| owner == player).count();
+        let mut cases = Vec::new();
+        for _ in 0..3 {
+            let mut bits = Vec::new();
+            for _ in 0..14 {
+                let own = self.vars.len() - 1 - self.rng.usize(..inner);
+                let other = self.rng.usize(..own.max(1));
+                bits.push(self.builder.xor(self.pool[own], self.pool[other]));
+            }
+            let (differ, clauses) = (self.builder.or(bits), self.random_clauses(5));
+            let condition = self.conjunction(clauses);
+            cases.push(self.builder.and([differ, condition]));
+        }
+        let goal = self.builder.or(cases);
+        if player == Quantifier::Exists { goal } else { !goal }
     }
 
     fn equations(&mut self) -> Lit {

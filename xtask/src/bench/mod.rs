@@ -34,6 +34,9 @@ pub struct Arguments {
     /// Take only the files whose family or name holds this text
     #[arg(long, value_name = "TEXT")]
     filter: Option<String>,
+    /// Leave out the file with this name; may be repeated
+    #[arg(long, value_name = "NAME")]
+    skip: Vec<String>,
     /// Runs at a time [default: the cores divided by --threads]
     #[arg(long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -122,6 +125,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 fn gather(arguments: &Arguments) -> Result<Vec<Row>> {
     let wanted = |family: &str, file: &str| {
         arguments.filter.as_ref().is_none_or(|text| family.contains(text) || file.contains(text))
+            && !arguments.skip.iter().any(|name| name == file)
     };
     let folder = workspace::target().join("bench");
     let latest = folder.join("latest.csv");

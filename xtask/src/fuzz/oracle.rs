@@ -110,8 +110,11 @@ fn assume_and_list(formula: &Formula, rng: &mut Rng) {
         brute_force_assuming(formula, values) == (outer.quantifier == Quantifier::Exists)
     };
     for _ in 0..2 {
-        let assumed: Vec<_> =
-            outer.vars.iter().filter_map(|&var| rng.bool().then(|| (var, rng.bool()))).collect();
+        let assumed: Vec<_> = outer
+            .vars
+            .iter()
+            .filter_map(|&var| Some((var, rng.choice([Some(false), Some(true), None, None])??)))
+            .collect();
         let values = solver.solve_assuming(&assumed).expect("outer variables").outer_assignment();
         assert_eq!(values.is_some(), wins(&assumed), "wrong under {assumed:?}");
         let is_right =

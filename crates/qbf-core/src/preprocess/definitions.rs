@@ -52,12 +52,12 @@ struct Found {
 }
 
 impl Preprocessor<'_> {
-    pub(super) fn substitute_definitions(&mut self, player: Quantifier) -> Result<bool, Stopped> {
+    pub(super) fn substitute_definitions(&mut self, player: Quantifier) -> Result<(), Stopped> {
         let blocks = self.game.blocks.iter().enumerate();
         let own = blocks.filter(|&(level, block)| block.player == player && self.may_remove(level));
         let mut inputs: Vec<Node> = own.flat_map(|(_, block)| &block.variables).copied().collect();
         let (goal, graph) = (self.game.goal(player), &mut self.game.graph);
-        let Some(occurrences) = Occurrences::new(graph, goal, &inputs) else { return Ok(false) };
+        let Some(occurrences) = Occurrences::new(graph, goal, &inputs) else { return Ok(()) };
         let mut forcing = Forcing::new(graph, self.stop);
         let mut best = Found::default();
         // Encoders number the inputs of a circuit first or last, and inputs occur most often.
@@ -79,14 +79,14 @@ impl Preprocessor<'_> {
         }
         let Found { mut definitions, satisfied } = best;
         if definitions.is_empty() {
-            return Ok(false);
+            return Ok(());
         }
         definitions.sort_by_key(|&(variable, _)| graph.level(variable.is(true)));
         let goal = occurrences.constraints.goal_without(graph, &satisfied);
         self.game.set_goal(player, goal);
         self.statistics.defined += definitions.len() as u64;
         self.eliminate(&definitions);
-        Ok(true)
+        Ok(())
     }
 }
 

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Preprocessor, Rule};
 use crate::encoding::Encoding;
+use crate::game::{Block, Game};
 use crate::graph::{Edge, Graph, Level, Node, Substitution, Translation};
 use crate::sat::Answer;
 use crate::stop::{Stop, Stopped};
@@ -25,17 +26,17 @@ pub(crate) fn nth_move(variables: &[Node], bits: usize) -> impl Iterator<Item = 
 
 impl Preprocessor<'_> {
     pub(super) fn expand_innermost(&mut self) -> Result<bool, Stopped> {
-        // With two blocks the search makes the same copies, and only those that it needs.
-        let [_, _, .., block] = &self.game.blocks[..] else { return Ok(false) };
-        let (player, variables) = (block.player, block.variables.clone());
-        if variables.len() > MAX_VARIABLES {
+        if small_innermost(&self.game).is_none() {
             return Ok(false);
         }
-        // Sizes must not count what failed passes have left behind.
+        // Sizes must not count what failed passes have left behind. This may change the blocks.
         self.game = self.game.rebuilt(self.frozen, Graph::new);
-        if self.game.graph.size() << variables.len() > MAX_WORK {
+        let is_cheap = |block: &Block| self.game.graph.size() << block.variables.len() <= MAX_WORK;
+        let Some(Block { player, variables }) =
+            small_innermost(&self.game).cloned().filter(is_cheap)
+        else {
             return Ok(false);
-        }
+        };
         let (goal, level) = (self.game.goal(player), self.game.blocks.len() as Level - 1);
         let mut expanded = self.game.clone();
         let reachable = some_move(&mut expanded.graph, goal, level, &variables, self.stop)?;
@@ -52,6 +53,12 @@ impl Preprocessor<'_> {
     }
 }
 
+/// With two blocks the search makes the same copies, and only those that it needs.
+fn small_innermost(game: &Game) -> Option<&Block> {
+    let [_, _, .., block] = &game.blocks[..] else { return None };
+    (block.variables.len() <= MAX_VARIABLES).then_some(block)
+}
+
 /// Whether an expansion hardly grows the graph, or else puts a good part of the growth well outside
 /// the expanded level, where it gives the outer blocks new things to talk about.
 fn pays(before: &Graph, after: &Graph, level: Level) -> bool {
@@ -64,11 +71,7 @@ fn pays(before: &Graph, after: &Graph, level: Level) -> bool {
     };
     let [outer, all] = [level - 1, level + 1]
         .map(|limit| size_below(after, limit).saturating_sub(size_below(before, limit)));
-    if crate::knob("V", 0) > 0 {
-        eprintln!("expand {} outer {outer} all {all}", before.size());
-    }
-    all * 10 <= size_below(before, level + 1) * crate::knob("XG", 5) as usize
-        || 10 * outer >= crate::knob("XO", 3) as usize * all
+    2 * all <= size_below(before, level + 1) || 10 * outer >= 3 * all
 }
 
 /// The condition that some move satisfies the goal. The quantifier is first pushed inwards as far

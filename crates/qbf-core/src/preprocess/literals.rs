@@ -6,7 +6,7 @@ use super::Preprocessor;
 use crate::graph::{Edge, NodeMap};
 
 impl Preprocessor<'_> {
-    pub(super) fn fix_literals(&mut self) -> bool {
+    pub(super) fn fix_literals(&mut self) {
         let (graph, matrix) = (&self.game.graph, self.game.matrix);
         // The value that helps the existential player, for variables that decide the matrix alone
         // in one of their values or that occur in one sign.
@@ -37,6 +37,5 @@ impl Preprocessor<'_> {
         if !fixed.is_empty() {
             self.eliminate(&fixed);
         }
-        !fixed.is_empty()
     }
 }

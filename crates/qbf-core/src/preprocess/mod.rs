@@ -52,6 +52,8 @@ struct Preprocessor<'a> {
 
 /// Later rounds seldom find much, and each costs a few passes over the graph.
 const MAX_ROUNDS: usize = 24;
+/// A round has to remove more than one in this many variables.
+const MIN_GAIN: usize = 200;
 
 /// The simplified game on a layered graph, and how to play the variables that it has lost.
 pub(crate) fn preprocess(
@@ -66,15 +68,6 @@ pub(crate) fn preprocess(
     let mut preprocessor = Preprocessor { game, eliminated, frozen, statistics, stop };
     for round in 0..MAX_ROUNDS {
         stop.check()?;
-        if crate::knob("V", 0) > 0 {
-            let g = &preprocessor.game;
-            eprintln!(
-                "nodes {} size {} blocks {:?}",
-                g.graph.len(),
-                g.graph.size(),
-                g.blocks.iter().map(|b| b.variables.len()).collect::<Vec<_>>()
-            );
-        }
         if !preprocessor.round(options, round == 0)? {
             break;
         }
@@ -82,25 +75,30 @@ pub(crate) fn preprocess(
     let Preprocessor { game, eliminated, .. } = preprocessor;
     let game = game.rebuilt(frozen, Graph::layered);
     statistics.blocks = game.blocks.len() as u64;
-    statistics.variables = game.blocks.iter().map(|block| block.variables.len() as u64).sum();
+    statistics.variables = game.open_variables() as u64;
     statistics.gates = (game.graph.len() - game.variables - 1) as u64;
     Ok((game, eliminated))
 }
 
 impl Preprocessor<'_> {
-    /// Returns whether the game changed.
+    /// Returns whether the game changed enough for another round.
     fn round(&mut self, options: &Options, is_first: bool) -> Result<bool, Stopped> {
-        let mut changed = options.uses(Technique::Literals) && self.fix_literals();
+        let before = self.game.open_variables();
+        if options.uses(Technique::Literals) {
+            self.fix_literals();
+        }
         // Synthesis comes first, as it needs the constraints in the shape that the user gave them.
         if is_first && options.uses(Technique::Synthesis) && self.synthesise_innermost()? {
             return Ok(true);
         }
         if options.uses(Technique::Definitions) {
             for player in [Quantifier::Exists, Quantifier::Forall] {
-                changed |= self.substitute_definitions(player)?;
+                self.substitute_definitions(player)?;
             }
         }
-        Ok(changed || (options.uses(Technique::Expansion) && self.expand_innermost()?))
+        let removed = before - self.game.open_variables();
+        Ok(removed > before / MIN_GAIN
+            || (options.uses(Technique::Expansion) && self.expand_innermost()?))
     }
 
     fn may_remove(&self, level: usize) -> bool {

@@ -76,25 +76,8 @@ impl Preprocessor<'_> {
                 play.set(variable, encoding.sat.value(lit));
             }
             if !repair(graph, &mut guesses, &mut play) {
-                if crate::knob("V", 0) > 0 {
-                    eprintln!(
-                        "stuck {:?}",
-                        encoding
-                            .variables
-                            .iter()
-                            .filter(|&&(v, l)| play.value_of(v) != encoding.sat.value(l))
-                            .map(|&(v, l)| (v.index(), encoding.sat.value(l)))
-                            .collect::<Vec<_>>()
-                    );
-                }
                 break;
             }
-        }
-        if crate::knob("V", 0) > 0 {
-            eprintln!(
-                "failed with {} of {rounds}",
-                guesses.iter().map(|g| g.chosen.len()).sum::<usize>()
-            );
         }
         self.game = self.game.rebuilt(self.frozen, Graph::new);
         Ok(false)

@@ -74,10 +74,7 @@ pub(super) fn guess(
         let guess = if attempt % 2 == 1 && !partners.is_empty() {
             Some(partners[attempt / 2 % partners.len()])
         } else {
-            exact.or(twin).or_else(|| {
-                (crate::knob("TREE", 1) == 1)
-                    .then(|| tree(graph, &features, target, mask, TREE_DEPTH))
-            })
+            exact.or(twin).or_else(|| Some(tree(graph, &features, target, mask, TREE_DEPTH)))
         };
         guesses.extend(guess.filter(|guess| !guess.is_constant()).map(|guess| (variable, guess)));
     }

@@ -32,7 +32,15 @@ struct Functions {
     due: u64,
 }
 
+/// The wins before a block's first guess. Guesses that fail leave nodes behind that slow every
+/// later call, so a block with few moves, which constants soon exhaust, waits longer.
 const FIRST_GUESS: u64 = 8;
+const SMALL_BLOCK: usize = 8;
+const SMALL_BLOCK_PATIENCE: u64 = 16;
+
+fn patience(game: &Game, level: usize) -> u64 {
+    if game.blocks[level].variables.len() <= SMALL_BLOCK { SMALL_BLOCK_PATIENCE } else { 1 }
+}
 
 pub(crate) struct Generaliser {
     refinement: Refinement,
@@ -48,7 +56,11 @@ pub(crate) struct Generaliser {
 
 impl Generaliser {
     pub fn new(game: &Game, options: &Options) -> Self {
-        let due = if options.refine == Refinement::Functions { 1 } else { FIRST_GUESS };
+        let due = |level| match options.refine {
+            Refinement::Functions => 1,
+            _ => FIRST_GUESS * patience(game, level),
+        };
+        let functions = |level| Functions { due: due(level), ..Functions::default() };
         Self {
             refinement: options.refine,
             guesses_functions: options.refine == Refinement::Functions
@@ -57,7 +69,7 @@ impl Generaliser {
             dual: DualAbstractions::new(options.uses(Technique::LightSat)),
             justifier: Justifier::default(),
             substituter: Substituter::new(game.graph.len()),
-            functions: vec![Functions { due, ..Functions::default() }; game.blocks.len()],
+            functions: (0..game.blocks.len()).map(functions).collect(),
         }
     }
 
@@ -86,11 +98,6 @@ impl Generaliser {
             }
             Refinement::Dual => return self.dual.generalise(graph, play, level, core, stop),
             Refinement::Justify => self.justifier.justify(graph, play, level, &core.cube),
-            Refinement::Auto
-                if crate::knob("MJ", 0) == 1 && level as usize + 1 < game.blocks.len() =>
-            {
-                self.justifier.justify(graph, play, level, &core.cube)
-            }
             _ => self.substituter.substitute(graph, level, &core.cube, played),
         };
         if self.guesses_functions {
@@ -127,19 +134,10 @@ impl Generaliser {
             let with_functions = self.substituter.substitute(graph, level, core, function);
             let [old, new] =
                 [&result.0, &with_functions.0].map(|guard| state.history.coverage(graph, guard));
-            if crate::knob("V", 0) > 1 {
-                eprintln!(
-                    "level {level} wins {} agree {}/{} cover {old} {new}",
-                    state.history.plays,
-                    state.guesses.len(),
-                    state.agreements.len()
-                );
-            }
             if always || new > old {
                 *result = with_functions;
             }
-            if always || new > old + state.history.mask().count_ones() / crate::knob("CV", 8) as u32
-            {
+            if always || new > old + state.history.mask().count_ones() / 8 {
                 state.due = 0;
             }
             state.guesses.clear();
@@ -147,7 +145,8 @@ impl Generaliser {
         }
         state.history.record(game, play, level);
         if state.history.plays >= state.due {
-            state.due = state.history.plays + 1 + state.history.plays / 2;
+            state.due =
+                state.history.plays + 1 + state.history.plays * patience(game, level as usize) / 2;
             for (variable, guess) in candidates::guess(
                 game,
                 level,

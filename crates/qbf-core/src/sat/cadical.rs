@@ -35,12 +35,6 @@ impl Cadical {
         for (name, value) in OPTIONS {
             solver.set_option(name, value).expect("an option of the pinned version");
         }
-        if let Ok(o) = std::env::var("K_CAD") {
-            for p in o.split(',') {
-                let (n, v) = p.split_once('=').unwrap();
-                solver.set_option(n, v.parse().unwrap()).unwrap();
-            }
-        }
         Self { solver, premises: Vec::new(), buffer: Vec::new() }
     }
 

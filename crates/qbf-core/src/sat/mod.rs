@@ -74,6 +74,12 @@ pub(crate) struct Sat {
 
 pub(crate) const UNLIMITED: u64 = u64::MAX;
 
+/// CaDiCaL takes over for good when the conflicts so far pass this base and this rate, or those of
+/// one call pass the maximum.
+const LIGHT_CONFLICTS: u64 = 1000;
+const LIGHT_CONFLICTS_PER_CALL: u64 = 30;
+const MAX_LIGHT_CONFLICTS: u64 = 3000;
+
 impl Sat {
     pub fn new(start_light: bool) -> Self {
         let backend = if start_light {
@@ -104,9 +110,26 @@ impl Sat {
         self.frozen.len()
     }
 
+    /// Lets a model leave gates wrong on which no clause added by [`Sat::add`] relies. It must be
+    /// called before any clause is added.
+    pub fn allow_partial_models(&mut self) {
+        if let Backend::Light(light) = &mut self.backend {
+            light.allow_partial_models();
+        }
+    }
+
     pub fn add(&mut self, clause: &[Lit], proof: Proof) {
+        self.add_with_role(clause, false, proof);
+    }
+
+    /// Adds a clause that says what the negation of its first literal, a gate, implies.
+    pub fn define(&mut self, clause: &[Lit]) {
+        self.add_with_role(clause, true, Proof::default());
+    }
+
+    fn add_with_role(&mut self, clause: &[Lit], defines: bool, proof: Proof) {
         match &mut self.backend {
-            Backend::Light(light) => light.add(clause, proof),
+            Backend::Light(light) => light.add(clause, defines, proof),
             Backend::Cadical(cadical) => cadical.add(clause, proof),
         }
     }
@@ -122,9 +145,8 @@ impl Sat {
             match &mut self.backend {
                 Backend::Cadical(cadical) => return cadical.solve(assumptions, conflicts, stop),
                 Backend::Light(light) => {
-                    let allowance = (crate::knob("LC", 3000) + crate::knob("LP", 100) * self.calls)
-                        .saturating_sub(light.conflicts)
-                        .min(crate::knob("LM", 10000));
+                    let earned = LIGHT_CONFLICTS + LIGHT_CONFLICTS_PER_CALL * self.calls;
+                    let allowance = earned.saturating_sub(light.conflicts).min(MAX_LIGHT_CONFLICTS);
                     let answer = light.solve(assumptions, conflicts.min(allowance), stop)?;
                     if conflicts <= allowance || !matches!(answer, Answer::Unknown) {
                         return Ok(answer);
@@ -143,7 +165,7 @@ impl Sat {
 
     pub fn value(&self, lit: Lit) -> bool {
         match &self.backend {
-            Backend::Light(light) => light.value(lit),
+            Backend::Light(light) => light.model(lit),
             Backend::Cadical(cadical) => cadical.value(lit),
         }
     }
@@ -154,10 +176,6 @@ impl Sat {
             Backend::Light(light) => light.work,
             Backend::Cadical(cadical) => cadical.work(),
         }
-    }
-
-    pub fn is_light(&self) -> bool {
-        matches!(self.backend, Backend::Light(_))
     }
 }
 

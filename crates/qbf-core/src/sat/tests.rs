@@ -17,6 +17,9 @@ fn models_cores_and_proofs_are_right() {
     for seed in 0..300 {
         let mut rng = fastrand::Rng::with_seed(seed);
         let mut sat = Sat::new(seed % 6 != 0);
+        if seed % 2 == 1 {
+            sat.allow_partial_models();
+        }
         let vars: Vec<Lit> = (0..VARS).map(|_| sat.new_var(rng.bool())).collect();
         let mut draw = |sizes: std::ops::Range<usize>| -> Vec<Lit> {
             (0..rng.usize(sizes)).map(|_| vars[rng.usize(..VARS)].negate_if(rng.bool())).collect()
@@ -64,5 +67,6 @@ fn a_hard_problem_moves_to_cadical() {
         }
     }
     let answer = sat.solve(&[], UNLIMITED, &Stop::default()).unwrap();
-    assert!(matches!(answer, Answer::Unsatisfiable(..)) && !sat.is_light());
+    assert!(matches!(answer, Answer::Unsatisfiable(..)));
+    assert!(matches!(sat.backend, Backend::Cadical(_)));
 }

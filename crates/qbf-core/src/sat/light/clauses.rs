@@ -28,8 +28,9 @@ struct Details {
     used: bool,
 }
 
-/// The words before a clause's literals: the position of its details, and its length.
-const HEADER: usize = 2;
+/// The words before a clause's literals: the position of its details, where the latest search for
+/// a watch ended, and its length.
+const HEADER: usize = 3;
 const FIRST_REDUCTION: usize = 2000;
 /// Learnt clauses up to this length are kept for good.
 const SHORT: usize = 4;
@@ -43,7 +44,7 @@ pub(super) struct Clauses {
 
 impl Clauses {
     pub fn push(&mut self, lits: &[Lit], proof: Proof, glue: Option<u32>) -> ClauseRef {
-        self.arena.extend([Lit(self.details.len() as u32), Lit(lits.len() as u32)]);
+        self.arena.extend([Lit(self.details.len() as u32), Lit(2), Lit(lits.len() as u32)]);
         let start = self.arena.len();
         self.arena.extend(lits);
         self.details.push(Details { proof, glue, used: false });
@@ -61,10 +62,32 @@ impl Clauses {
         &self.arena[start..start + self.arena[start - 1].index()]
     }
 
-    pub fn lits_mut(&mut self, clause: ClauseRef) -> &mut [Lit] {
+    /// The watched literal that is not this one.
+    #[inline]
+    pub fn other_watch(&self, clause: ClauseRef, watched: Lit) -> Lit {
         let start = clause.start();
-        let end = start + self.arena[start - 1].index();
-        &mut self.arena[start..end]
+        Lit(self.arena[start].0 ^ self.arena[start + 1].0 ^ watched.0)
+    }
+
+    /// Watches a usable literal in place of `old`, if there is one, and returns it. The search goes
+    /// on where it last ended, or a wide clause would take quadratic time (Gent, JAIR 2013).
+    #[inline]
+    pub fn rewatch(
+        &mut self,
+        clause: ClauseRef,
+        old: Lit,
+        is_usable: impl Fn(Lit) -> bool,
+    ) -> Option<Lit> {
+        let (header, rest) = self.arena[clause.start() - 2..].split_at_mut(2);
+        let (resume, lits) = (header[0].index(), &mut rest[..header[1].index()]);
+        let search = |from: usize, to: usize| {
+            lits[from..to].iter().position(|&lit| is_usable(lit)).map(|offset| from + offset)
+        };
+        let found = search(resume, lits.len()).or_else(|| search(2, resume))?;
+        header[0] = Lit(found as u32);
+        let new = std::mem::replace(&mut lits[found], old);
+        lits[usize::from(lits[1] == old)] = new;
+        Some(new)
     }
 
     /// A number for the clause that is valid until the next reduction.

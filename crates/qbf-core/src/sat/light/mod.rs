@@ -7,15 +7,19 @@
 
 mod analyse;
 mod clauses;
+mod duties;
 mod queue;
 
 use super::{Answer, Lit};
 use crate::log::Proof;
 use crate::stop::{Stop, Stopped};
 use clauses::{ClauseRef, Clauses};
+use duties::Duties;
 use queue::Queue;
 
 const RESTART_INTERVAL: u64 = 50;
+/// After this many conflicts in one call, deciding by justification gives way to the queue.
+const JUSTIFIED_CONFLICTS: u64 = 100;
 
 #[derive(Clone, Copy)]
 struct Watch {
@@ -42,6 +46,9 @@ pub(super) struct Light {
     /// By variable: why it is fixed, if it is.
     unit_proofs: Vec<Proof>,
     queue: Queue,
+    duties: Duties,
+    /// If models may be partial: the work spent in calls for full and for partial ones.
+    efforts: Option<[u64; 2]>,
     trail: Vec<Lit>,
     propagated: usize,
     /// Where each decision level starts on the trail.
@@ -63,10 +70,20 @@ impl Light {
         self.phases.push(phase);
         self.unit_proofs.push(Proof::default());
         self.analysis.new_var();
+        self.duties.new_var();
         self.queue.push(decide_early);
     }
 
-    pub fn value(&self, lit: Lit) -> bool {
+    pub fn allow_partial_models(&mut self) {
+        self.efforts = Some([0; 2]);
+    }
+
+    /// The value in the latest model. A variable that was left open has the value that it had last.
+    pub fn model(&self, lit: Lit) -> bool {
+        self.value(lit) || !self.is_false(lit) && self.phases[lit.var()] != lit.is_negated()
+    }
+
+    fn value(&self, lit: Lit) -> bool {
         self.values[lit.index()] > 0
     }
 
@@ -82,7 +99,12 @@ impl Light {
         self.assigned[lit.var()].level as usize
     }
 
-    pub fn add(&mut self, clause: &[Lit], proof: Proof) {
+    pub fn add(&mut self, clause: &[Lit], defines: bool, proof: Proof) {
+        if self.efforts.is_some() {
+            let (gate, body) =
+                if defines { (Some(!clause[0]), &clause[1..]) } else { (None, clause) };
+            self.duties.add(gate, body, gate.is_none_or(|gate| self.value(gate)));
+        }
         let mut lits = std::mem::take(&mut self.buffer);
         lits.clear();
         lits.extend(clause);
@@ -161,6 +183,7 @@ impl Light {
             self.queue.unassign(lit.var());
         }
         self.propagated = self.propagated.min(self.trail.len());
+        self.duties.backtrack(level);
         self.decisions.truncate(level);
         self.assumed.truncate(level);
     }
@@ -178,16 +201,12 @@ impl Light {
                 next += 1;
                 if !self.value(watch.blocker) {
                     if !watch.clause.is_binary() {
-                        let lits = self.clauses.lits_mut(watch.clause);
-                        watch.blocker = Lit(lits[0].0 ^ lits[1].0 ^ falsified.0);
-                        let values = &self.values;
-                        if values[watch.blocker.index()] <= 0
-                            && let Some(free) =
-                                lits[2..].iter().position(|lit| values[lit.index()] >= 0)
+                        watch.blocker = self.clauses.other_watch(watch.clause, falsified);
+                        let is_usable = |lit: Lit| self.values[lit.index()] >= 0;
+                        if !self.value(watch.blocker)
+                            && let Some(replacement) =
+                                self.clauses.rewatch(watch.clause, falsified, is_usable)
                         {
-                            let replacement = lits[2 + free];
-                            (lits[0], lits[1], lits[2 + free]) =
-                                (watch.blocker, replacement, falsified);
                             self.watches[replacement.index()].push(watch);
                             continue;
                         }
@@ -211,10 +230,28 @@ impl Light {
         conflict
     }
 
+    /// Neither way of deciding is better on most formulas, but either can be far worse, and they
+    /// find different moves. So they get equal work.
     pub fn solve(
         &mut self,
         assumptions: &[Lit],
         limit: u64,
+        stop: &Stop,
+    ) -> Result<Answer, Stopped> {
+        let justifies = self.efforts.is_some_and(|[full, partial]| partial < full);
+        let before = self.work;
+        let answer = self.search(assumptions, limit, justifies, stop);
+        if let Some(efforts) = &mut self.efforts {
+            efforts[usize::from(justifies)] += self.work - before;
+        }
+        answer
+    }
+
+    fn search(
+        &mut self,
+        assumptions: &[Lit],
+        limit: u64,
+        justifies: bool,
         stop: &Stop,
     ) -> Result<Answer, Stopped> {
         let shared =
@@ -258,6 +295,11 @@ impl Light {
                 return Ok(Answer::Satisfiable);
             } else if conflicts >= limit {
                 return Ok(Answer::Unknown);
+            } else if justifies && conflicts < JUSTIFIED_CONFLICTS {
+                match self.duties.next(&self.trail, &self.values, &mut self.work) {
+                    Some(lit) => self.decide(lit),
+                    None => return Ok(Answer::Satisfiable),
+                }
             } else {
                 let var = self.queue.next(|var| self.values[2 * var] == 0);
                 self.decide(Lit::positive(var).negate_if(!self.phases[var]));
@@ -266,6 +308,7 @@ impl Light {
     }
 
     fn decide(&mut self, lit: Lit) {
+        self.duties.open_level();
         self.decisions.push(self.trail.len() as u32);
         if !self.value(lit) {
             self.assign(lit, None);
