@@ -49,6 +49,16 @@ fn every_refinement_is_right_and_certified() {
 }
 
 #[test]
+fn circuits_as_clauses_are_right_and_certified() {
+    for seed in 0..600 {
+        let (formula, mut text) = (random_formula(seed), Vec::new());
+        qcir_parse::write::qdimacs(&formula, &mut text).unwrap();
+        let clauses = qcir_parse::read(&text).unwrap();
+        assert_certified(&clauses, brute_force(&formula), &Options::default());
+    }
+}
+
+#[test]
 fn every_technique_alone_and_in_combination_is_right_and_certified() {
     for seed in 2000..2400 {
         let (formula, mut rng) = (random_formula(seed), fastrand::Rng::with_seed(seed));

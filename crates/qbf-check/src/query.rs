@@ -117,7 +117,12 @@ fn add_matrix(graph: &mut Graph, certificate: &Certificate<'_>, circuit: &[Edge]
         let operands = (0..gate.operands.len()).map(operand);
         gates.push(match gate.kind {
             GateKind::And => graph.and_all(operands),
-            GateKind::Or => !graph.and_all(operands.map(|operand| !operand)),
+            GateKind::Or => {
+                let mut cube: Vec<Edge> = operands.map(|operand| !operand).collect();
+                let is_clause = gate.operands.iter().all(|lit| matches!(lit.node(), Node::Var(_)));
+                let is_met = is_clause && graph.are_contradictory(&mut cube);
+                if is_met { Edge::TRUE } else { !graph.and_all(cube) }
+            }
             GateKind::Xor => graph.xor(operand(0), operand(1)),
             GateKind::Ite => graph.ite(operand(0), operand(1), operand(2)),
         });

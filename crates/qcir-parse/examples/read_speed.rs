@@ -2,6 +2,9 @@
 //!
 //! Files are unpacked first and then read from memory; the best of five runs counts. Without
 //! files, generated formulas of two sizes show how time and memory scale.
+//!
+//! Each run has a process of its own, as in real use. A second run in one process would find warm
+//! memory, but only for small files, and peak memory cannot be reset.
 
 use std::error::Error;
 use std::io::{self, Write};
@@ -12,31 +15,41 @@ use std::time::Instant;
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 const GATES: usize = 300_000;
+const ONCE: &str = "--once";
 
 fn main() -> Result<()> {
     let files: Vec<_> = std::env::args_os().skip(1).collect();
-    if files.is_empty() {
-        return scaling();
+    match &files[..] {
+        [] => scaling(),
+        [flag, file] if flag == ONCE => read_once(file.as_ref()),
+        _ => files.iter().try_for_each(|file| measure(file.as_ref()).map(drop)),
     }
-    files.iter().try_for_each(|file| measure(file.as_ref()))
 }
 
-fn measure(path: &Path) -> Result<()> {
+/// Prints the megabytes, the seconds and the peak mebibytes.
+fn read_once(path: &Path) -> Result<()> {
     let bytes = qcir_parse::read_bytes(path)?;
-    let (mut seconds, mut peak) = (f64::MAX, None);
-    for _ in 0..5 {
-        let start = Instant::now();
-        let _formula = qcir_parse::read(&bytes)?;
-        seconds = seconds.min(start.elapsed().as_secs_f64());
-        peak = peak.or_else(peak_mebibytes);
-    }
-    let (size, peak) = (bytes.len() as f64 / 1e6, peak.unwrap_or(f64::NAN));
-    println!(
-        "{size:.1} MB {seconds:.4} s {peak:.0} MiB {:.0} MB/s {}",
-        size / seconds,
-        path.display()
-    );
+    let start = Instant::now();
+    let _formula = qcir_parse::read(&bytes)?;
+    let seconds = start.elapsed().as_secs_f64();
+    println!("{} {seconds} {}", bytes.len() as f64 / 1e6, peak_mebibytes().unwrap_or(f64::NAN));
     Ok(())
+}
+
+fn measure(path: &Path) -> Result<[f64; 3]> {
+    let mut best = [f64::INFINITY; 3];
+    for _ in 0..5 {
+        let output = Command::new(std::env::current_exe()?).arg(ONCE).arg(path).output()?;
+        if !output.status.success() {
+            return Err(String::from_utf8_lossy(&output.stderr).into());
+        }
+        for (best, word) in best.iter_mut().zip(String::from_utf8(output.stdout)?.split(' ')) {
+            *best = best.min(word.trim().parse()?);
+        }
+    }
+    let ([size, seconds, peak], name) = (best, path.file_name().unwrap_or_default().display());
+    println!("{size:.1} MB {seconds:.4} s {peak:.0} MiB {:.0} MB/s {name}", size / seconds);
+    Ok(best)
 }
 
 fn peak_mebibytes() -> Option<f64> {
@@ -45,21 +58,14 @@ fn peak_mebibytes() -> Option<f64> {
     Some(kibibytes / 1024.0)
 }
 
-/// Each size gets a process of its own, since peak memory cannot be reset.
 fn scaling() -> Result<()> {
     let folder = tempfile::tempdir()?;
     for (kind, stem) in [("numbers", ""), ("words", "n")] {
         let mut rows = Vec::new();
         for gates in [GATES, 10 * GATES] {
-            let name = format!("{kind}-{gates}.qcir");
-            qcir_parse::write_atomically(&folder.path().join(&name), |out| {
-                generate(gates, stem, out)
-            })?;
-            let output =
-                Command::new(std::env::current_exe()?).current_dir(&folder).arg(name).output()?;
-            let line = String::from_utf8(output.stdout)?;
-            print!("{line}");
-            rows.push(line.split(' ').filter_map(|word| word.parse().ok()).collect::<Vec<f64>>());
+            let path = folder.path().join(format!("{kind}-{gates}.qcir"));
+            qcir_parse::write_atomically(&path, |out| generate(gates, stem, out))?;
+            rows.push(measure(&path)?);
         }
         let [size, time, memory] = [0, 1, 2].map(|column| rows[1][column] / rows[0][column]);
         println!(

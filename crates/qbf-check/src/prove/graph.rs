@@ -74,6 +74,8 @@ pub(crate) struct Graph {
 impl Graph {
     /// How many parents of an operand [`Self::and_all`] looks at.
     const PARENTS_TRIED: usize = 16;
+    /// How many nodes [`Self::are_contradictory`] looks at.
+    const CONJUNCTS_TRIED: usize = 1000;
 
     pub fn with_inputs(inputs: usize) -> Self {
         Self {
@@ -150,6 +152,32 @@ impl Graph {
             operands = self.pair_up(operands);
         }
         operands.into_iter().fold(Edge::TRUE, |all, operand| self.and(all, operand))
+    }
+
+    /// Whether the edges plainly cannot all hold: one denies a conjunction that the others spell
+    /// out, or a conjunct of the other of two. So are the clauses that define a gate, once a
+    /// certificate has put in the gate itself.
+    pub fn are_contradictory(&self, edges: &mut [Edge]) -> bool {
+        edges.sort_unstable();
+        // The gate is younger than its operands.
+        let Some((&gate, others)) = edges.split_last() else { return false };
+        let is_given = |edge: Edge| others.binary_search(&edge).is_ok();
+        let (mut stack, mut steps) = (vec![Edge::to(gate.node())], 0);
+        while let Some(edge) = stack.pop() {
+            steps += 1;
+            if !gate.is_negated() && is_given(!edge) {
+                return true;
+            } else if gate.is_negated() && is_given(edge) {
+                continue;
+            }
+            match self.operands(edge.node()).filter(|_| !edge.is_negated()) {
+                _ if steps > Self::CONJUNCTS_TRIED + 2 * others.len() => return false,
+                Some(operands) => stack.extend(operands),
+                None if gate.is_negated() => return false,
+                None => {}
+            }
+        }
+        gate.is_negated()
     }
 
     /// Replaces two operands by their existing conjunction for as long as one is found.

@@ -31,6 +31,28 @@ fn random_graph(rng: &mut fastrand::Rng) -> (Graph, Vec<Edge>) {
 }
 
 #[test]
+fn plain_contradictions_are_contradictions() {
+    let mut found = 0;
+    for seed in 0..20 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let (graph, _) = random_graph(&mut rng);
+        let inputs = |row: usize| std::array::from_fn::<_, INPUTS, _>(|bit| row >> bit & 1 == 1);
+        let rows: Vec<_> = (0..1 << INPUTS).map(|row| values(&graph, &inputs(row))).collect();
+        for gate in (1 + INPUTS..graph.len()).map(Edge::to) {
+            let mut edges = graph.conjuncts(gate, |_| rng.u8(..4) > 0);
+            edges.retain(|_| rng.u8(..8) > 0);
+            edges.push(gate.negate_if(rng.bool()));
+            edges.iter_mut().for_each(|edge| *edge = edge.negate_if(rng.u8(..6) == 0));
+            if graph.are_contradictory(&mut edges) {
+                found += 1;
+                assert!(rows.iter().all(|row| edges.iter().any(|edge| edge.word(row) == 0)));
+            }
+        }
+    }
+    assert!(found > 100, "{found}");
+}
+
+#[test]
 fn sweeping_splitting_and_forged_hints_agree_with_brute_force() {
     let mut refuted = 0;
     for seed in 0..300 {

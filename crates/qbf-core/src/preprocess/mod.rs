@@ -12,6 +12,7 @@ mod forcing;
 mod literals;
 mod occurrences;
 mod synthesis;
+mod tseitin;
 
 use qcir_parse::{Formula, Quantifier};
 
@@ -66,6 +67,9 @@ pub(crate) fn preprocess(
     let game = Game::new(formula).rebuilt(frozen, Graph::new);
     let eliminated = Eliminated { graph: Graph::new(vec![0; game.variables]), rules: Vec::new() };
     let mut preprocessor = Preprocessor { game, eliminated, frozen, statistics, stop };
+    if options.uses(Technique::Definitions) {
+        preprocessor.recover_gates();
+    }
     for round in 0..MAX_ROUNDS {
         stop.check()?;
         if !preprocessor.round(options, round == 0)? {

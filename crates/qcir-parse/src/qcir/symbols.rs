@@ -56,6 +56,11 @@ impl<'a> Symbols<'a> {
             return Err(ReadError::at(self.text, offset, cause));
         }
         let symbol = self.add(offset, name.len())?;
+        // Growing a large table is slow, so it jumps to the size that the file so far suggests.
+        if self.worded.len() == self.worded.capacity() && offset > self.text.len() / 64 {
+            let expected = self.worded.len() * (self.text.len() - offset) / offset;
+            self.worded.reserve(expected.min(8 * self.worded.len()), |entry| widen(entry.0));
+        }
         self.worded.insert_unique(widen(hash), (hash, symbol as u32), |entry| widen(entry.0));
         Ok(symbol)
     }
