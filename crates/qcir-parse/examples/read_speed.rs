@@ -60,11 +60,11 @@ fn peak_mebibytes() -> Option<f64> {
 
 fn scaling() -> Result<()> {
     let folder = tempfile::tempdir()?;
-    for (kind, stem) in [("numbers", ""), ("words", "n")] {
+    for (kind, stem, end) in [("numbers", "", ""), ("stemmed", "n", ""), ("words", "n", "x")] {
         let mut rows = Vec::new();
         for gates in [GATES, 10 * GATES] {
             let path = folder.path().join(format!("{kind}-{gates}.qcir"));
-            qcir_parse::write_atomically(&path, |out| generate(gates, stem, out))?;
+            qcir_parse::write_atomically(&path, |out| generate(gates, stem, end, out))?;
             rows.push(measure(&path)?);
         }
         let [size, time, memory] = [0, 1, 2].map(|column| rows[1][column] / rows[0][column]);
@@ -76,8 +76,8 @@ fn scaling() -> Result<()> {
 }
 
 /// Each gate reads its predecessor, a recent node and a variable. All names are equally long.
-fn generate(gates: usize, stem: &str, out: &mut dyn Write) -> io::Result<()> {
-    let name = |node: usize| format!("{stem}{}", 1_000_000 + node);
+fn generate(gates: usize, stem: &str, end: &str, out: &mut dyn Write) -> io::Result<()> {
+    let name = |node: usize| format!("{stem}{}{end}", 1_000_000 + node);
     let vars = gates / 100;
     for (quantifier, nodes) in [("forall", 0..vars / 2), ("exists", vars / 2..vars)] {
         writeln!(out, "{quantifier}({})", nodes.map(name).collect::<Vec<_>>().join(", "))?;

@@ -22,6 +22,9 @@ pub(super) enum Role {
 pub(super) struct Symbols<'a> {
     text: &'a [u8],
     numbered: NumberMap,
+    /// Generators name their gates by one stem and a number, and such names need no hashing either.
+    gate_stem: &'a [u8],
+    stemmed: NumberMap,
     /// Pairs of hash and symbol, so that the table is small and grows without a look at the text.
     worded: HashTable<(u32, u32)>,
     /// The offsets at which each name starts and ends.
@@ -32,13 +35,28 @@ pub(super) struct Symbols<'a> {
 impl<'a> Symbols<'a> {
     pub(super) fn new(text: &'a [u8]) -> Self {
         let numbered = NumberMap::for_file_size(text.len());
-        Self { text, numbered, worded: HashTable::new(), spans: Vec::new(), roles: Vec::new() }
+        // Any stem is right. That of the last line is the likeliest to be the gates'.
+        let last = text.trim_ascii_end().rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+        let is_letter = |byte: &&u8| byte.is_ascii_alphabetic() || **byte == b'_';
+        let last = last.trim_ascii_start();
+        Self {
+            text,
+            stemmed: numbered.clone(),
+            numbered,
+            gate_stem: &last[..last.iter().take_while(is_letter).count()],
+            worded: HashTable::new(),
+            spans: Vec::new(),
+            roles: Vec::new(),
+        }
     }
 
     /// The symbol for the name at `offset`.
     pub(super) fn named(&mut self, name: &[u8], offset: usize) -> Result<usize, ReadError> {
         if let Some(number) = as_number(name) {
             return self.numbered(number, offset, name.len());
+        }
+        if let Some(number) = name.strip_prefix(self.gate_stem).and_then(as_number) {
+            return self.in_map(|symbols| &mut symbols.stemmed, number, offset, name.len());
         }
         // Generated names count up in their last character. Adding that to the hash of the rest
         // keeps neighbours in the file neighbours in the table, which spares most cache misses.
@@ -56,11 +74,6 @@ impl<'a> Symbols<'a> {
             return Err(ReadError::at(self.text, offset, cause));
         }
         let symbol = self.add(offset, name.len())?;
-        // Growing a large table is slow, so it jumps to the size that the file so far suggests.
-        if self.worded.len() == self.worded.capacity() && offset > self.text.len() / 64 {
-            let expected = self.worded.len() * (self.text.len() - offset) / offset;
-            self.worded.reserve(expected.min(8 * self.worded.len()), |entry| widen(entry.0));
-        }
         self.worded.insert_unique(widen(hash), (hash, symbol as u32), |entry| widen(entry.0));
         Ok(symbol)
     }
@@ -73,10 +86,21 @@ impl<'a> Symbols<'a> {
         offset: usize,
         length: usize,
     ) -> Result<usize, ReadError> {
-        match *self.numbered.slot(number) {
+        self.in_map(|symbols| &mut symbols.numbered, number, offset, length)
+    }
+
+    #[inline]
+    fn in_map(
+        &mut self,
+        map: impl Fn(&mut Self) -> &mut NumberMap,
+        number: u32,
+        offset: usize,
+        length: usize,
+    ) -> Result<usize, ReadError> {
+        match *map(self).slot(number) {
             NumberMap::VACANT => {
                 let symbol = self.add(offset, length)?;
-                *self.numbered.slot(number) = symbol as u32;
+                *map(self).slot(number) = symbol as u32;
                 Ok(symbol)
             }
             symbol => Ok(symbol as usize),
