@@ -17,6 +17,12 @@ use qcir_parse::{Formula, Var};
 
 use circuit::Circuit;
 
+/// The manual's examples run here, since this crate's tests see the solver and the checker.
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+#[doc = include_str!("../../../docs/library.md")]
+struct Manual;
+
 /// With fewer gates and fewer hints than this, the hints would be clutter and save no time.
 const MIN_SIZE_FOR_HINTS: usize = 40;
 

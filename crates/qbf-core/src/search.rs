@@ -130,21 +130,16 @@ impl Search {
         let is_last = level as usize + 1 == self.game.blocks.len();
         let goal = self.game.goal(self.game.player(level));
         let core = loop {
-            let core = abstraction.refute_preferring(
-                graph,
-                &mut self.play,
-                pinned,
-                &mut preferred,
-                stop,
-            )?;
+            let play = &mut self.play;
+            let core = abstraction.refute_preferring(graph, play, pinned, &mut preferred, stop)?;
             if core.is_some() {
                 break core;
             }
-            abstraction.play_candidate(graph, &mut self.play);
-            if !is_last || self.play.holds(graph, goal) {
+            abstraction.play_candidate(graph, play);
+            if !is_last || play.holds(graph, goal) {
                 break None;
             }
-            abstraction.encoding.catch_up(graph, |edge| self.play.holds(graph, edge));
+            abstraction.encoding.catch_up(graph, |edge| play.holds(graph, edge));
         };
         if level == 0
             && preferred.is_empty()

@@ -11,8 +11,6 @@ pub(crate) struct Substitution {
     images: NodeMap<Edge>,
     frames: Vec<Frame>,
     operands: Vec<Edge>,
-    /// Operands looked at so far.
-    pub work: u64,
 }
 
 impl Substitution {
@@ -66,7 +64,6 @@ impl Substitution {
                         graph.and_in_place(&mut self.operands[start..])
                     });
                 };
-                self.work += 1;
                 match known(&mut self.images, graph, operand) {
                     Some(Edge::FALSE) => break Some(Edge::FALSE),
                     Some(Edge::TRUE) => {}
