@@ -2,6 +2,7 @@
 //! Nothing in here knows of formulas or certificates.
 
 mod abstraction;
+mod claim;
 mod cnf;
 mod cofactor;
 mod evidence;

@@ -33,8 +33,11 @@ impl<'a> Query<'a> {
         // Hints come first, so that the matrix can share their gates.
         let stages = with_hints.then(|| hints::parse(certificate.circuit, &circuit, &mut graph));
         let functions = certificate.functions.iter().map(|&(_, literal)| edge(&circuit, literal));
-        let hints =
-            Hints { stages: stages.flatten().unwrap_or_default(), functions: functions.collect() };
+        let hints = Hints {
+            stages: stages.flatten().unwrap_or_default(),
+            functions: functions.collect(),
+            blocks: formula.vars().map(|var| formula.block_of(var)).collect(),
+        };
         let matrix = add_matrix(&mut graph, certificate, &circuit);
         let goal = matrix.negate_if(!certificate.claim());
 

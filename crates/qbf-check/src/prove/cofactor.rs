@@ -18,9 +18,14 @@ pub(super) struct Cofactor {
 }
 
 impl Cofactor {
-    pub fn new(old: &Graph, cube: &[Edge], refuted: &[Edge], goal: Edge) -> Self {
+    pub fn new(
+        old: &Graph,
+        cube: &[Edge],
+        refuted: impl Iterator<Item = Edge>,
+        goal: Edge,
+    ) -> Self {
         let mut fixed = vec![None; old.len()];
-        for edge in refuted.iter().map(|&edge| !edge).chain(cube.iter().copied()) {
+        for edge in refuted.map(|edge| !edge).chain(cube.iter().copied()) {
             fixed[edge.node()] = Some(Edge::TRUE.negate_if(edge.is_negated()));
         }
         let mut graph = Graph::with_inputs(old.inputs());

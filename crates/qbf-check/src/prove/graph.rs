@@ -226,6 +226,15 @@ impl Graph {
         conjuncts
     }
 
+    /// By node: the largest of the values, given by input, of the inputs below it.
+    pub fn maxima<T: Copy + Default + Ord>(&self, inputs: &[T]) -> Vec<T> {
+        let mut maxima = [&[T::default()], inputs].concat();
+        for Node { operands: [left, right], .. } in &self.nodes[1 + self.inputs..] {
+            maxima.push(maxima[left.node()].max(maxima[right.node()]));
+        }
+        maxima
+    }
+
     /// The nodes that the roots reach, in rising order. The constant is always among them.
     pub fn cone(&self, roots: impl IntoIterator<Item = Edge>) -> Vec<usize> {
         self.cone_above(roots, &[])

@@ -72,14 +72,23 @@ fn sweeping_splitting_and_forged_hints_agree_with_brute_force() {
         let target = !graph.and_all(cases.into_iter().filter(always).chain(failing));
         let options = crate::Options { threads: 1 + seed as usize % 3, timeout: None };
         let mut stage = |goal| {
-            let cubes = (0..seed % 5).map(|_| vec![pick(12), pick(0), target]).collect();
+            let cubes =
+                (0..seed % 7)
+                    .map(|cube| {
+                        if (seed + cube) % 3 == 0 { vec![pick(12), target] } else { vec![pick(25)] }
+                    })
+                    .collect();
             Stage { goal, cubes }
         };
         let goals = [Some(!pool[41]), Some(!pool[40]), Some(Edge::FALSE), Some(!target), None];
         let forged: Vec<Stage> = (0..seed % 4)
             .map(|position| stage(goals[(seed / 4 + position) as usize % 5]))
             .collect();
-        let forged = Hints { stages: forged, functions: pool[20..25].to_vec() };
+        let forged = Hints {
+            stages: forged,
+            functions: pool[20..25].to_vec(),
+            blocks: (0..INPUTS).map(|input| input / 3).collect(),
+        };
         let hinted = refute(&graph, target, &forged, &Limits::new(&options));
         assert_eq!(hinted == Answer::Never, failing.is_none(), "seed {seed}");
         match refute_hard(&graph, target, &Limits::new(&options)) {
