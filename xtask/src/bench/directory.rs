@@ -29,7 +29,8 @@ pub fn instances(folder: &Path) -> Result<Vec<Instance>> {
         let item = item?;
         let name = item.path().strip_prefix(folder)?.to_string_lossy().into_owned();
         let plain = name.trim_end_matches(".xz").trim_end_matches(".gz").to_lowercase();
-        if item.file_type().is_file() && EXTENSIONS.iter().any(|end| plain.ends_with(end)) {
+        let is_formula = EXTENSIONS.iter().any(|end| plain.ends_with(end));
+        if item.file_type().is_file() && is_formula && !is_certificate(item.path()) {
             entries.insert(name, (item.into_path(), Entry::default()));
         }
     }
@@ -54,10 +55,31 @@ pub fn instances(folder: &Path) -> Result<Vec<Instance>> {
     Ok(instances.collect())
 }
 
+/// Whether this is `f.qcir.aag` or `f.aag` beside a formula `f.qcir`.
+fn is_certificate(path: &Path) -> bool {
+    let beside = |extension| path.with_extension(extension).is_file();
+    path.extension().is_some_and(|extension| extension == "aag" || extension == "aig")
+        && ["", "qcir", "qdimacs"].into_iter().any(beside)
+}
+
 /// Reads a table by the names in its first line. Lines that start with `#` are comments.
 pub fn read_tsv<T: DeserializeOwned>(path: &Path) -> Result<Vec<T>> {
     let mut format = csv::ReaderBuilder::new();
     format.delimiter(b'\t').quoting(false).comment(Some(b'#')).trim(csv::Trim::All);
     let rows = format.from_path(path).and_then(|reader| reader.into_deserialize().collect());
     rows.with_context(|| format!("cannot read {}", path.display()))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn certificates_beside_their_formulas_are_not_run() {
+        let folder = tempfile::tempdir().unwrap();
+        for name in ["a.qcir", "a.qcir.aag", "a.aig", "b.aag", "notes.txt"] {
+            std::fs::write(folder.path().join(name), "").unwrap();
+        }
+        let instances = super::instances(folder.path()).unwrap();
+        let names: Vec<_> = instances.iter().map(|instance| &instance.name).collect();
+        assert_eq!(names, ["a.qcir", "b.aag"]);
+    }
 }

@@ -24,7 +24,10 @@ pub fn sample(target: Target, seed: u64, rng: &mut Rng) -> Vec<u8> {
         Target::Apt => {
             let (family, size) = [("DW", 1), ("DWs", 1), ("JP", 2), ("PL", 1)][rng.usize(..4)];
             return match rng.bool() {
-                true => include_bytes!("../../../benchmarks/examples/informed.apt").into(),
+                true => {
+                    std::fs::read(crate::workspace::root().join("benchmarks/examples/informed.apt"))
+                        .expect("an example of this repository")
+                }
                 false => {
                     qbf_petri::generate(family, &[size]).expect("a known family").to_apt().into()
                 }
