@@ -1,11 +1,13 @@
-//! Extreme shapes are solved and checked within 2 GiB of address space.
+//! Extreme shapes are solved and checked within 2 GiB of address space, on one thread: each further
+//! one has its own copy of the formula and its own SAT solvers.
 
 use std::fmt::Write;
 
 use crate::harness::{Run, Scratch};
 
 fn capped(formula: &str) -> Run {
-    Scratch::new(formula).shell(r#"ulimit -v 2097152; "$0" solve f --check --timeout 300"#)
+    Scratch::new(formula)
+        .shell(r#"ulimit -v 2097152; "$0" solve f --check --threads 1 --timeout 300"#)
 }
 
 fn list(numbers: impl Iterator<Item = usize>) -> String {
