@@ -73,22 +73,27 @@ impl Aig {
     pub fn and(&mut self, mut left: Lit, mut right: Lit) -> Lit {
         loop {
             let [low, high] = [left.min(right), left.max(right)];
-            if low == Lit::FALSE || low == !high {
-                return Lit::FALSE;
-            } else if low == Lit::TRUE || low == high {
-                return high;
-            }
-            match self.simpler(high, low).or_else(|| self.simpler(low, high)) {
+            let simpler = || self.simpler(high, low).or_else(|| self.simpler(low, high));
+            match (low.node() != 0 && low.node() != high.node()).then(simpler).flatten() {
                 Some(pair) => [left, right] = pair,
-                None => {
-                    let next = Lit::of(self.len());
-                    return *self.table.entry([high, low]).or_insert_with(|| {
-                        self.gates.push([high, low]);
-                        next
-                    });
-                }
+                None => return self.plain_and(left, right),
             }
         }
+    }
+
+    /// The conjunction without a look into its operands.
+    pub fn plain_and(&mut self, left: Lit, right: Lit) -> Lit {
+        let [low, high] = [left.min(right), left.max(right)];
+        if low == Lit::FALSE || low == !high {
+            return Lit::FALSE;
+        } else if low == Lit::TRUE || low == high {
+            return high;
+        }
+        let next = Lit::of(self.len());
+        *self.table.entry([high, low]).or_insert_with(|| {
+            self.gates.push([high, low]);
+            next
+        })
     }
 
     pub fn ite(&mut self, condition: Lit, then: Lit, otherwise: Lit) -> Lit {

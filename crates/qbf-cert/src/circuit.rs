@@ -2,8 +2,9 @@
 
 use std::cmp::Reverse;
 
-use qbf_core::{Signal, Strategy};
+use qbf_core::{Hint, Signal, Strategy};
 use qcir_parse::{Formula, Quantifier, Var};
+use rustc_hash::FxHashSet;
 
 use crate::aig::{Aig, Lit};
 
@@ -15,32 +16,7 @@ pub(crate) struct Circuit {
     pub output_vars: Vec<Var>,
     pub aig: Aig,
     pub outputs: Vec<Lit>,
-    pub hints: Vec<Hint>,
-}
-
-/// A claim for the checker, which follows easily from those before it.
-#[derive(Clone, Debug)]
-pub(crate) enum Hint {
-    /// The next goal holds wherever all of these do.
-    Cube(Vec<Lit>),
-    /// This always holds. After the last one comes the formula's own goal.
-    Goal(Lit),
-}
-
-impl Hint {
-    pub fn lits(&self) -> &[Lit] {
-        match self {
-            Self::Cube(lits) => lits,
-            Self::Goal(lit) => std::slice::from_ref(lit),
-        }
-    }
-
-    fn through(&self, images: &[Lit]) -> Self {
-        match self {
-            Self::Cube(lits) => Self::Cube(lits.iter().map(|lit| lit.through(images)).collect()),
-            Self::Goal(lit) => Self::Goal(lit.through(images)),
-        }
-    }
+    pub hints: Vec<Hint<Lit>>,
 }
 
 impl Circuit {
@@ -55,7 +31,8 @@ impl Circuit {
             images[1 + var.index()] = Lit::of(node);
         }
         // A wide gate becomes a chain that starts with its most popular operands, so that gates
-        // with operands in common share the beginning of their chains.
+        // with operands in common share the beginning of their chains. Rules that look into
+        // the links would save a few gates more, but blur the guards that the hints speak of.
         let mut popularity = vec![[0u32; 2]; images.len() + strategy.gates().len()];
         for operand in strategy.gates().filter(|gate| gate.len() > 2).flatten() {
             popularity[operand.node()][usize::from(operand.is_negated())] += 1;
@@ -70,23 +47,41 @@ impl Circuit {
             });
             let lit = operands
                 .drain(..)
-                .fold(Lit::TRUE, |all, operand| aig.and(all, image(&images, operand)));
+                .fold(Lit::TRUE, |all, operand| aig.plain_and(all, image(&images, operand)));
             images.push(lit);
         }
         let functions = output_vars.iter().filter_map(|&var| strategy.function(var));
         let outputs = functions.map(|function| image(&images, function)).collect();
-        let mut hints = Vec::new();
-        for stage in strategy.stages() {
-            let cubes = stage.lemmas().map(|lemma| lemma.map(|signal| image(&images, signal)));
-            hints.extend(cubes.map(|cube| Hint::Cube(cube.collect())));
-            hints.extend(stage.goal().map(|goal| Hint::Goal(image(&images, goal))));
-        }
+        let hints = strategy
+            .hints()
+            .iter()
+            .map(|hint| hint.map(|&signal| image(&images, signal)))
+            .collect();
         Self { winner, input_vars, output_vars, aig, outputs, hints }
+    }
+
+    /// Reduces the hints to plain lemmas and goals. Lists tell a checker to expect the shapes that
+    /// the solver built, which a rewritten circuit no longer has.
+    pub fn drop_lists(&mut self) {
+        let mut plain = Vec::new();
+        for stage in self.hints.split_inclusive(|hint| matches!(hint, Hint::Goal(_))) {
+            let core_of =
+                |hint: &Hint<Lit>| if let Hint::Guard(core, _) = hint { Some(*core) } else { None };
+            let cores: FxHashSet<usize> = stage.iter().filter_map(core_of).collect();
+            let steps =
+                stage.iter().filter(|hint| !matches!(hint, Hint::Refutations(_) | Hint::Moves(_)));
+            plain.extend((1..).zip(steps).filter_map(|(number, hint)| match hint {
+                Hint::Core(_) if cores.contains(&number) => None,
+                Hint::Guard(_, cube) => Some(Hint::Core(cube.clone())),
+                other => Some(other.clone()),
+            }));
+        }
+        self.hints = plain;
     }
 
     /// By node: whether the hints need it.
     pub fn hinted(&self) -> Vec<bool> {
-        self.aig.reached(self.hints.iter().flat_map(Hint::lits).copied())
+        self.aig.reached(self.hints.iter().flat_map(Hint::signals).copied())
     }
 
     pub fn and_count(&self) -> usize {
@@ -115,7 +110,7 @@ impl Circuit {
             input_vars: self.input_vars.clone(),
             output_vars: self.output_vars.clone(),
             outputs: self.outputs.iter().map(|lit| lit.through(&images)).collect(),
-            hints: self.hints.iter().map(|hint| hint.through(&images)).collect(),
+            hints: self.hints.iter().map(|hint| hint.map(|lit| lit.through(&images))).collect(),
             aig,
         }
     }

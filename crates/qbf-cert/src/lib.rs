@@ -104,3 +104,6 @@ impl Certificate {
         })
     }
 }
+
+#[cfg(test)]
+mod tests;

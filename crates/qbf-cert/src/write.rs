@@ -5,10 +5,10 @@ use std::fmt::Write;
 use flussab::DeferredWriter;
 use flussab_aiger::aig::{OrderedAig, OrderedAndGate, Symbol, SymbolTarget};
 use flussab_aiger::{ascii, binary};
+use qbf_core::Hint;
 use qcir_parse::Quantifier;
 
 use crate::aig::Lit;
-use crate::circuit::Hint;
 use crate::{Certificate, Encoding};
 
 pub(crate) fn to_bytes(certificate: &Certificate, encoding: Encoding) -> Vec<u8> {
@@ -27,7 +27,9 @@ pub(crate) fn to_bytes(certificate: &Certificate, encoding: Encoding) -> Vec<u8>
 
     let mut comment = String::from(if is_true { "SAT" } else { "UNSAT" });
     if !circuit.hints.is_empty() {
-        comment.push_str("\nhints 1");
+        let has_lists =
+            circuit.hints.iter().any(|hint| !matches!(hint, Hint::Core(_) | Hint::Goal(_)));
+        comment.push_str(if has_lists { "\nhints 2" } else { "\nhints 1" });
         let hinted = circuit.hinted();
         let extra = aig.gates().filter(|&(node, _)| hinted[node] && !needed[node]);
         for (number, (node, operands)) in (max_var_index + 1..).zip(extra) {
@@ -36,9 +38,17 @@ pub(crate) fn to_bytes(certificate: &Certificate, encoding: Encoding) -> Vec<u8>
             write!(comment, "\na {} {left} {right}", images[node].0).expect("writing to a string");
         }
         for hint in &circuit.hints {
-            comment.push_str(if matches!(hint, Hint::Goal(_)) { "\ng" } else { "\nh" });
-            for lit in hint.lits() {
-                write!(comment, " {}", lit.through(&images).0).expect("writing to a string");
+            let (kind, lemmas) = match hint {
+                Hint::Refutations(premises) => ("\nr", &premises[..]),
+                Hint::Moves(_) => ("\nm", &[][..]),
+                Hint::Core(_) => ("\nh", &[][..]),
+                Hint::Guard(core, _) => ("\nw", std::slice::from_ref(core)),
+                Hint::Goal(_) => ("\ng", &[][..]),
+            };
+            comment.push_str(kind);
+            let literals = hint.signals().iter().map(|lit| lit.through(&images).0 as usize);
+            for number in lemmas.iter().copied().chain(literals) {
+                write!(comment, " {number}").expect("writing to a string");
             }
         }
     }

@@ -2,15 +2,22 @@
 //! Nothing in here knows of formulas or certificates.
 
 mod abstraction;
+mod chain;
 mod claim;
 mod cnf;
 mod cofactor;
 mod evidence;
+mod flat;
+mod full_search;
 mod graph;
+mod implication;
 mod lemmas;
+mod light;
 mod sat;
 mod split;
 mod sweep;
+mod view;
+mod windows;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -18,13 +25,14 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
+use cnf::Encoder;
 pub(crate) use evidence::{refute_with_proof, write_cnf};
 pub(crate) use graph::{Edge, Graph};
-pub(crate) use lemmas::{Hints, Stage};
-use sat::Solver;
+pub(crate) use lemmas::{Hints, Lemma, Method, Stage};
+use light::Light;
 
 /// Most queries are easy, and for them any preparation is a loss.
-const PLAIN_CONFLICTS: u32 = 3000;
+const PLAIN_CONFLICTS: u32 = 5000;
 
 /// Whether an edge can be true.
 #[derive(Debug, PartialEq, Eq)]
@@ -77,9 +85,9 @@ fn refute_unaided(graph: &Graph, target: Edge, limits: &Limits) -> Answer {
     if target == Edge::FALSE {
         return Answer::Never;
     }
-    let mut solver = Solver::single_query(limits);
+    let mut solver = Light::new(Encoder::one_sided(), limits);
     solver.add(graph, &[target]);
-    match solver.solve(graph, &[], Some(PLAIN_CONFLICTS)) {
+    match solver.solve(graph, &[], PLAIN_CONFLICTS) {
         Answer::Unknown if !limits.expired() => {
             drop(solver);
             refute_hard(graph, target, limits)

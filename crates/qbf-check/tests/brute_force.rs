@@ -147,8 +147,21 @@ impl Circuit {
     }
 }
 
-const FORGED: [&str; 6] =
-    ["h\n", "g 0\n", "g 0\nh\n", "h 2\nh 3\ng 1\nh 1\n", "g 2\ng 3\nh\n", "h 2 x\n"];
+const FORGED: [&str; 12] = [
+    "1\nh\n",
+    "1\ng 0\n",
+    "1\ng 0\nh\n",
+    "1\nh 2\nh 3\ng 1\nh 1\n",
+    "1\ng 2\ng 3\nh\n",
+    "1\nh 2 x\n",
+    // A lemma that names itself, or a later one.
+    "2\nm\nw 1 1\n",
+    "2\nr 1\nh\n",
+    "2\nm\nw 2 1\nw 1 1\n",
+    "2\nm 2 4\nw 0 2\nw 1 3\n",
+    "2\nr\nh 2\nm\nw 1 2\nr 1 2\nh\n",
+    "2\nm\nr\nm\ng 1\nr\n",
+];
 
 #[test]
 fn the_checker_agrees_with_brute_force() {
@@ -167,7 +180,7 @@ fn the_checker_agrees_with_brute_force() {
             let mut circuit = winning.clone();
             (0..damages).for_each(|_| circuit.damage(&mut rng));
             let text =
-                circuit.text(&formula) + "\nc\nSAT\nhints 1\n" + FORGED[rng.usize(..FORGED.len())];
+                circuit.text(&formula) + "\nc\nSAT\nhints " + FORGED[rng.usize(..FORGED.len())];
             let verdict = check(&formula, text.as_bytes(), &Options::default()).unwrap();
             assert_eq!(
                 verdict.is_valid(),

@@ -44,5 +44,5 @@ pub use solver::{Solution, SolveError, Solver, solve, summarize};
 pub use statistics::{Progress, Statistics};
 pub use stop::Cancel;
 #[doc(hidden)]
-pub use strategy::Stage;
+pub use strategy::Hint;
 pub use strategy::{Signal, Strategy};

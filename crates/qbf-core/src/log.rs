@@ -64,13 +64,17 @@ impl Proof {
         self.0.is_none()
     }
 
-    /// The wins, each after those that it depends on.
-    pub fn wins(&self) -> Vec<&Win> {
+    /// The wins, each after those that it depends on, and with its premise if that is a single win.
+    pub fn wins(&self) -> Vec<(&Win, Option<&Win>)> {
         let (mut wins, mut seen) = (Vec::new(), FxHashSet::default());
         let mut stack: Vec<(&Step, usize)> = self.0.iter().map(|step| (&**step, 0)).collect();
         while let Some((step, next)) = stack.pop() {
             match step.premises.get(next) {
-                None => wins.extend(step.win.as_deref()),
+                None => {
+                    let premise =
+                        step.premises.first().and_then(|Proof(step)| step.as_ref()?.win.as_deref());
+                    wins.extend(step.win.as_deref().map(|win| (win, premise)));
+                }
                 Some(Proof(premise)) => {
                     stack.push((step, next + 1));
                     let new = premise.as_ref().filter(|step| seen.insert(Arc::as_ptr(step)));

@@ -91,12 +91,7 @@ impl Search {
             if level == 0 {
                 // Only pinned edges are left, and they are given.
                 core.cube.clear();
-            } else if self
-                .game
-                .graph
-                .innermost(&core.cube)
-                .is_some_and(|outer| self.game.player(outer) != winner)
-            {
+            } else {
                 let win = Win {
                     worker: self.exchange.worker,
                     guard: core.cube.clone(),

@@ -87,7 +87,7 @@ pub fn words(target: Target) -> &'static str {
         }
         Target::Qdimacs => "p cnf c e a d % - 0_0 e_0",
         Target::Qaiger | Target::Certificate | Target::Safety => {
-            "aag aig c i0 i1 o0 l0 b0 result hints_1 h g a controllable_ _0_0_0_0 1_x"
+            "aag aig c i0 i1 o0 l0 b0 result hints_1 hints_2 h g a r m w controllable_ _0_0_0_0 1_x"
         }
         Target::Apt => {
             ".name .type .options .description .places .transitions .flows .initial_marking .final_markings \

@@ -39,6 +39,7 @@ impl Deadline {
 pub(crate) fn tidy(circuit: &mut Circuit) {
     if circuit.and_count() <= MAX_DEFAULT_GATES {
         *circuit = resubstitute::<1>(circuit, Deadline::NEVER);
+        circuit.drop_lists();
     }
 }
 
@@ -61,6 +62,7 @@ fn keep_if_smaller(circuit: &mut Circuit, pass: impl FnOnce(&Circuit) -> Circuit
     let result = pass(circuit);
     if result.and_count() < circuit.and_count() {
         *circuit = result;
+        circuit.drop_lists();
     }
 }
 

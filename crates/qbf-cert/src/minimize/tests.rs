@@ -61,7 +61,7 @@ fn rewriting_and_sweeping_keep_every_function() {
         circuit
             .outputs
             .iter()
-            .chain(circuit.hints[0].lits())
+            .chain(circuit.hints[0].signals())
             .map(|lit| lit.through(&values))
             .collect::<Vec<_>>()
     };
@@ -75,7 +75,7 @@ fn rewriting_and_sweeping_keep_every_function() {
             pool.push(if rng.bool() { circuit.aig.and(a, c) } else { circuit.aig.ite(c, a, b) });
         }
         (circuit.outputs, circuit.hints) =
-            (pool[125..].to_vec(), vec![crate::circuit::Hint::Cube(pool[60..70].to_vec())]);
+            (pool[125..].to_vec(), vec![qbf_core::Hint::Core(pool[60..70].to_vec())]);
         for pass in &PASSES[..3] {
             let smaller = pass(&circuit, &formula);
             assert!(

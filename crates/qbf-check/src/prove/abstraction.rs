@@ -75,10 +75,6 @@ impl Abstraction {
         new
     }
 
-    pub fn cubes(&self, old: &[Vec<Edge>]) -> Vec<Vec<Edge>> {
-        old.iter().map(|cube| cube.iter().map(|&edge| self.edge(edge)).collect()).collect()
-    }
-
     /// The copy of an edge below the roots.
     pub fn edge(&self, old: Edge) -> Edge {
         self.edges[old.node()].negate_if(old.is_negated())

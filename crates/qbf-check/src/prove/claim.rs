@@ -1,105 +1,164 @@
-//! One stage of a hinted proof: with its goal assumed false, the cubes are refuted one by one, each
-//! with the help of those before it.
+//! One stage of a hinted proof. With its goal assumed false, the lemmas' cubes are refuted.
+//!
+//! Each method first looks only at what the solver saw when it found the lemma. Where that is not
+//! enough, the lemma goes to a search that sees everything.
 
-use super::abstraction::Abstraction;
-use super::cofactor::Cofactor;
+use std::ops::Range;
+
+use super::cnf::Encoder;
+use super::flat::Flat;
+use super::full_search::{CONFLICTS_PER_HINT, FullSearch};
 use super::graph::{Edge, Graph};
-use super::sat::Solver;
-use super::{Answer, Hints, Limits};
+use super::implication::Implications;
+use super::lemmas::{Lemma, singles};
+use super::light::{EASY_CONFLICTS, Light};
+use super::view::View;
+use super::{Answer, Limits};
 
-/// A hint that needs more than this is taken to be worthless.
-const CONFLICTS_PER_HINT: u32 = 1_000_000;
-/// A hint that needs more than this may be quicker to prove in its cofactor.
-const EASY_CONFLICTS: u32 = 300;
-/// Sweeping this many nodes takes about as long as one conflict.
-const NODES_PER_CONFLICT: usize = 3;
-/// Fewer cubes than this are not worth dividing into windows.
-const MIN_CUBES_FOR_WINDOWS: usize = if cfg!(test) { 2 } else { 200 };
+/// A method is dropped once its failures outnumber its successes by this much.
+const PATIENCE: usize = 4;
 
-/// That `goal` holds wherever `known` does.
+/// That `goal` holds wherever `known` does. Each method takes the lemmas before its own as proved.
 pub(super) struct Claim<'a> {
     pub graph: &'a Graph,
     pub known: Edge,
     pub goal: Edge,
+    pub lemmas: &'a [Lemma],
+    /// Gates whose definitions should not matter.
+    pub free: &'a [Edge],
     pub limits: &'a Limits,
 }
 
-/// The cubes that are one edge, as a list's guards are.
-pub(super) fn singles(cubes: &[Vec<Edge>]) -> impl Iterator<Item = Edge> {
-    cubes.iter().filter(|cube| cube.len() == 1).map(|cube| cube[0])
-}
-
 impl Claim<'_> {
-    /// Whether the claim was proved. The first `refuted` cubes must be known to imply the goal.
-    pub fn follows_from(&self, cubes: &[Vec<Edge>], refuted: usize) -> bool {
-        let cubes = [cubes, &[Vec::new()]].concat();
-        self.goal == self.known || self.refute(&cubes, refuted) == cubes.len()
+    /// All edges that the claim and its lemmas mention.
+    pub fn roots(&self) -> Vec<Edge> {
+        let cubes = self.lemmas.iter().flat_map(|lemma| lemma.cube.iter().copied());
+        cubes.chain([self.known, self.goal]).collect()
     }
 
-    /// How many of the first cubes were refuted with only a part of the graph in view.
-    ///
-    /// A guard mostly rests on those that read one block further in, and all others would only make
-    /// it slow. After a failure, the rest of its block gets to see all earlier ones.
-    pub fn refute_in_windows(&self, cubes: &[Vec<Edge>], hints: &Hints) -> usize {
-        if cubes.len() < MIN_CUBES_FOR_WINDOWS {
-            return 0;
-        }
-        let blocks = self.graph.maxima(&hints.blocks);
-        let block = |cube: &Vec<Edge>| cube.iter().map(|edge| blocks[edge.node()]).max();
-        let (mut done, mut failed_at) = (0, None);
-        while let Some(innermost) = cubes[done..].iter().map(block).max() {
-            let next = cubes[..done].iter().map(block).filter(|&other| other > innermost).min();
-            let is_kept = |cube: &_| failed_at == Some(innermost) || Some(block(cube)) == next;
-            let (mut kept, dropped): (Vec<_>, Vec<_>) =
-                cubes[..done].iter().cloned().partition(is_kept);
-            // A window has to be worth the pass over the graph, and the loading of what is kept.
-            let (start, last) =
-                (kept.len(), cubes.iter().rposition(|cube| block(cube) == innermost));
-            let end = last.map_or(0, |last| last + 1).min(done + cubes.len().isqrt().max(start));
-            kept.extend_from_slice(&cubes[done..end]);
-            let guards = [&dropped, &kept, &cubes[end..]].map(|part| singles(part).collect());
-            let roots = [kept.concat(), vec![self.known, self.goal]].concat();
-            let copy = Abstraction::window(self.graph, &roots, &hints.functions, &guards);
-            let (known, goal) = (copy.edge(self.known), copy.edge(self.goal));
-            let claim = Claim { graph: &copy.graph, known, goal, limits: self.limits };
-            done += claim.refute(&copy.cubes(&kept), start) - start;
-            if done < end && failed_at.replace(innermost) == Some(innermost) {
-                break;
-            }
-        }
-        done
+    pub fn prove_unlisted(&self, range: Range<usize>) -> bool {
+        self.prove_each(range, |_| false)
     }
 
-    /// Goes on from the cube at `start`, and returns the position of the first that is not refuted.
-    fn refute(&self, cubes: &[Vec<Edge>], start: usize) -> usize {
-        let Self { graph, known, goal, limits } = *self;
-        let negated = |cube: &[Edge]| cube.iter().map(|&edge| !edge).collect::<Vec<_>>();
-        let mut solver = Solver::many_queries(limits);
-        solver.add(graph, &[known]);
-        solver.add(graph, &[!goal]);
-        cubes[..start].iter().for_each(|cube| solver.add(graph, &negated(cube)));
-        let mut cofactors_work = false;
-        let is_refuted = |&position: &usize| {
-            let (cube, clause) = (&cubes[position], negated(&cubes[position]));
-            let first_try = if cofactors_work { EASY_CONFLICTS / 10 } else { EASY_CONFLICTS };
-            let mut answer = solver.prove(graph, &clause, Some(first_try));
-            if answer == Answer::Unknown && !cube.is_empty() {
-                let cofactor = Cofactor::new(graph, cube, singles(&cubes[..position]), goal);
-                let price = (cofactor.size() / NODES_PER_CONFLICT) as u32;
-                if !cofactors_work || price > EASY_CONFLICTS {
-                    answer = solver.prove(graph, &clause, Some(price));
-                }
-                cofactors_work = answer == Answer::Unknown && cofactor.is_refuted(limits);
-                if cofactors_work {
-                    solver.add(graph, &clause);
-                    return true;
-                }
-            }
-            if answer == Answer::Unknown {
-                answer = solver.prove(graph, &clause, Some(CONFLICTS_PER_HINT));
-            }
-            answer == Answer::Never
+    /// Retraces a block's SAT calls. All guards before them are false, which leaves the inner
+    /// blocks their default moves.
+    pub fn prove_refutations(&self, range: Range<usize>, premises: &[usize]) -> bool {
+        let mut view = View::new(self.graph, self.free);
+        let facts = self.facts(&mut view, range.start, premises.iter().copied());
+        let cubes: Vec<Vec<Edge>> =
+            self.lemmas[range.clone()].iter().map(|lemma| view.images(&lemma.cube)).collect();
+        let mut solver = self.solver(&view.graph, &facts);
+        self.prove_each(range.clone(), |position| {
+            let cube = &cubes[position - range.start];
+            solver.solve(&view.graph, cube, CONFLICTS_PER_HINT) == Answer::Never
+        })
+    }
+
+    /// Retraces a block's substitutions. Where a guard is the first that holds, the functions are
+    /// its move, and its core with the move put in is mostly the guard itself.
+    pub fn prove_guards(&self, range: Range<usize>) -> bool {
+        let cubes = self.lemmas[range.clone()].iter().map(|lemma| &lemma.cube[..]);
+        let mut view = View::new(self.graph, self.free).in_steps(cubes);
+        let mut implications = Implications::new(&view.graph, self.limits);
+        let goal = [self.goal];
+        self.prove_each(range, |position| {
+            let lemma @ Lemma { cube, core } = &self.lemmas[position];
+            let core = core.map_or(&goal[..], |core| &self.lemmas[core].cube);
+            // A cube of inputs is a move of the loser, and then the known goal has the copy for it.
+            let is_move = cube.iter().all(|edge| self.graph.operands(edge.node()).is_none());
+            let (given, wanted) = view.step(cube, |view| {
+                let mut given: Vec<Edge> = cube.iter().map(|&edge| view.definition(edge)).collect();
+                given.extend(is_move.then(|| view.image(self.known)));
+                (given, view.images(core))
+            });
+            lemma.single().into_iter().for_each(|guard| view.fix(!guard));
+            implications.prove(&view.graph, &given, &wanted)
+        })
+    }
+
+    /// Proves the claim from all its lemmas.
+    pub fn conclude(&self) -> bool {
+        if self.goal == self.known {
+            return true;
+        }
+        let (graph, facts, size) = self.final_query(self.free);
+        if self.free.is_empty() {
+            return self.refute(graph, facts);
+        }
+        let answer = self.solver(&graph, &facts).solve(&graph, &[], EASY_CONFLICTS);
+        // Freeing gates makes a stronger claim, which can be far harder. Only a far smaller graph
+        // is worth that risk.
+        let is_promising =
+            || answer == Answer::Unknown && 2 * size < self.graph.cone(self.roots()).len();
+        if answer == Answer::Never || is_promising() && self.refute(graph, facts) {
+            return true;
+        }
+        let (graph, facts, _) = self.final_query(&[]);
+        self.refute(graph, facts)
+    }
+
+    /// Facts that cannot all hold if the claim follows from its lemmas, and how many nodes they read.
+    fn final_query(&self, free: &[Edge]) -> (Graph, Vec<Edge>, usize) {
+        let mut view = View::new(self.graph, free);
+        let facts = self.facts(&mut view, self.lemmas.len(), 0..self.lemmas.len());
+        let size = view.graph.len();
+        if self.known == Edge::TRUE {
+            return (view.graph, facts, size);
+        }
+        // A later stage compares two forms of one circuit.
+        let mut flat = Flat::new(&view.graph);
+        let facts = facts.iter().map(|&fact| flat.image(&view.graph, fact)).collect();
+        (flat.graph, facts, size)
+    }
+
+    fn refute(&self, mut graph: Graph, facts: Vec<Edge>) -> bool {
+        let answer = if self.lemmas.is_empty() {
+            let target = graph.and_all(facts);
+            super::refute_unaided(&graph, target, self.limits)
+        } else {
+            self.solver(&graph, &facts).solve(&graph, &[], CONFLICTS_PER_HINT)
         };
-        start + (start..cubes.len()).take_while(is_refuted).count()
+        answer == Answer::Never
+    }
+
+    /// What is true where the claim fails: the known goal, and the negations of the goal and of the
+    /// `premises`. Those of the first `proved` lemmas that are one edge are put in as false.
+    fn facts(
+        &self,
+        view: &mut View<'_>,
+        proved: usize,
+        premises: impl Iterator<Item = usize>,
+    ) -> Vec<Edge> {
+        singles(&self.lemmas[..proved]).for_each(|guard| view.fix(!guard));
+        let mut facts = view.images(&[self.known, !self.goal]);
+        for lemma in premises.map(|premise| &self.lemmas[..proved][premise]) {
+            facts.push(!match lemma.single() {
+                Some(guard) => view.definition(guard),
+                None => {
+                    let cube = view.images(&lemma.cube);
+                    view.graph.and_all(cube)
+                }
+            });
+        }
+        facts
+    }
+
+    fn solver(&self, graph: &Graph, facts: &[Edge]) -> Light {
+        let mut solver = Light::new(Encoder::one_sided(), self.limits);
+        facts.iter().for_each(|&fact| solver.add(graph, &[fact]));
+        solver
+    }
+
+    /// Tries `method` on the lemmas in order, and full search where it fails.
+    fn prove_each(&self, mut range: Range<usize>, mut method: impl FnMut(usize) -> bool) -> bool {
+        let (mut search, mut credit) = (None, PATIENCE);
+        range.all(|position| {
+            if credit > 0 && method(position) {
+                credit += 1;
+                return !self.limits.expired();
+            }
+            credit = credit.saturating_sub(1);
+            search.get_or_insert_with(|| FullSearch::new(self)).prove(position)
+        })
     }
 }

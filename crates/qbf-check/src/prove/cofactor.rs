@@ -4,8 +4,9 @@
 //! the two agree only while the move is made. In the cofactor they agree outright, and sweeping
 //! merges them.
 
+use super::cnf::Encoder;
 use super::graph::{Edge, Graph};
-use super::sat::Solver;
+use super::light::Light;
 use super::sweep::sweep;
 use super::{Answer, Limits};
 
@@ -53,7 +54,7 @@ impl Cofactor {
     pub fn is_refuted(&self, limits: &Limits) -> bool {
         let (graph, target) = sweep(&self.graph, self.target, limits);
         target == Edge::FALSE
-            || Solver::many_queries(limits).solve(&graph, &[target], Some(CONFLICTS))
+            || Light::new(Encoder::default(), limits).solve(&graph, &[target], CONFLICTS)
                 == Answer::Never
     }
 }

@@ -26,6 +26,11 @@ impl Edge {
         self.0 as usize / 2
     }
 
+    /// A dense number for tables by edge.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
     pub fn is_negated(self) -> bool {
         self.0 & 1 == 1
     }

@@ -30,6 +30,10 @@ impl Solver {
         Self::with_options(&[("factor", 0), ("lucky", 0), ("preprocesslight", 0)], limits)
     }
 
+    pub fn with_encoder(encoder: Encoder, limits: &Limits) -> Self {
+        Self { encoder, ..Self::many_queries(limits) }
+    }
+
     fn with_options(options: &[(&str, i32)], limits: &Limits) -> Self {
         let mut cadical = CaDiCaL::default();
         for &(name, value) in options {

@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::cnf::Encoder;
 use super::graph::{Edge, Graph};
-use super::sat::Solver;
+use super::light::Light;
 use super::{Answer, Limits};
 
 const RANDOM_ROUNDS: usize = 16;
@@ -35,7 +36,7 @@ pub(super) fn sweep(old: &Graph, root: Edge, limits: &Limits) -> (Graph, Edge) {
         graph: Graph::with_inputs(old.inputs()),
         edges: (0..old.len()).map(Edge::to).collect(),
     };
-    let (mut solver, mut calls) = (Solver::many_queries(limits), 0);
+    let (mut solver, mut calls) = (Light::new(Encoder::default(), limits), 0);
     let mut failures_left = PATIENCE / cone.len().max(1000);
     for &node in &cone {
         let Some([left, right]) = old.operands(node) else { continue };
@@ -47,10 +48,10 @@ pub(super) fn sweep(old: &Graph, root: Edge, limits: &Limits) -> (Graph, Edge) {
             }
             calls += 1;
             if calls > SOLVER_CALLS && solver.vars() > SOLVER_VARS {
-                (solver, calls) = (Solver::many_queries(limits), 0);
+                (solver, calls) = (Light::new(Encoder::default(), limits), 0);
             }
-            let answer = match solver.prove(&new.graph, &[!own, twin], Some(CONFLICTS_PER_PAIR)) {
-                Answer::Never => solver.prove(&new.graph, &[own, !twin], Some(CONFLICTS_PER_PAIR)),
+            let answer = match solver.prove(&new.graph, &[!own, twin], CONFLICTS_PER_PAIR) {
+                Answer::Never => solver.prove(&new.graph, &[own, !twin], CONFLICTS_PER_PAIR),
                 other => other,
             };
             match answer {

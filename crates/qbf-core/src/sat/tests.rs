@@ -43,7 +43,7 @@ fn models_cores_and_proofs_are_right() {
                 Answer::Unsatisfiable(failed, proof) => {
                     assert!(failed.iter().all(|lit| assumptions.contains(lit)), "seed {seed}");
                     let used: Vec<_> =
-                        proof.wins().iter().map(|win| &clauses[win.worker]).collect();
+                        proof.wins().iter().map(|(win, _)| &clauses[win.worker]).collect();
                     assert!(!has_model(&used, &failed), "seed {seed}");
                 }
                 Answer::Unknown => panic!("no limit was set"),

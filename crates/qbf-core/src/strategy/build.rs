@@ -2,9 +2,10 @@
 //! then the variables that preprocessing removed, from the last to the first.
 
 use qcir_parse::Quantifier;
+use rustc_hash::FxHashMap;
 
 use super::decision_list::{first_that_holds, group};
-use super::{Stage, Strategy};
+use super::{Hint, Signal, Strategy};
 use crate::game::Game;
 use crate::graph::{Edge, Graph, Node, Substitution, Translation};
 use crate::log::{Move, Win};
@@ -19,7 +20,20 @@ struct Builder<'a> {
     /// The workers' graphs and then that of the rules, each with its way into `graph`.
     sources: Vec<(&'a Graph, Translation)>,
     functions: Vec<Option<Edge>>,
-    stages: Vec<Stage>,
+    hints: Vec<Hint<Edge>>,
+}
+
+/// A win, and the win that its move leads to.
+type Entry<'a> = (&'a Win, Option<&'a Win>);
+
+/// A level's part of the strategy.
+#[derive(Default)]
+struct List<'a> {
+    /// The winner's are in order of priority.
+    entries: Vec<Entry<'a>>,
+    /// For the winner's block: the guard of each entry, and the gates that choose the move.
+    guards: Vec<Edge>,
+    choices: Vec<Edge>,
 }
 
 /// `games` holds each worker's copy of the game, and `players` the owner of each variable.
@@ -35,35 +49,35 @@ pub(crate) fn build(
         graph: Graph::new(vec![0; players.len()]),
         sources: sources.map(|graph| (graph, Translation::default())).collect(),
         functions: vec![None; players.len()],
-        stages: Vec::new(),
+        hints: Vec::new(),
     };
     for (index, _) in players.iter().enumerate().filter(|&(_, &player)| player == winner) {
         builder.set(Node::of_variable(index), Edge::FALSE);
     }
 
-    let mut wins = vec![Vec::new(); game.blocks.len()];
-    for win in verdict.proof.wins() {
-        wins[win.level as usize].push(win);
+    let mut lists: Vec<List<'_>> = game.blocks.iter().map(|_| List::default()).collect();
+    for entry @ (win, _) in verdict.proof.wins() {
+        lists[win.level as usize].entries.push(entry);
     }
-    let mut lemmas: Vec<Vec<Vec<Edge>>> = Vec::new();
-    for (level, wins) in wins.iter().enumerate() {
-        // The default move is needed only where a seed relied on it, and seeds look inwards.
-        lemmas.push(if game.blocks[level].player == winner {
-            builder.add_block(wins, (level > 0).then_some(&game.blocks[level].variables))
-        } else {
-            wins.iter().map(|win| builder.copy_all(win.worker, &win.guard)).collect()
-        });
+    for (level, (list, block)) in lists.iter_mut().zip(&game.blocks).enumerate() {
+        if block.player == winner {
+            // The default move is needed only where a seed relied on it, and seeds look inwards.
+            *list = builder.add_block(&list.entries, (level > 0).then_some(&block.variables));
+        }
     }
-    let lemmas = lemmas.into_iter().rev().flatten().collect();
     // Stages repeat the matrix, which must not swamp a small strategy.
     let is_staged = game.graph.cone(&[game.matrix]).len() <= MAX_STAGE_RATIO * builder.graph.size();
-    let goal = is_staged.then(|| builder.copy(0, game.goal(winner)));
-    builder.stages.push(Stage { lemmas, goal });
+    builder.outline(lists);
+    if is_staged {
+        let goal = builder.copy(0, game.goal(winner));
+        builder.hints.push(Hint::Goal(goal));
+    }
     for (player, rule) in eliminated.rules.iter().rev() {
         builder.add_rule(rule, *player == winner, is_staged);
     }
-    let Builder { graph, functions, stages, .. } = builder;
-    Strategy { winner, graph, functions, stages }
+    let Builder { graph, functions, hints, .. } = builder;
+    let hints = hints.iter().map(|hint| hint.map(|&edge| Signal(edge))).collect();
+    Strategy { winner, graph, functions, hints }
 }
 
 impl Builder<'_> {
@@ -81,23 +95,20 @@ impl Builder<'_> {
         edges.iter().map(|&edge| self.copy(source, edge)).collect()
     }
 
-    /// Sets the functions of a block, and returns its guards in order of priority.
-    fn add_block(&mut self, wins: &[&Win], default: Option<&Vec<Node>>) -> Vec<Vec<Edge>> {
-        let entries = wins.iter().map(|win| {
-            let reply = win
-                .reply
-                .iter()
-                .flatten()
-                .map(|&(variable, function)| (variable, self.copy(win.worker, function)));
-            let reply: Move = reply.collect();
-            (self.copy_all(win.worker, &win.guard), reply)
+    fn add_block<'a>(&mut self, entries: &[Entry<'a>], default: Option<&Vec<Node>>) -> List<'a> {
+        let replies = entries.iter().map(|(win, _)| {
+            let reply = win.reply.iter().flatten();
+            reply.map(|&(variable, function)| (variable, self.copy(win.worker, function))).collect()
         });
-        let (mut list, mut lemmas) = (Vec::new(), Vec::new());
-        for group in group(entries) {
-            let guards: Vec<Edge> =
-                group.guards.iter().map(|guard| self.graph.and(guard.iter().copied())).collect();
-            lemmas.extend(guards.iter().map(|&guard| vec![guard]));
-            list.push((self.graph.or(guards), group.reply));
+        let (mut list, mut result) = (Vec::new(), List::default());
+        for group in group(replies) {
+            let start = result.guards.len();
+            for entry @ (win, _) in group.entries.into_iter().map(|position| entries[position]) {
+                let mut guard = self.copy_all(win.worker, &win.guard);
+                result.guards.push(self.graph.and_in_place(&mut guard));
+                result.entries.push(entry);
+            }
+            list.push((self.graph.or(result.guards[start..].iter().copied()), group.reply));
         }
         if let Some(variables) =
             default.filter(|_| list.iter().all(|&(condition, _)| condition != Edge::TRUE))
@@ -107,18 +118,54 @@ impl Builder<'_> {
             reply.sort_unstable();
             list.push((Edge::TRUE, reply));
         }
-        self.set_first_that_holds(list);
-        lemmas
+        List { choices: self.set_first_that_holds(list), ..result }
     }
 
-    fn set_first_that_holds(&mut self, mut list: Vec<(Edge, Move)>) {
+    /// Adds the hints for the search, from the inside out.
+    fn outline(&mut self, lists: Vec<List<'_>>) {
+        let mut numbers = FxHashMap::<*const Win, usize>::default();
+        // By level: the lemmas that its block had to avoid.
+        let mut premises = vec![Vec::new(); lists.len()];
+        for List { entries, guards, choices } in lists.into_iter().rev() {
+            let Some(&(first, _)) = entries.first() else { continue };
+            self.hints.push(if guards.is_empty() {
+                Hint::Refutations(std::mem::take(&mut premises[first.level as usize]))
+            } else {
+                Hint::Moves(choices)
+            });
+            for (position, (win, core)) in entries.into_iter().enumerate() {
+                let core = core.and_then(|core| numbers.get(&std::ptr::from_ref(core)));
+                let hint = match guards.get(position) {
+                    Some(&guard) => Hint::Guard(core.copied().unwrap_or(0), vec![guard]),
+                    None => Hint::Core(self.copy_all(win.worker, &win.guard)),
+                };
+                self.hints.push(hint);
+                numbers.insert(win, numbers.len() + 1);
+                if let Some(level) = self.sources[win.worker].0.innermost(&win.guard) {
+                    premises[level as usize].push(numbers.len());
+                }
+            }
+        }
+    }
+
+    /// Returns the new gates just below the functions. A checker may ignore what is below those,
+    /// but not the functions' own gates, since two-level rules look into them.
+    fn set_first_that_holds(&mut self, mut list: Vec<(Edge, Move)>) -> Vec<Edge> {
         list.retain(|&(condition, _)| condition != Edge::FALSE);
         if let Some(certain) = list.iter().position(|&(condition, _)| condition == Edge::TRUE) {
             list.truncate(certain + 1);
         }
+        let (old, mut new) = (self.graph.len(), Vec::new());
         for (variable, function) in first_that_holds(&mut self.graph, list) {
             self.set(variable, function);
+            if function.node().index() >= old {
+                let operands = self.graph.operands(function.node()).iter().map(|edge| edge.node());
+                new.extend(operands.filter(|node| node.index() >= old).map(|node| node.is(true)));
+            }
         }
+        new.sort_unstable();
+        new.dedup();
+        new
     }
 
     /// Undoes one step of preprocessing. An expansion gets a stage with one lemma per move.
@@ -131,22 +178,28 @@ impl Builder<'_> {
             }
             Rule::Function(..) => {}
             Rule::Search { ref variables, goal } => {
-                let lemmas = if is_winners {
+                let (choices, cubes) = if is_winners {
                     self.add_search(variables, goal)
                 } else {
                     let cube = |bits| nth_move(variables, bits).map(|(node, value)| node.is(value));
-                    (0..1 << variables.len()).map(|bits| cube(bits).collect()).collect()
+                    (
+                        Vec::new(),
+                        (0..1 << variables.len()).map(|bits| cube(bits).collect()).collect(),
+                    )
                 };
                 if is_staged {
-                    let goal = Some(self.copy(rules, goal.negate_if(!is_winners)));
-                    self.stages.push(Stage { lemmas, goal });
+                    let goal = self.copy(rules, goal.negate_if(!is_winners));
+                    self.hints.push(Hint::Moves(choices));
+                    self.hints.extend(cubes.into_iter().map(|cube| Hint::Guard(0, cube)));
+                    self.hints.push(Hint::Goal(goal));
                 }
             }
         }
     }
 
-    /// Makes the variables take the first move that reaches the goal, and returns the conditions.
-    fn add_search(&mut self, variables: &[Node], goal: Edge) -> Vec<Vec<Edge>> {
+    /// Makes the variables take the first move that reaches the goal, and returns the gates that
+    /// choose it and the conditions.
+    fn add_search(&mut self, variables: &[Node], goal: Edge) -> (Vec<Edge>, Vec<Vec<Edge>>) {
         // A translation of its own, since the shared one must not see the variables open.
         let (rules, mut open) = self.sources.last().expect("the graph of the rules").clone();
         variables.iter().for_each(|&variable| open.set(variable, variable.is(true)));
@@ -163,7 +216,6 @@ impl Builder<'_> {
         };
         let list: Vec<_> = (0..1 << variables.len()).map(entry).collect();
         let conditions = list.iter().map(|&(condition, _)| vec![condition]).collect();
-        self.set_first_that_holds(list);
-        conditions
+        (self.set_first_that_holds(list), conditions)
     }
 }

@@ -7,7 +7,8 @@ use crate::log::Move;
 
 /// Entries that can make the same move.
 pub(super) struct Group {
-    pub guards: Vec<Vec<Edge>>,
+    /// Their positions.
+    pub entries: Vec<usize>,
     pub reply: Move,
 }
 
@@ -16,9 +17,9 @@ const CANDIDATES: usize = 64;
 
 /// Joins entries whose moves agree wherever both matter. Each entry wins by itself, so their order
 /// is free.
-pub(super) fn group(entries: impl Iterator<Item = (Vec<Edge>, Move)>) -> Vec<Group> {
+pub(super) fn group(replies: impl Iterator<Item = Move>) -> Vec<Group> {
     let (mut groups, mut known) = (Vec::<Group>::new(), FxHashMap::default());
-    for (guard, mut reply) in entries {
+    for (entry, mut reply) in replies.enumerate() {
         reply.sort_unstable();
         let agrees = |group: &Group| {
             reply.iter().all(|&(variable, function)| {
@@ -30,10 +31,10 @@ pub(super) fn group(entries: impl Iterator<Item = (Vec<Edge>, Move)>) -> Vec<Gro
             recent.into_iter().find(|&index| agrees(&groups[index])).unwrap_or(groups.len())
         });
         if index == groups.len() {
-            groups.push(Group { guards: Vec::new(), reply: Move::new() });
+            groups.push(Group { entries: Vec::new(), reply: Move::new() });
         }
         let group = &mut groups[index];
-        group.guards.push(guard);
+        group.entries.push(entry);
         if known.insert(reply.clone(), index).is_none() {
             group.reply.extend(reply);
             group.reply.sort_unstable();

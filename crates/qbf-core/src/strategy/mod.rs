@@ -2,12 +2,14 @@
 
 mod build;
 mod decision_list;
+mod outline;
 
 use std::ops::Not;
 
 use qcir_parse::{Quantifier, Var};
 
 pub(crate) use build::build;
+pub use outline::Hint;
 
 use crate::graph::{Edge, Graph, Node};
 
@@ -44,27 +46,7 @@ pub struct Strategy {
     graph: Graph,
     /// By variable; `None` for the loser's.
     functions: Vec<Option<Edge>>,
-    stages: Vec<Stage>,
-}
-
-/// A part of the argument why a strategy wins, as help for a checker.
-#[derive(Clone, Debug)]
-pub struct Stage {
-    lemmas: Vec<Vec<Edge>>,
-    goal: Option<Edge>,
-}
-
-impl Stage {
-    /// A signal that holds in every play, given the goal of the stage before. `None` stands for
-    /// the winner's real goal.
-    pub fn goal(&self) -> Option<Signal> {
-        self.goal.map(Signal)
-    }
-
-    /// Conjunctions that imply the goal. Each follows easily from those before it.
-    pub fn lemmas(&self) -> impl ExactSizeIterator<Item = impl ExactSizeIterator<Item = Signal>> {
-        self.lemmas.iter().map(|lemma| lemma.iter().copied().map(Signal))
-    }
+    hints: Vec<Hint>,
 }
 
 impl Strategy {
@@ -103,7 +85,7 @@ impl Strategy {
 
     /// Why the strategy wins. For the certificate writer, and no part of the stable interface.
     #[doc(hidden)]
-    pub fn stages(&self) -> &[Stage] {
-        &self.stages
+    pub fn hints(&self) -> &[Hint] {
+        &self.hints
     }
 }

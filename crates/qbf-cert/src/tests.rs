@@ -2,9 +2,10 @@
 //! checker's verdict as it is without them.
 
 use fastrand::Rng;
-use qbf_cert::{Certificate, Encoding};
 use qbf_core::{Options, Refinement, solve};
 use qcir_parse::{Builder, Formula, Lit, Quantifier};
+
+use crate::{Certificate, Circuit, Encoding};
 
 /// Clauses over two to four blocks, near the ratio at which the formula turns false. A small last
 /// block invites expansion.
@@ -48,18 +49,24 @@ fn negate_last_literal(line: &mut String) {
 
 #[test]
 fn hints_never_change_the_verdict() {
-    let (mut hinted, mut invalid) = (0, 0);
+    let (mut hinted, mut invalid) = ([0; 2], 0);
     for seed in 0..60 {
         let mut rng = Rng::with_seed(seed);
         let (formula, mut options) = (formula(&mut rng), Options::default());
         options.refine = *rng.choice(Refinement::ALL).unwrap();
         let strategy = solve(&formula, &options).unwrap().strategy();
-        let certificate = Certificate::new(&formula, &strategy);
+        // Small circuits are rewritten, and so lose the lists that large ones keep.
+        let certificate = match seed % 3 {
+            0 => Certificate::new(&formula, &strategy),
+            _ => Certificate::of_circuit(&formula, Circuit::new(&formula, &strategy)),
+        };
         let text = String::from_utf8(certificate.to_bytes(Encoding::Text)).unwrap();
         let honest: Vec<String> = text.lines().map(String::from).collect();
         assert!(is_valid(&formula, &honest, 1), "seed {seed}");
-        let Some(start) = honest.iter().position(|line| line == "hints 1") else { continue };
-        hinted += 1;
+        let Some(start) = honest.iter().position(|line| line.starts_with("hints ")) else {
+            continue;
+        };
+        hinted[usize::from(honest[start] == "hints 2")] += 1;
         let first_gate = formula.vars().len() + 2;
         for round in 0..6 {
             let mut lines = honest.clone();
@@ -68,9 +75,12 @@ fn hints_never_change_the_verdict() {
             }
             for _ in 0..rng.usize(..3) {
                 let line = &mut lines[rng.usize(start + 1..honest.len())];
-                match rng.u8(..4) {
+                match rng.u8(..8) {
                     0 => *line = "h".into(),
                     1 => *line = format!("g {}", rng.u32(..40)),
+                    2 => *line = format!("w {} {}", rng.u32(..5), rng.u32(..40)),
+                    3 => *line = format!("m {}", rng.u32(..200)),
+                    4 => *line = format!("r {}", rng.u32(..5)),
                     _ => negate_last_literal(line),
                 }
             }
@@ -79,5 +89,8 @@ fn hints_never_change_the_verdict() {
             invalid += usize::from(!expected);
         }
     }
-    assert!(hinted >= 20 && invalid >= 50, "{hinted} with hints, {invalid} invalid");
+    assert!(
+        hinted[0] >= 5 && hinted[1] >= 20 && invalid >= 50,
+        "{hinted:?} with hints, {invalid} invalid"
+    );
 }
