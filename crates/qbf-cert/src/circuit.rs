@@ -4,7 +4,6 @@ use std::cmp::Reverse;
 
 use qbf_core::{Hint, Signal, Strategy};
 use qcir_parse::{Formula, Quantifier, Var};
-use rustc_hash::FxHashSet;
 
 use crate::aig::{Aig, Lit};
 
@@ -60,23 +59,9 @@ impl Circuit {
         Self { winner, input_vars, output_vars, aig, outputs, hints }
     }
 
-    /// Reduces the hints to plain lemmas and goals. Lists tell a checker to expect the shapes that
-    /// the solver built, which a rewritten circuit no longer has.
+    /// For a circuit that was rewritten, and no longer has the shapes that the solver built.
     pub fn drop_lists(&mut self) {
-        let mut plain = Vec::new();
-        for stage in self.hints.split_inclusive(|hint| matches!(hint, Hint::Goal(_))) {
-            let core_of =
-                |hint: &Hint<Lit>| if let Hint::Guard(core, _) = hint { Some(*core) } else { None };
-            let cores: FxHashSet<usize> = stage.iter().filter_map(core_of).collect();
-            let steps =
-                stage.iter().filter(|hint| !matches!(hint, Hint::Refutations(_) | Hint::Moves(_)));
-            plain.extend((1..).zip(steps).filter_map(|(number, hint)| match hint {
-                Hint::Core(_) if cores.contains(&number) => None,
-                Hint::Guard(_, cube) => Some(Hint::Core(cube.clone())),
-                other => Some(other.clone()),
-            }));
-        }
-        self.hints = plain;
+        self.hints = Hint::without_lists(&self.hints);
     }
 
     /// By node: whether the hints need it.

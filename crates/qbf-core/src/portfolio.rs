@@ -113,7 +113,9 @@ impl Portfolio {
 
     pub fn strategy(&self, verdict: &Verdict, players: &[Quantifier]) -> Strategy {
         let games: Vec<&Game> = self.searches.iter().map(|search| &search.game).collect();
-        strategy::build(verdict, &games, &self.eliminated, players)
+        let has_cores =
+            self.searches.iter().all(|search| search.options.refine != Refinement::Dual);
+        strategy::build(verdict, &games, &self.eliminated, players, has_cores)
     }
 
     pub fn statistics(&self) -> SearchStatistics {

@@ -31,7 +31,7 @@ pub(crate) struct Search {
     generaliser: Generaliser,
     lookahead: Option<Lookahead>,
     exchange: Exchange,
-    options: Options,
+    pub options: Options,
     progress: Progress,
     pub statistics: SearchStatistics,
 }

@@ -37,11 +37,13 @@ struct List<'a> {
 }
 
 /// `games` holds each worker's copy of the game, and `players` the owner of each variable.
+/// `has_cores` says that every guard was made from one core alone.
 pub(crate) fn build(
     verdict: &Verdict,
     games: &[&Game],
     eliminated: &Eliminated,
     players: &[Quantifier],
+    has_cores: bool,
 ) -> Strategy {
     let (winner, game) = (verdict.winner, games[0]);
     let sources = games.iter().map(|game| &game.graph).chain([&eliminated.graph]);
@@ -65,9 +67,9 @@ pub(crate) fn build(
             *list = builder.add_block(&list.entries, (level > 0).then_some(&block.variables));
         }
     }
+    builder.outline(lists);
     // Stages repeat the matrix, which must not swamp a small strategy.
     let is_staged = game.graph.cone(&[game.matrix]).len() <= MAX_STAGE_RATIO * builder.graph.size();
-    builder.outline(lists);
     if is_staged {
         let goal = builder.copy(0, game.goal(winner));
         builder.hints.push(Hint::Goal(goal));
@@ -76,7 +78,8 @@ pub(crate) fn build(
         builder.add_rule(rule, *player == winner, is_staged);
     }
     let Builder { graph, functions, hints, .. } = builder;
-    let hints = hints.iter().map(|hint| hint.map(|&edge| Signal(edge))).collect();
+    let hints: Vec<Hint> = hints.iter().map(|hint| hint.map(|&edge| Signal(edge))).collect();
+    let hints = if has_cores { hints } else { Hint::without_lists(&hints) };
     Strategy { winner, graph, functions, hints }
 }
 

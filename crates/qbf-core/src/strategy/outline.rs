@@ -1,5 +1,7 @@
 //! Why a strategy wins, as the steps by which a checker can retrace the search.
 
+use rustc_hash::FxHashSet;
+
 use super::Signal;
 
 /// One line of the outline. Goals divide it into stages, within which the lemmas are numbered from
@@ -37,5 +39,31 @@ impl<S> Hint<S> {
             Self::Guard(core, cube) => Hint::Guard(*core, cube.iter().map(image).collect()),
             Self::Goal(goal) => Hint::Goal(image(goal)),
         }
+    }
+}
+
+impl<S: Clone> Hint<S> {
+    /// Only goals and plain lemmas: the guards, and the cores that a later refutation rests on.
+    /// Lists tell a checker to expect the shapes that substitution builds.
+    pub fn without_lists(hints: &[Self]) -> Vec<Self> {
+        let is_list = |hint: &Self| matches!(hint, Self::Refutations(_) | Self::Moves(_));
+        if !hints.iter().any(is_list) {
+            return hints.to_vec();
+        }
+        let mut plain = Vec::new();
+        for stage in hints.split_inclusive(|hint| matches!(hint, Self::Goal(_))) {
+            let premises = stage.iter().flat_map(|hint| match hint {
+                Self::Refutations(premises) => premises.as_slice(),
+                _ => &[],
+            });
+            let premises: FxHashSet<usize> = premises.copied().collect();
+            let numbered = (1..).zip(stage.iter().filter(|hint| !is_list(hint)));
+            plain.extend(numbered.filter_map(|(number, hint)| match hint {
+                Self::Core(_) if !premises.contains(&number) => None,
+                Self::Guard(_, cube) => Some(Self::Core(cube.clone())),
+                other => Some(other.clone()),
+            }));
+        }
+        plain
     }
 }
