@@ -149,6 +149,11 @@ impl Graph {
         self.records[node.index()].len > 0
     }
 
+    /// Whether the two-level rules look at the node's operands when it is itself an operand.
+    pub fn is_narrow(&self, node: Node) -> bool {
+        self.operands(node).len() <= NARROW
+    }
+
     /// Whether the edge is a conjunction, as opposed to a disjunction or a literal.
     pub fn is_and(&self, edge: Edge) -> bool {
         !edge.is_negated() && self.is_gate(edge.node())

@@ -103,13 +103,15 @@ impl Builder<'_> {
             let reply = win.reply.iter().flatten();
             reply.map(|&(variable, function)| (variable, self.copy(win.worker, function))).collect()
         });
-        let (mut list, mut result) = (Vec::new(), List::default());
-        for group in group(replies) {
+        let groups = group(replies);
+        let mut cubes: Vec<_> =
+            entries.iter().map(|(win, _)| self.copy_all(win.worker, &win.guard)).collect();
+        let (mut list, mut result, old) = (Vec::new(), List::default(), self.graph.len());
+        for group in groups {
             let start = result.guards.len();
-            for entry @ (win, _) in group.entries.into_iter().map(|position| entries[position]) {
-                let mut guard = self.copy_all(win.worker, &win.guard);
-                result.guards.push(self.graph.and_in_place(&mut guard));
-                result.entries.push(entry);
+            for position in group.entries {
+                result.guards.push(self.graph.and_in_place(&mut cubes[position]));
+                result.entries.push(entries[position]);
             }
             list.push((self.graph.or(result.guards[start..].iter().copied()), group.reply));
         }
@@ -121,7 +123,7 @@ impl Builder<'_> {
             reply.sort_unstable();
             list.push((Edge::TRUE, reply));
         }
-        List { choices: self.set_first_that_holds(list), ..result }
+        List { choices: self.set_first_that_holds(list, old), ..result }
     }
 
     /// Adds the hints for the search, from the inside out.
@@ -151,24 +153,24 @@ impl Builder<'_> {
         }
     }
 
-    /// Returns the new gates just below the functions. A checker may ignore what is below those,
-    /// but not the functions' own gates, since two-level rules look into them.
-    fn set_first_that_holds(&mut self, mut list: Vec<(Edge, Move)>) -> Vec<Edge> {
+    /// Returns the gates, from number `old` on, below which a checker need not look: the functions,
+    /// or their operands if the two-level rules may rely on those.
+    fn set_first_that_holds(&mut self, mut list: Vec<(Edge, Move)>, old: usize) -> Vec<Edge> {
         list.retain(|&(condition, _)| condition != Edge::FALSE);
         if let Some(certain) = list.iter().position(|&(condition, _)| condition == Edge::TRUE) {
             list.truncate(certain + 1);
         }
-        let (old, mut new) = (self.graph.len(), Vec::new());
+        let mut choices = Vec::new();
         for (variable, function) in first_that_holds(&mut self.graph, list) {
             self.set(variable, function);
-            if function.node().index() >= old {
-                let operands = self.graph.operands(function.node()).iter().map(|edge| edge.node());
-                new.extend(operands.filter(|node| node.index() >= old).map(|node| node.is(true)));
-            }
+            let is_narrow = self.graph.is_narrow(function.node());
+            let tops = if is_narrow { self.graph.operands(function.node()) } else { &[function] };
+            let new = tops.iter().map(|edge| edge.node()).filter(|node| node.index() >= old);
+            choices.extend(new.map(|node| node.is(true)));
         }
-        new.sort_unstable();
-        new.dedup();
-        new
+        choices.sort_unstable();
+        choices.dedup();
+        choices
     }
 
     /// Undoes one step of preprocessing. An expansion gets a stage with one lemma per move.
@@ -207,7 +209,7 @@ impl Builder<'_> {
         let (rules, mut open) = self.sources.last().expect("the graph of the rules").clone();
         variables.iter().for_each(|&variable| open.set(variable, variable.is(true)));
         let goal = open.copy(rules, goal, &mut self.graph);
-        let mut substitution = Substitution::default();
+        let (mut substitution, old) = (Substitution::default(), self.graph.len());
         let entry = |bits| {
             let constants =
                 nth_move(variables, bits).map(|(node, value)| (node, Edge::constant(value)));
@@ -219,6 +221,6 @@ impl Builder<'_> {
         };
         let list: Vec<_> = (0..1 << variables.len()).map(entry).collect();
         let conditions = list.iter().map(|&(condition, _)| vec![condition]).collect();
-        (self.set_first_that_holds(list), conditions)
+        (self.set_first_that_holds(list, old), conditions)
     }
 }
