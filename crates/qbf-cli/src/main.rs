@@ -7,6 +7,7 @@ mod info;
 mod play;
 mod solve;
 mod streams;
+mod threads;
 mod watchdog;
 
 use arguments::{Arguments, Command};

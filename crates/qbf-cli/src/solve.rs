@@ -11,7 +11,7 @@ use qcir_parse::{Formula, Input};
 
 use crate::answer::{self, Answer, Move, Style};
 use crate::arguments::Solve;
-use crate::{Result, streams, watchdog};
+use crate::{Result, streams, threads, watchdog};
 
 /// Exits once the answer is out, so that nothing is freed.
 pub fn run(arguments: &Solve) -> Result<Infallible> {
@@ -29,7 +29,7 @@ pub fn run(arguments: &Solve) -> Result<Infallible> {
     watchdog::status().style = Some(style);
     clock.lap("reading_ms", "solving");
 
-    let options = options(arguments);
+    let options = options(arguments, &input.formula);
     let mut solver = Solver::new(&input.formula, &options);
     watchdog::status().progress = Some(solver.progress());
     let mut answer = Answer::default();
@@ -58,6 +58,7 @@ pub fn run(arguments: &Solve) -> Result<Infallible> {
             // Claiming before the rename means that a stopped run keeps the old file.
             file.write(|out| out.write_all(&bytes).map(|()| watchdog::claim_answer()))
                 .map_err(|error| cannot_write(path, error))?;
+            clock.lap("writing_ms", "writing");
         }
         answer.certificate = arguments.print_certificate.then(|| match encoding {
             Encoding::Text => bytes,
@@ -75,11 +76,12 @@ pub fn run(arguments: &Solve) -> Result<Infallible> {
     watchdog::exit(if answer.is_true { answer::TRUE } else { answer::FALSE })
 }
 
-fn options(arguments: &Solve) -> Options {
+fn options(arguments: &Solve, formula: &Formula) -> Options {
     let mut options = Options::default();
     options.refine = arguments.refine;
     options.seed = arguments.seed;
-    options.threads = command_line::threads(arguments.threads);
+    let wanted = command_line::threads(arguments.threads);
+    options.threads = threads::that_fit(wanted, formula, arguments.memory.map(Into::into));
     options.disabled.clone_from(&arguments.disable);
     options
 }

@@ -1,5 +1,5 @@
 //! BatSat, a port of MiniSat, for long runs of easy queries. On those CaDiCaL's fixed costs are
-//! several times the work itself. A hard query moves everything to CaDiCaL for good.
+//! several times the work itself. A hard query, or a very wide clause, moves everything to CaDiCaL for good.
 
 use batsat::{Callbacks, ClauseKind, SolverInterface, SolverOpts, lbool};
 use rustsat::types::Lit;
@@ -11,6 +11,8 @@ use super::{Answer, Limits};
 
 /// The most conflicts of an easy query.
 pub(super) const EASY_CONFLICTS: u32 = 2000;
+/// BatSat looks for a watch from the start of a clause, which is quadratic in its width.
+const MAX_WIDTH: usize = 10_000;
 /// The clock is read at every so many conflicts.
 const CONFLICTS_PER_CLOCK: u32 = 64;
 
@@ -38,6 +40,8 @@ pub(super) struct Light {
     encoder: Encoder,
     /// What was added, for CaDiCaL.
     clauses: Vec<Vec<Edge>>,
+    /// The width of the widest clause.
+    width: usize,
     heavy: Option<Solver>,
     buffer: Vec<batsat::Lit>,
 }
@@ -46,7 +50,7 @@ impl Light {
     pub fn new(encoder: Encoder, limits: &Limits) -> Self {
         let budget = Budget { conflicts: 0, limits: limits.clone() };
         let batsat = batsat::Solver::new(SolverOpts::default(), budget);
-        Self { batsat, encoder, clauses: Vec::new(), heavy: None, buffer: Vec::new() }
+        Self { batsat, encoder, clauses: Vec::new(), width: 0, heavy: None, buffer: Vec::new() }
     }
 
     pub fn vars(&self) -> usize {
@@ -58,31 +62,40 @@ impl Light {
             return heavy.add(graph, clause);
         }
         self.clauses.push(clause.to_vec());
+        self.width = clause.len().max(self.width);
         let mut clause = self.encode(graph, clause);
         self.batsat.add_clause_reuse(&mut clause);
     }
 
     /// Whether the assumptions can hold together. Unknown past the conflicts or the limits.
     pub fn solve(&mut self, graph: &Graph, assumptions: &[Edge], conflicts: u32) -> Answer {
-        if let Some(heavy) = &mut self.heavy {
-            return heavy.solve(graph, assumptions, Some(conflicts));
+        if self.heavy.is_none() {
+            let lits = self.encode(graph, assumptions);
+            if self.width <= MAX_WIDTH {
+                let answer = self.search(graph, &lits, conflicts.min(EASY_CONFLICTS));
+                if answer != Answer::Unknown || conflicts <= EASY_CONFLICTS {
+                    return answer;
+                }
+            }
         }
-        let lits = self.encode(graph, assumptions);
-        self.batsat.cb_mut().conflicts = conflicts.min(EASY_CONFLICTS);
-        let answer = self.batsat.solve_limited(&lits);
-        if answer == lbool::FALSE {
-            Answer::Never
-        } else if answer == lbool::TRUE {
+        let heavy = self.heavy.get_or_insert_with(|| {
+            let mut heavy = Solver::with_encoder(self.encoder.cleared(), &self.batsat.cb().limits);
+            self.clauses.drain(..).for_each(|clause| heavy.add(graph, &clause));
+            heavy
+        });
+        heavy.solve(graph, assumptions, Some(conflicts))
+    }
+
+    fn search(&mut self, graph: &Graph, assumptions: &[batsat::Lit], conflicts: u32) -> Answer {
+        self.batsat.cb_mut().conflicts = conflicts;
+        let answer = self.batsat.solve_limited(assumptions);
+        if answer == lbool::TRUE {
             let holds = |lit: Lit| self.batsat.value_lit(convert(lit)) == lbool::TRUE;
             Answer::Holds(self.encoder.inputs(graph, holds))
-        } else if conflicts <= EASY_CONFLICTS {
-            Answer::Unknown
+        } else if answer == lbool::FALSE {
+            Answer::Never
         } else {
-            let heavy = self
-                .heavy
-                .insert(Solver::with_encoder(self.encoder.cleared(), &self.batsat.cb().limits));
-            self.clauses.drain(..).for_each(|clause| heavy.add(graph, &clause));
-            heavy.solve(graph, assumptions, Some(conflicts))
+            Answer::Unknown
         }
     }
 
@@ -97,8 +110,9 @@ impl Light {
     }
 
     fn encode(&mut self, graph: &Graph, edges: &[Edge]) -> Vec<batsat::Lit> {
-        let Self { batsat, encoder, buffer, .. } = self;
+        let Self { batsat, encoder, buffer, width, .. } = self;
         let mut add = |clause: &[Lit]| {
+            *width = clause.len().max(*width);
             buffer.clear();
             buffer.extend(
                 clause

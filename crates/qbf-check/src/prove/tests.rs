@@ -214,6 +214,17 @@ fn a_hard_query_moves_to_cadical_with_its_clauses() {
 }
 
 #[test]
+fn a_very_wide_clause_is_searched() {
+    let mut graph = Graph::with_inputs(20_000);
+    let some = !graph.and_all((0..20_000).map(|input| !Edge::input(input)));
+    let mut solver = Light::new(Encoder::one_sided(), &Limits::new(&crate::Options::default()));
+    solver.add(&graph, &[some]);
+    (1..20_000).for_each(|input| solver.add(&graph, &[!Edge::input(input)]));
+    assert!(matches!(solver.solve(&graph, &[], 10), Answer::Holds(inputs) if inputs[0]));
+    assert_eq!(solver.solve(&graph, &[!Edge::input(0)], 10), Answer::Never);
+}
+
+#[test]
 fn sweeping_splitting_and_forged_hints_agree_with_brute_force() {
     let mut refuted = 0;
     for seed in 0..300 {

@@ -1,5 +1,4 @@
-//! Extreme shapes are solved and checked within 2 GiB of address space, on one thread: each further
-//! one has its own copy of the formula and its own SAT solvers.
+//! Extreme shapes are solved and checked within 2 GiB of address space, with as many threads as fit.
 
 use std::fmt::Write;
 
@@ -7,7 +6,7 @@ use crate::harness::{Run, Scratch};
 
 fn capped(formula: &str) -> Run {
     Scratch::new(formula)
-        .shell(r#"ulimit -v 2097152; "$0" solve f --check --threads 1 --timeout 300"#)
+        .shell(r#"ulimit -v 2097152; "$0" solve f --check --threads 4 --timeout 300"#)
 }
 
 fn list(numbers: impl Iterator<Item = usize>) -> String {

@@ -98,6 +98,7 @@ impl Builder<'_> {
         edges.iter().map(|&edge| self.copy(source, edge)).collect()
     }
 
+    /// Sets the functions of one of the winner's blocks.
     fn add_block<'a>(&mut self, entries: &[Entry<'a>], default: Option<&Vec<Node>>) -> List<'a> {
         let replies = entries.iter().map(|(win, _)| {
             let reply = win.reply.iter().flatten();
@@ -187,10 +188,8 @@ impl Builder<'_> {
                     self.add_search(variables, goal)
                 } else {
                     let cube = |bits| nth_move(variables, bits).map(|(node, value)| node.is(value));
-                    (
-                        Vec::new(),
-                        (0..1 << variables.len()).map(|bits| cube(bits).collect()).collect(),
-                    )
+                    let cubes = (0..1 << variables.len()).map(|bits| cube(bits).collect());
+                    (Vec::new(), cubes.collect())
                 };
                 if is_staged {
                     let goal = self.copy(rules, goal.negate_if(!is_winners));
