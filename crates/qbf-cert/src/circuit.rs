@@ -2,101 +2,104 @@
 
 use std::cmp::Reverse;
 
-use qbf_core::{Hint, Signal, Strategy};
+use qbf_core::Strategy;
+use qbf_graph::{Edge, Graph, Level, Node};
 use qcir_parse::{Formula, Quantifier, Var};
 
-use crate::aig::{Aig, Lit};
-
+/// What a circuit's inputs and outputs stand for.
 #[derive(Clone, Debug)]
-pub(crate) struct Circuit {
+pub(crate) struct Ports {
     pub winner: Quantifier,
     /// The loser's variables and the winner's, both in the order of the prefix.
-    pub input_vars: Vec<Var>,
-    pub output_vars: Vec<Var>,
-    pub aig: Aig,
-    pub outputs: Vec<Lit>,
-    pub hints: Vec<Hint<Lit>>,
+    pub inputs: Vec<Var>,
+    pub outputs: Vec<Var>,
+}
+
+impl Ports {
+    pub fn new(formula: &Formula, winner: Quantifier) -> Self {
+        let (outputs, inputs) = formula.vars().partition(|&var| formula.quantifier(var) == winner);
+        Self { winner, inputs, outputs }
+    }
+
+    /// For the constant and each variable of the formula: its edge in the circuit.
+    pub fn images(&self, outputs: &[Edge]) -> Vec<Edge> {
+        let mut images = vec![Edge::FALSE; 1 + self.inputs.len() + self.outputs.len()];
+        let inputs = (0..self.inputs.len()).map(|input| Node::of_variable(input).is(true));
+        let edges = inputs.chain(outputs.iter().copied());
+        for (var, edge) in self.inputs.iter().chain(&self.outputs).zip(edges) {
+            images[1 + var.index()] = edge;
+        }
+        images
+    }
+}
+
+/// The graph's variables are the inputs, each with the position of its block as its level.
+#[derive(Clone, Debug)]
+pub(crate) struct Circuit {
+    pub graph: Graph,
+    pub inputs: usize,
+    pub outputs: Vec<Edge>,
 }
 
 impl Circuit {
-    pub fn new(formula: &Formula, strategy: &Strategy) -> Self {
-        let winner = strategy.winner();
-        let vars = formula.prefix().iter().flat_map(|block| &block.vars);
-        let (output_vars, input_vars): (Vec<Var>, Vec<Var>) =
-            vars.partition(|&&var| formula.quantifier(var) == winner);
-        let mut aig = Aig::new(input_vars.len());
-        let mut images = vec![Lit::FALSE; 1 + formula.vars().len()];
-        for (var, node) in input_vars.iter().zip(1..) {
-            images[1 + var.index()] = Lit::of(node);
-        }
+    /// Also returns the image of each node of the strategy that a function needs.
+    pub fn new(formula: &Formula, ports: &Ports, strategy: &Strategy) -> (Self, Vec<Edge>) {
+        let (wide, functions) = (strategy.graph(), functions(ports, strategy));
+        let mut graph = Graph::new(ports.inputs.iter().map(|&var| formula.block_of(var) as Level));
+        let mut images = ports.images(&[]);
+        images.resize(wide.len(), Edge::FALSE);
+        let mut gates = wide.cone(&functions);
+        gates.retain(|&node| wide.is_gate(node));
         // A wide gate becomes a chain that starts with its most popular operands, so that gates
-        // with operands in common share the beginning of their chains. Rules that look into
-        // the links would save a few gates more, but blur the guards that the hints speak of.
-        let mut popularity = vec![[0u32; 2]; images.len() + strategy.gates().len()];
-        for operand in strategy.gates().filter(|gate| gate.len() > 2).flatten() {
-            popularity[operand.node()][usize::from(operand.is_negated())] += 1;
+        // with operands in common share the beginning of their chains.
+        let mut popularity = vec![0u32; 2 * wide.len()];
+        let operand_lists = gates.iter().map(|&gate| wide.operands(gate));
+        for operand in operand_lists.filter(|operands| operands.len() > 2).flatten() {
+            popularity[operand.code() as usize] += 1;
         }
-        let image =
-            |images: &[Lit], signal: Signal| images[signal.node()].negate_if(signal.is_negated());
-        let mut operands = Vec::new();
-        for gate in strategy.gates() {
-            operands.extend(gate);
-            operands.sort_by_key(|operand: &Signal| {
-                Reverse(popularity[operand.node()][usize::from(operand.is_negated())])
-            });
-            let lit = operands
-                .drain(..)
-                .fold(Lit::TRUE, |all, operand| aig.plain_and(all, image(&images, operand)));
-            images.push(lit);
+        let mut operands = Vec::<Edge>::new();
+        for gate in gates {
+            operands.extend(wide.operands(gate));
+            operands.sort_by_key(|operand| Reverse(popularity[operand.code() as usize]));
+            let link = |all, operand: Edge| graph.plain_and(all, operand.through(&images));
+            images[gate.index()] = operands.drain(..).fold(Edge::TRUE, link);
         }
-        let functions = output_vars.iter().filter_map(|&var| strategy.function(var));
-        let outputs = functions.map(|function| image(&images, function)).collect();
-        let hints = strategy
-            .hints()
-            .iter()
-            .map(|hint| hint.map(|&signal| image(&images, signal)))
-            .collect();
-        Self { winner, input_vars, output_vars, aig, outputs, hints }
+        let outputs = functions.iter().map(|function| function.through(&images)).collect();
+        (Self { graph, inputs: ports.inputs.len(), outputs }, images)
     }
 
-    /// For a circuit that was rewritten, and no longer has the shapes that the solver built.
-    pub fn drop_lists(&mut self) {
-        self.hints = Hint::without_lists(&self.hints);
+    /// A graph with the same inputs and no gates, and a table of images that maps the inputs.
+    pub fn blank(&self) -> (Graph, Vec<Edge>) {
+        let levels =
+            (0..self.inputs).map(|input| self.graph.level(Node::of_variable(input).is(true)));
+        (Graph::new(levels), self.graph.nodes().map(|node| node.is(true)).collect())
     }
 
-    /// By node: whether the hints need it.
-    pub fn hinted(&self) -> Vec<bool> {
-        self.aig.reached(self.hints.iter().flat_map(Hint::signals).copied())
+    /// The same circuit in a graph that holds the images of its nodes.
+    pub fn moved(&self, graph: Graph, images: &[Edge]) -> Self {
+        let outputs = self.outputs.iter().map(|output| output.through(images)).collect();
+        Self { graph, inputs: self.inputs, outputs }
+    }
+
+    /// The gates that the outputs need, with their operands, in order.
+    pub fn gates(&self) -> Vec<(Node, [Edge; 2])> {
+        gates_below(&self.graph, &self.outputs)
     }
 
     pub fn and_count(&self) -> usize {
-        let reached = self.aig.reached(self.outputs.iter().copied());
-        self.aig.gates().filter(|&(node, _)| reached[node]).count()
+        self.graph.reached(&self.outputs)[1 + self.inputs..]
+            .iter()
+            .filter(|&&is_needed| is_needed)
+            .count()
     }
+}
 
-    /// For the constant and each input, one more than the position of its block.
-    pub fn input_blocks(&self, formula: &Formula) -> Vec<usize> {
-        std::iter::once(0)
-            .chain(self.input_vars.iter().map(|&var| 1 + formula.block_of(var)))
-            .collect()
-    }
+/// The two-input gates below the roots, with their operands, in order.
+pub(crate) fn gates_below(graph: &Graph, roots: &[Edge]) -> Vec<(Node, [Edge; 2])> {
+    graph.cone(roots).into_iter().filter_map(|node| Some((node, graph.pair(node)?))).collect()
+}
 
-    /// The same circuit in a graph that holds the `images` of the `copied` nodes. What only the
-    /// hints need is added.
-    pub fn moved(&self, mut aig: Aig, mut images: Vec<Lit>, copied: &[bool]) -> Self {
-        let hinted = self.hinted();
-        for (node, [left, right]) in
-            self.aig.gates().filter(|&(node, _)| hinted[node] && !copied[node])
-        {
-            images[node] = aig.and(left.through(&images), right.through(&images));
-        }
-        Self {
-            winner: self.winner,
-            input_vars: self.input_vars.clone(),
-            output_vars: self.output_vars.clone(),
-            outputs: self.outputs.iter().map(|lit| lit.through(&images)).collect(),
-            hints: self.hints.iter().map(|hint| hint.map(|lit| lit.through(&images))).collect(),
-            aig,
-        }
-    }
+/// The strategy's function for each output.
+pub(crate) fn functions(ports: &Ports, strategy: &Strategy) -> Vec<Edge> {
+    ports.outputs.iter().filter_map(|&var| Some(strategy.function(var)?.edge())).collect()
 }

@@ -1,21 +1,25 @@
 //! Turns a winning strategy into a small and-inverter graph, and writes it as AIGER.
 //!
 //! Inputs are the loser's variables and outputs the winner's, each with its name as symbol. The
-//! last output is the constant `result`, and the comment starts with `SAT` or `UNSAT`.
+//! last output is the constant `result`, and the comment starts with `SAT` or `UNSAT`. The
+//! proof that the strategy wins follows in the comment.
 
-mod aig;
 mod circuit;
+mod history;
 mod minimize;
 mod write;
 
 use std::io;
 use std::path::Path;
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use qbf_core::Strategy;
-use qcir_parse::{Formula, Var};
+use qcir_parse::{Formula, Quantifier, Var};
 
-use circuit::Circuit;
+use circuit::{Circuit, Ports};
+use history::{Basis, History};
+use minimize::Draft;
 
 /// The manual's examples run here, since this crate's tests see the solver and the checker.
 #[cfg(doctest)]
@@ -23,8 +27,9 @@ use circuit::Circuit;
 #[doc = include_str!("../../../docs/library.md")]
 struct Manual;
 
-/// With fewer gates and fewer hints than this, the hints would be clutter and save no time.
-const MIN_SIZE_FOR_HINTS: usize = 40;
+/// If both the formula and the circuit are smaller than this, in operands and in gates, a proof
+/// would be clutter and save no time.
+const MIN_SIZE_FOR_PROOF: usize = 40;
 
 /// The two forms of an AIGER file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +53,10 @@ impl Encoding {
 /// Skolem functions for a true formula, or Herbrand functions for a false one.
 #[derive(Clone, Debug)]
 pub struct Certificate {
-    circuit: Circuit,
+    ports: Ports,
+    draft: Draft,
+    /// The lines of the proof, once they have been asked for.
+    proof: OnceLock<Option<String>>,
     input_names: Vec<String>,
     output_names: Vec<String>,
 }
@@ -56,44 +64,67 @@ pub struct Certificate {
 impl Certificate {
     /// The certificate of a strategy that was found for this formula.
     pub fn new(formula: &Formula, strategy: &Strategy) -> Self {
-        let mut circuit = Circuit::new(formula, strategy);
-        if circuit.and_count().max(circuit.hints.len()) < MIN_SIZE_FOR_HINTS {
-            circuit.hints.clear();
-        }
-        minimize::tidy(&mut circuit);
-        Self::of_circuit(formula, circuit)
+        let mut certificate = Self::with_proof(formula, strategy);
+        let operands: usize = formula.gates().map(|gate| gate.operands.len()).sum();
+        let is_tiny = operands.max(certificate.and_count()) < MIN_SIZE_FOR_PROOF;
+        certificate.draft.history.take_if(|_| is_tiny);
+        certificate
     }
 
-    fn of_circuit(formula: &Formula, circuit: Circuit) -> Self {
+    /// As [`Certificate::new`], with a proof however small the formula is. This is for tests, and
+    /// no part of the stable interface.
+    #[doc(hidden)]
+    pub fn with_proof(formula: &Formula, strategy: &Strategy) -> Self {
+        let mut certificate = Self::untidy(formula, strategy);
+        certificate.draft.tidy();
+        certificate
+    }
+
+    fn untidy(formula: &Formula, strategy: &Strategy) -> Self {
+        let ports = Ports::new(formula, strategy.winner());
+        let (circuit, images) = Circuit::new(formula, &ports, strategy);
+        let history = History::new(Basis::Strategy { strategy: strategy.clone(), images });
         let names = |vars: &[Var]| vars.iter().map(|&var| formula.name(var).to_owned()).collect();
         Self {
-            input_names: names(&circuit.input_vars),
-            output_names: names(&circuit.output_vars),
-            circuit,
+            input_names: names(&ports.inputs),
+            output_names: names(&ports.outputs),
+            ports,
+            draft: Draft { circuit, history: Some(history) },
+            proof: OnceLock::new(),
         }
     }
 
     /// Spends up to about this much time on making the circuit smaller. The formula must be the
     /// one that the certificate was made for.
     pub fn minimize(&mut self, formula: &Formula, budget: Duration) {
-        minimize::minimize(&mut self.circuit, formula, budget);
+        self.proof.take();
+        self.draft.minimize(formula, &self.ports, budget);
     }
 
-    /// The same circuit without the hints that help a checker.
+    /// The same circuit without the proof that helps a checker.
     #[must_use]
     pub fn without_hints(mut self) -> Self {
-        self.circuit.hints.clear();
+        self.proof.take();
+        self.draft.history = None;
         self
     }
 
     /// The number of AND gates.
     pub fn and_count(&self) -> usize {
-        self.circuit.and_count()
+        self.draft.circuit.and_count()
     }
 
     /// The AIGER file.
     pub fn to_bytes(&self, encoding: Encoding) -> Vec<u8> {
-        write::to_bytes(self, encoding)
+        let Draft { circuit, history } = &self.draft;
+        let prove = || history.as_ref()?.prove(&self.ports, circuit)?.finish();
+        let labels = write::Labels {
+            is_true: self.ports.winner == Quantifier::Exists,
+            inputs: &self.input_names,
+            outputs: &self.output_names,
+            proof: self.proof.get_or_init(prove).as_deref(),
+        };
+        write::to_bytes(circuit, &labels, encoding == Encoding::Binary)
     }
 
     /// Writes the file in the encoding that its extension names. An old file is replaced only once

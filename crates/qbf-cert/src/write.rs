@@ -1,57 +1,33 @@
 //! The certificate as an AIGER file.
 
-use std::fmt::Write;
-
 use flussab::DeferredWriter;
 use flussab_aiger::aig::{OrderedAig, OrderedAndGate, Symbol, SymbolTarget};
 use flussab_aiger::{ascii, binary};
-use qbf_core::Hint;
-use qcir_parse::Quantifier;
+use qbf_graph::Node;
 
-use crate::aig::Lit;
-use crate::{Certificate, Encoding};
+use crate::circuit::Circuit;
 
-pub(crate) fn to_bytes(certificate: &Certificate, encoding: Encoding) -> Vec<u8> {
-    let Certificate { circuit, input_names, output_names } = certificate;
-    let is_true = circuit.winner == Quantifier::Exists;
-    let aig = &circuit.aig;
-    let needed = aig.reached(circuit.outputs.iter().copied());
-    let mut images = aig.identity();
-    let mut and_gates = Vec::new();
-    for (node, operands) in aig.gates().filter(|&(node, _)| needed[node]) {
-        and_gates
-            .push(OrderedAndGate { inputs: operands.map(|operand| operand.through(&images).0) });
-        images[node] = Lit::of(aig.inputs + and_gates.len());
+/// What a file holds beside the circuit.
+pub(crate) struct Labels<'a> {
+    pub is_true: bool,
+    pub inputs: &'a [String],
+    pub outputs: &'a [String],
+    /// The lines of the proof.
+    pub proof: Option<&'a str>,
+}
+
+pub(crate) fn to_bytes(circuit: &Circuit, labels: &Labels<'_>, is_binary: bool) -> Vec<u8> {
+    let Labels { is_true, inputs: input_names, outputs: output_names, proof } = *labels;
+    let (mut and_gates, (_, mut images)) = (Vec::new(), circuit.blank());
+    for (gate, operands) in circuit.gates() {
+        let inputs = operands.map(|operand| operand.through(&images).code());
+        and_gates.push(OrderedAndGate { inputs });
+        images[gate.index()] = Node::from_index(circuit.inputs + and_gates.len()).is(true);
     }
-    let max_var_index = aig.inputs + and_gates.len();
-
-    let mut comment = String::from(if is_true { "SAT" } else { "UNSAT" });
-    if !circuit.hints.is_empty() {
-        let has_lists =
-            circuit.hints.iter().any(|hint| !matches!(hint, Hint::Core(_) | Hint::Goal(_)));
-        comment.push_str(if has_lists { "\nhints 2" } else { "\nhints 1" });
-        let hinted = circuit.hinted();
-        let extra = aig.gates().filter(|&(node, _)| hinted[node] && !needed[node]);
-        for (number, (node, operands)) in (max_var_index + 1..).zip(extra) {
-            images[node] = Lit::of(number);
-            let [left, right] = operands.map(|operand| operand.through(&images).0);
-            write!(comment, "\na {} {left} {right}", images[node].0).expect("writing to a string");
-        }
-        for hint in &circuit.hints {
-            let (kind, lemmas) = match hint {
-                Hint::Refutations(premises) => ("\nr", &premises[..]),
-                Hint::Moves(_) => ("\nm", &[][..]),
-                Hint::Core(_) => ("\nh", &[][..]),
-                Hint::Guard(core, _) => ("\nw", std::slice::from_ref(core)),
-                Hint::Goal(_) => ("\ng", &[][..]),
-            };
-            comment.push_str(kind);
-            let literals = hint.signals().iter().map(|lit| lit.through(&images).0 as usize);
-            for number in lemmas.iter().copied().chain(literals) {
-                write!(comment, " {number}").expect("writing to a string");
-            }
-        }
-    }
+    let max_var_index = circuit.inputs + and_gates.len();
+    let verdict = if is_true { "SAT" } else { "UNSAT" };
+    let comment =
+        proof.map_or_else(|| verdict.into(), |lines| [verdict, "\nhints 3", lines].concat());
 
     let symbol = |target, name: &str| Symbol { target, name: name.to_owned().into() };
     let inputs = input_names
@@ -60,10 +36,10 @@ pub(crate) fn to_bytes(certificate: &Certificate, encoding: Encoding) -> Vec<u8>
         .map(|(index, name)| symbol(SymbolTarget::Input(index), name));
     let outputs = output_names.iter().map(String::as_str).chain(["result"]).enumerate();
     let outputs = outputs.map(|(index, name)| symbol(SymbolTarget::Output(index), name));
-    let functions = circuit.outputs.iter().map(|output| output.through(&images).0);
+    let functions = circuit.outputs.iter().map(|output| output.through(&images).code());
     let file = OrderedAig {
         max_var_index,
-        input_count: aig.inputs,
+        input_count: circuit.inputs,
         outputs: functions.chain([u32::from(is_true)]).collect(),
         and_gates,
         symbols: inputs.chain(outputs).collect(),
@@ -72,12 +48,11 @@ pub(crate) fn to_bytes(certificate: &Certificate, encoding: Encoding) -> Vec<u8>
     };
     let mut bytes = Vec::new();
     let mut writer = DeferredWriter::from_write(&mut bytes);
-    match encoding {
-        Encoding::Text => {
-            ascii::Writer::new(&mut writer).write_ordered_aig(&file);
-            drop(writer);
-        }
-        Encoding::Binary => binary::Writer::new(writer).write_ordered_aig(&file),
+    if is_binary {
+        binary::Writer::new(writer).write_ordered_aig(&file);
+    } else {
+        ascii::Writer::new(&mut writer).write_ordered_aig(&file);
+        drop(writer);
     }
     bytes
 }

@@ -1,4 +1,5 @@
-//! The solver against brute force, and each of its certificates against the checker.
+//! The solver against brute force, and each of its certificates against the checker, which
+//! has to accept it by its proof alone.
 
 use std::time::Duration;
 
@@ -10,13 +11,15 @@ use qcir_parse::Formula;
 fn assert_certified(formula: &Formula, truth: bool, options: &Options) {
     let solution = solve(formula, options).unwrap();
     assert_eq!(solution.is_true(), truth, "{options:?}");
-    let mut certificate = Certificate::new(formula, &solution.strategy());
-    if options.seed.is_multiple_of(16) {
+    let mut certificate = Certificate::with_proof(formula, &solution.strategy());
+    if options.seed.is_multiple_of(8) {
         certificate.minimize(formula, Duration::MAX);
     }
     let encoding = if options.seed.is_multiple_of(2) { Encoding::Text } else { Encoding::Binary };
-    let verdict =
-        qbf_check::check(formula, &certificate.to_bytes(encoding), &Default::default()).unwrap();
+    let checking = qbf_check::Options::default();
+    let verdict = qbf_check::check(formula, &certificate.to_bytes(encoding), &checking).unwrap();
+    let statistics = checking.statistics;
+    assert!(!statistics.used_fallback(), "{:?} under {options:?}", statistics.objection());
     assert!(
         matches!(verdict, qbf_check::Verdict::Valid { truth: claim, semantic_dependencies: false, .. } if claim == truth),
         "{verdict:?} under {options:?}"

@@ -1,15 +1,10 @@
 //! Matches a circuit's inputs and outputs with a formula's variables: the check of form.
 
-use std::io::{self, Write};
-
 use qcir_parse::aiger::{Aiger, Port, split_level};
 use qcir_parse::{Formula, Quantifier, Var};
 use rustc_hash::FxHashMap;
 
-use crate::Options;
-use crate::prove::Limits;
-use crate::query::Query;
-use crate::verdict::{Fault, Verdict, shown};
+use crate::verdict::{Fault, shown};
 
 /// A circuit whose inputs are variables of the loser and whose outputs are variables of the
 /// claimed winner. Whether it wins is for [`check`](Self::check) to say.
@@ -22,6 +17,8 @@ pub struct Certificate<'a> {
     pub(crate) inputs: Vec<Var>,
     /// The variables that have a function, outermost first, with its literal.
     pub(crate) functions: Vec<(Var, u32)>,
+    /// The loser's variables whose values are given.
+    pub(crate) assumptions: Vec<(Var, bool)>,
 }
 
 impl<'a> Certificate<'a> {
@@ -76,7 +73,8 @@ impl<'a> Certificate<'a> {
             (None, None, Some(&var)) => !formula.quantifier(var),
             (None, None, None) => return Err(no_result()),
         };
-        let certificate = Self { formula, circuit, winner, inputs, functions };
+        let certificate =
+            Self { formula, circuit, winner, inputs, functions, assumptions: Vec::new() };
         certificate.check_sides()?;
         Ok(certificate)
     }
@@ -121,28 +119,35 @@ impl<'a> Certificate<'a> {
         }
     }
 
-    /// Checks that no function depends on a later variable, and that the winner wins every play.
-    /// A variable without a function has to win with either value.
-    pub fn check(&self, options: &Options) -> Verdict {
-        let limits = Limits::new(options);
-        Query::new(self, true, &limits).map_or(Verdict::Unknown, |query| query.decide(&limits))
+    /// Restricts the claim to the plays in which these variables have these values, as the answer
+    /// to a call with assumptions does. The winner's functions must be those constants.
+    ///
+    /// # Panics
+    ///
+    /// If a variable is not the formula's.
+    pub fn assuming(mut self, assumptions: &[(Var, bool)]) -> Result<Self, Fault> {
+        for &(var, value) in assumptions {
+            let function = self.functions.binary_search(&(var, value.into()));
+            if self.formula.quantifier(var) != self.winner {
+                self.assumptions.push((var, value));
+            } else if function.is_err() {
+                let name = shown(self.formula.name(var));
+                return Err(Fault::Form(format!("output `{name}` is not {value}, as assumed")));
+            }
+        }
+        Ok(self)
     }
 
-    /// Writes, in DIMACS, a formula that is unsatisfiable exactly if the certificate is valid.
-    pub fn write_cnf(&self, out: impl Write) -> io::Result<()> {
-        let query = Query::new(self, false, &Limits::new(&Options::default()));
-        query.expect("there is no time limit").write_cnf(out)
-    }
-
-    /// Checks the certificate by one SAT call on the formula of [`write_cnf`](Self::write_cnf),
-    /// and writes the steps as text LRAT. They are a proof only if the verdict is valid.
-    pub fn check_with_proof(
-        &self,
-        options: &Options,
-        proof: impl Write + 'static,
-    ) -> io::Result<Verdict> {
-        let limits = Limits::new(options);
-        Query::new(self, false, &limits)
-            .map_or(Ok(Verdict::Unknown), |query| query.decide_with_proof(&limits, proof))
+    /// The functions with a later variable in their cone.
+    pub(crate) fn suspects(&self) -> Vec<(Var, u32)> {
+        let mut innermost = vec![0];
+        innermost.extend(self.inputs.iter().map(|&var| self.formula.block_of(var)));
+        for &[left, right] in &self.circuit.ands {
+            innermost.push(innermost[left as usize / 2].max(innermost[right as usize / 2]));
+        }
+        let is_suspect = |&(var, literal): &(Var, u32)| {
+            innermost[literal as usize / 2] > self.formula.block_of(var)
+        };
+        self.functions.iter().copied().filter(is_suspect).collect()
     }
 }

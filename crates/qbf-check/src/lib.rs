@@ -11,35 +11,22 @@
 //! ```
 
 mod certificate;
+mod check;
 #[doc(hidden)]
 pub mod command_line;
-mod hints;
-mod prove;
-mod query;
+mod edge;
+mod limits;
+mod proof;
+mod search;
+mod statistics;
 mod verdict;
 
-use std::time::Duration;
-
 pub use certificate::Certificate;
+pub use check::Options;
 use qcir_parse::aiger::Aiger;
 use qcir_parse::{Formula, ReadError};
+pub use statistics::Statistics;
 pub use verdict::{Fault, Verdict};
-
-/// How much effort a check may take. No option changes what is valid.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Options {
-    /// Give up after this long. The default is never.
-    pub timeout: Option<Duration>,
-    /// Use at most this many threads. The default is 1.
-    pub threads: usize,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self { timeout: None, threads: 1 }
-    }
-}
 
 /// Checks a certificate in text or binary AIGER. The error is for bytes that are not AIGER.
 pub fn check(

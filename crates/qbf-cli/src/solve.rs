@@ -43,7 +43,7 @@ pub fn run(arguments: &Solve) -> Result<Infallible> {
     }
     clock.lap("solving_ms", "certifying");
 
-    if certificate_file.is_some() || arguments.print_certificate || arguments.check {
+    if options.proofs {
         let certificate = certify(&input.formula, &solution, arguments, clock.start);
         let encoding = arguments.cert.as_deref().map_or(Encoding::Text, Encoding::of_path);
         let bytes = certificate.to_bytes(encoding);
@@ -80,6 +80,7 @@ fn options(arguments: &Solve, formula: &Formula) -> Options {
     let mut options = Options::default();
     options.refine = arguments.refine;
     options.seed = arguments.seed;
+    options.proofs = arguments.cert.is_some() || arguments.print_certificate || arguments.check;
     let wanted = command_line::threads(arguments.threads);
     options.threads = threads::that_fit(wanted, formula, arguments.memory.map(Into::into));
     options.disabled.clone_from(&arguments.disable);

@@ -5,20 +5,18 @@
 
 use std::cmp::Reverse;
 
-use crate::encoding::Encoding;
+use qbf_graph::{Edge, Encoding, Graph, Level, Substitution};
+use qbf_sat::{Answer, Lit, Settings, Step, Stop, Stopped, UNLIMITED};
+
 use crate::game::Game;
-use crate::graph::{Edge, Graph, Level, Node, Substitution};
-use crate::log::Proof;
 use crate::options::{Options, Technique};
 use crate::play::Play;
-use crate::sat::{Answer, Lit, UNLIMITED};
-use crate::stop::{Stop, Stopped};
+use crate::wins::SEED;
 
-/// A conjunction of edges that holds in the current play, and wherever it holds one player wins.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Core {
+/// Leaves and pinned edges that hold in the current play, and under which the block has no move.
+pub(crate) struct Refutation {
     pub cube: Vec<Edge>,
-    pub proof: Proof,
+    pub step: Step,
 }
 
 /// A move that has to give up more preferences than this gives up all.
@@ -27,22 +25,22 @@ const MAX_CONCESSIONS: usize = 16;
 pub(crate) struct Abstraction {
     level: Level,
     pub encoding: Encoding,
+    /// What the block started out knowing.
+    pub seed: Edge,
     /// One literal per leaf, in the order of the leaves, for the outer move numbered `assumed_at`.
     assumptions: Vec<Lit>,
     assumed_at: u64,
-    /// By SAT variable: the node, if it has been assumed.
-    nodes: Vec<Node>,
     sorted_leaves: usize,
 }
 
 impl Abstraction {
-    pub fn new(level: Level, start_light: bool) -> Self {
+    pub fn new(level: Level, settings: Settings) -> Self {
         Self {
             level,
-            encoding: Encoding::new(level, start_light),
+            encoding: Encoding::new(level, settings),
             assumptions: Vec::new(),
             assumed_at: 0,
-            nodes: Vec::new(),
+            seed: Edge::TRUE,
             sorted_leaves: 0,
         }
     }
@@ -57,18 +55,19 @@ impl Abstraction {
             block.variables.iter().for_each(|&variable| substitution.set(variable, Edge::FALSE));
         }
         let seed = substitution.apply(&mut game.graph, goal, level + 1);
-        let mut abstraction = Self::new(level, options.uses(Technique::LightSat));
-        abstraction.encoding.sat.diversify(options.seed);
         let is_last = level as usize + 1 == game.blocks.len();
-        // Between the first and the last block, partial models were measured to do harm.
-        if (level == 0 || is_last) && options.uses(Technique::PartialModels) {
-            abstraction.encoding.sat.allow_partial_models();
-        }
+        let settings = Settings {
+            seed: options.seed,
+            // Between the first and the last block, partial models were measured to do harm.
+            partial_models: (level == 0 || is_last) && options.uses(Technique::PartialModels),
+            ..options.sat_settings()
+        };
+        let mut abstraction = Self { seed, ..Self::new(level, settings) };
         // Only the last block's candidates are whole plays, which can be tested against the goal.
         if level > 0 && is_last && options.uses(Technique::Postponing) {
             abstraction.encoding.allow_postponing();
         }
-        abstraction.encoding.require(&game.graph, seed, &Proof::default());
+        abstraction.encoding.require(&game.graph, seed, Some(SEED));
         abstraction
     }
 
@@ -81,7 +80,7 @@ impl Abstraction {
         pinned: &[Edge],
         preferred: &mut Vec<Edge>,
         stop: &Stop,
-    ) -> Result<Option<Core>, Stopped> {
+    ) -> Result<Option<Refutation>, Stopped> {
         for attempt in 1.. {
             let Some(core) = self.refute(graph, play, &[pinned, preferred].concat(), stop)? else {
                 break;
@@ -106,13 +105,10 @@ impl Abstraction {
         play: &mut Play,
         pinned: &[Edge],
         stop: &Stop,
-    ) -> Result<Option<Core>, Stopped> {
+    ) -> Result<Option<Refutation>, Stopped> {
         let pins: Vec<Lit> =
             pinned.iter().map(|&edge| self.encoding.literal(graph, edge)).collect();
         self.assume_leaves(graph, play);
-        for (edge, lit) in pinned.iter().zip(&pins) {
-            self.nodes[lit.var()] = edge.node();
-        }
         let answer = if pins.is_empty() {
             self.encoding.sat.solve(&self.assumptions, UNLIMITED, stop)?
         } else {
@@ -121,9 +117,9 @@ impl Abstraction {
         match answer {
             Answer::Satisfiable => Ok(None),
             Answer::Unknown => Err(Stopped),
-            Answer::Unsatisfiable(failed, proof) => {
-                let edge = |lit: &Lit| self.nodes[lit.var()].is(!lit.is_negated());
-                Ok(Some(Core { cube: failed.iter().map(edge).collect(), proof }))
+            Answer::Unsatisfiable(failed, step) => {
+                let edge = |lit: &Lit| self.encoding.nodes[lit.var()].is(!lit.is_negated());
+                Ok(Some(Refutation { cube: failed.iter().map(edge).collect(), step }))
             }
         }
     }
@@ -152,9 +148,7 @@ impl Abstraction {
                 self.sorted_leaves = leaves.len();
             }
         }
-        self.nodes.resize(self.encoding.sat.vars(), Node::default());
         for &(leaf, lit) in &leaves[self.assumptions.len()..] {
-            self.nodes[lit.var()] = leaf;
             self.assumptions.push(lit.negate_if(!play.holds(graph, leaf.is(true))));
         }
     }

@@ -1,12 +1,13 @@
 //! Passing guards between the searches of a portfolio.
 //!
 //! The searches start from copies of one graph, so only newer nodes need to be sent along. A guard
-//! travels with its proof, and with that the move that goes into the certificate.
+//! travels with the number of its win, and with that the move that goes into the certificate.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::abstraction::Core;
-use crate::graph::{Edge, Graph, Level, Node, NodeMap};
+use qbf_graph::{Edge, Graph, Level, Node, NodeMap};
+
+use crate::wins::Core;
 
 /// Larger guards cost their reader more than they are likely to save, in operands.
 const MAX_SIZE: usize = 2000;
@@ -82,7 +83,7 @@ impl Exchange {
                 self.images.insert(*node, gate);
             }
             let cube = message.guard.cube.iter().map(|&edge| image(&self.images, edge)).collect();
-            (message.level, Core { cube, proof: message.guard.proof.clone() })
+            (message.level, Core { cube, win: message.guard.win })
         };
         messages.iter().map(translate).collect()
     }

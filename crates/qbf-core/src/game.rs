@@ -1,8 +1,8 @@
 //! A formula as a game on a graph.
 
-use qcir_parse::{Formula, GateKind, Lit, Quantifier};
+use qcir_parse::{Formula, Quantifier};
 
-use crate::graph::{Edge, Graph, Level, Node};
+use qbf_graph::{Edge, Graph, Level, Node};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Block {
@@ -22,30 +22,11 @@ pub(crate) struct Game {
 
 impl Game {
     pub fn new(formula: &Formula) -> Self {
-        let mut graph = Graph::new(formula.vars().map(|var| formula.block_of(var) as Level));
-        let edge = |gates: &[Edge], lit: Lit| {
-            match lit.node() {
-                qcir_parse::Node::Var(var) => Node::of_variable(var.index()).is(true),
-                qcir_parse::Node::Gate(index) => gates[index],
-            }
-            .negate_if(lit.is_negated())
-        };
-        let (mut gates, mut operands) = (Vec::with_capacity(formula.gates().len()), Vec::new());
-        for gate in formula.gates() {
-            let is_or = gate.kind == GateKind::Or;
-            operands.clear();
-            operands.extend(gate.operands.iter().map(|&lit| edge(&gates, lit).negate_if(is_or)));
-            gates.push(match gate.kind {
-                GateKind::And | GateKind::Or => graph.and_in_place(&mut operands).negate_if(is_or),
-                GateKind::Xor => graph.xor(operands[0], operands[1]),
-                GateKind::Ite => graph.ite(operands[0], operands[1], operands[2]),
-            });
-        }
+        let (graph, matrix) = Graph::of_formula(formula);
         let blocks = formula.prefix().iter().map(|block| Block {
             player: block.quantifier,
             variables: block.vars.iter().map(|var| Node::of_variable(var.index())).collect(),
         });
-        let matrix = edge(&gates, formula.output());
         Self { graph, matrix, blocks: blocks.collect(), variables: formula.vars().len() }
     }
 
@@ -70,7 +51,9 @@ impl Game {
     /// The same game on a fresh graph, made by `new_graph` from the variables' levels. Unreachable
     /// nodes and unused variables are dropped, unshared conjunctions are merged into their parents,
     /// and blocks that have become neighbours are joined. A `frozen` outer block is kept whole.
-    pub fn rebuilt(&self, frozen: bool, new_graph: fn(Vec<Level>) -> Graph) -> Self {
+    ///
+    /// Also returns the image of each node that was neither dropped nor merged.
+    pub fn rebuilt(&self, frozen: bool, new_graph: fn(Vec<Level>) -> Graph) -> (Self, Images) {
         let old = &self.graph;
         let cone = old.cone(&[self.matrix]);
         // A use under negation counts double, as it rules out merging just as a second use does.
@@ -94,12 +77,11 @@ impl Game {
         }
 
         let mut graph = new_graph(levels);
-        let (mut images, mut operands) = (vec![Edge::FALSE; old.len()], Vec::new());
-        let image =
-            |images: &[Edge], edge: Edge| images[edge.node().index()].negate_if(edge.is_negated());
+        let (mut images, mut operands) = (Images(vec![Images::NONE; old.len()]), Vec::new());
+        let image = |images: &Images, edge: Edge| edge.through(&images.0);
         for node in cone {
             if !old.is_gate(node) {
-                images[node.index()] = node.is(true);
+                images.0[node.index()] = node.is(true);
             } else if uses[node.index()] > 1 {
                 let gate = node.is(true);
                 operands.clear();
@@ -107,9 +89,22 @@ impl Game {
                     edge == gate || uses[edge.node().index()] == 1
                 });
                 operands.iter_mut().for_each(|operand| *operand = image(&images, *operand));
-                images[node.index()] = graph.and_in_place(&mut operands);
+                images.0[node.index()] = graph.and_in_place(&mut operands);
             }
         }
-        Self { graph, matrix: image(&images, self.matrix), blocks, variables: self.variables }
+        let matrix = image(&images, self.matrix);
+        (Self { graph, matrix, blocks, variables: self.variables }, images)
+    }
+}
+
+/// What [`Game::rebuilt`] has made of each node.
+#[derive(Debug, Default)]
+pub(crate) struct Images(Vec<Edge>);
+
+impl Images {
+    const NONE: Edge = Edge::from_code(u32::MAX);
+
+    pub fn get(&self, node: Node) -> Option<Edge> {
+        Some(self.0[node.index()]).filter(|&image| image != Self::NONE)
     }
 }

@@ -21,28 +21,22 @@
 //! ```
 
 mod abstraction;
-mod encoding;
 mod exchange;
 mod game;
-mod graph;
-mod log;
 mod lookahead;
 mod options;
 mod play;
 mod portfolio;
 mod preprocess;
 mod refine;
-mod sat;
 mod search;
 mod solver;
 mod statistics;
-mod stop;
 mod strategy;
+mod wins;
 
 pub use options::{Options, Refinement, Technique, UnknownName};
+pub use qbf_sat::Cancel;
 pub use solver::{Solution, SolveError, Solver, solve, summarize};
 pub use statistics::{Progress, Statistics};
-pub use stop::Cancel;
-#[doc(hidden)]
-pub use strategy::Hint;
 pub use strategy::{Signal, Strategy};

@@ -7,11 +7,10 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::encoding::Encoding;
 use crate::game::Game;
-use crate::graph::{Edge, Substitution};
-use crate::log::Proof;
 use crate::play::Play;
+use qbf_graph::Encoding;
+use qbf_graph::{Edge, Substitution};
 
 /// The most that all copies together may add to the graph, in operands.
 const MAX_SIZE: usize = 2_000_000;
@@ -52,7 +51,7 @@ impl Lookahead {
             self.substitution.set(variable, graph.new_variable(2));
         }
         let copy = self.substitution.apply(graph, goal, 1);
-        outer.forbid(graph, &[self.switch, !copy], Proof::default());
+        outer.forbid(graph, &[self.switch, !copy], None);
         self.size += graph.size() - before;
     }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::time::Duration;
 
-use crate::stop::Cancel;
+use qbf_sat::{Cancel, Settings};
 
 /// A name that is not in the list of [`Refinement`] or [`Technique`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -105,6 +105,9 @@ pub struct Options {
     pub cancel: Cancel,
     /// Techniques not to use. Default: none.
     pub disabled: Vec<Technique>,
+    /// Whether to keep the reasons for what the solver learns. Without them it needs less memory,
+    /// but strategies are larger and their certificates come without a proof. Default: true.
+    pub proofs: bool,
 }
 
 impl Default for Options {
@@ -116,6 +119,7 @@ impl Default for Options {
             timeout: None,
             cancel: Cancel::default(),
             disabled: Vec::new(),
+            proofs: true,
         }
     }
 }
@@ -123,5 +127,9 @@ impl Default for Options {
 impl Options {
     pub(crate) fn uses(&self, technique: Technique) -> bool {
         !self.disabled.contains(&technique)
+    }
+
+    pub(crate) fn sat_settings(&self) -> Settings {
+        Settings { starts_heavy: !self.uses(Technique::LightSat), ..Settings::logging(self.proofs) }
     }
 }

@@ -1,6 +1,6 @@
 //! The moves made so far, and the values of nodes under them.
 
-use crate::graph::{Edge, Graph, Level, Node};
+use qbf_graph::{Edge, Graph, Level, Node};
 
 /// Gates are evaluated on demand. A value stays valid until the block of its level moves again,
 /// so a change deep in the prefix costs nothing further out.

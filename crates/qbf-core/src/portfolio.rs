@@ -1,6 +1,6 @@
 //! The searches that work on one simplified game, one per thread.
 
-use std::sync::mpsc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::thread;
 use std::time::Duration;
 
@@ -8,23 +8,37 @@ use qcir_parse::Quantifier;
 
 use crate::exchange::Exchange;
 use crate::game::Game;
-use crate::graph::Edge;
 use crate::options::{Options, Refinement, Technique};
-use crate::preprocess::Eliminated;
+use crate::preprocess::Stage;
 use crate::refine::Justifier;
 use crate::search::{Search, Verdict};
 use crate::statistics::{Progress, SearchStatistics};
-use crate::stop::{Stop, Stopped};
-use crate::strategy::{self, Strategy};
+use crate::wins::MAX_WORKERS;
+use qbf_graph::Edge;
+use qbf_sat::{Stop, Stopped};
 
-/// Beyond this, searches mostly repeat each other's work.
-const MAX_THREADS: usize = 16;
 /// The first search runs alone for this long, so that easy formulas get the same answer each time.
 const HEAD_START: Duration = Duration::from_millis(if cfg!(debug_assertions) { 0 } else { 10 });
 
 pub(crate) struct Portfolio {
-    searches: Vec<Search>,
-    eliminated: Eliminated,
+    pub searches: Vec<Search>,
+    /// What preprocessing has done, in order.
+    pub stages: Vec<Stage>,
+}
+
+/// Shared with the solutions, which read their strategies from it on demand. Graphs only grow, so
+/// later calls do not disturb an earlier solution.
+#[derive(Clone)]
+pub(crate) struct Shared(Arc<Mutex<Portfolio>>);
+
+impl Shared {
+    pub fn new(portfolio: Portfolio) -> Self {
+        Self(Arc::new(Mutex::new(portfolio)))
+    }
+
+    pub fn lock(&self) -> MutexGuard<'_, Portfolio> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 /// The first search uses the options as given. The others differ in their seed and, where the user
@@ -44,8 +58,8 @@ fn variant(options: &Options, worker: usize) -> Options {
 }
 
 impl Portfolio {
-    pub fn new(game: Game, eliminated: Eliminated, options: &Options, progress: &Progress) -> Self {
-        let workers = options.threads.clamp(1, MAX_THREADS);
+    pub fn new(game: Game, stages: Vec<Stage>, options: &Options, progress: &Progress) -> Self {
+        let workers = options.threads.clamp(1, MAX_WORKERS);
         let exchanges = Exchange::for_workers(workers, game.graph.len());
         let search = |(game, exchange): (Game, Exchange)| {
             let options = variant(options, exchange.worker);
@@ -53,7 +67,7 @@ impl Portfolio {
         };
         Self {
             searches: std::iter::repeat_n(game, workers).zip(exchanges).map(search).collect(),
-            eliminated,
+            stages,
         }
     }
 
@@ -109,13 +123,6 @@ impl Portfolio {
             reply.iter().map(|&(variable, value)| variable.is(value == Edge::TRUE)).collect();
         cube.sort_unstable();
         Ok(Some(cube))
-    }
-
-    pub fn strategy(&self, verdict: &Verdict, players: &[Quantifier]) -> Strategy {
-        let games: Vec<&Game> = self.searches.iter().map(|search| &search.game).collect();
-        let has_cores =
-            self.searches.iter().all(|search| search.options.refine != Refinement::Dual);
-        strategy::build(verdict, &games, &self.eliminated, players, has_cores)
     }
 
     pub fn statistics(&self) -> SearchStatistics {

@@ -2,23 +2,24 @@
 
 use qcir_parse::Quantifier;
 
-use crate::abstraction::{Abstraction, Core};
+use crate::abstraction::{Abstraction, Refutation};
 use crate::exchange::Exchange;
 use crate::game::Game;
-use crate::graph::{Edge, Level};
-use crate::log::{Proof, Win};
 use crate::lookahead::Lookahead;
 use crate::options::{Options, Technique};
 use crate::play::Play;
 use crate::refine::Generaliser;
 use crate::statistics::{Progress, SearchStatistics};
-use crate::stop::{Stop, Stopped};
+use crate::wins::{Core, Reason, Win, WinId};
+use qbf_graph::{Edge, Level};
+use qbf_sat::{Stop, Stopped};
 
 /// The end of a search.
 #[derive(Clone, Debug)]
 pub(crate) struct Verdict {
     pub winner: Quantifier,
-    pub proof: Proof,
+    /// The win that says so. `None` if the matrix is a constant.
+    pub win: Option<WinId>,
     /// If the outer block has won: a core that its move satisfies.
     pub outer_core: Vec<Edge>,
 }
@@ -27,8 +28,9 @@ pub(crate) struct Search {
     pub game: Game,
     pub play: Play,
     /// By level; made when the level is first needed.
-    abstractions: Vec<Abstraction>,
-    generaliser: Generaliser,
+    pub abstractions: Vec<Abstraction>,
+    pub wins: Vec<Win>,
+    pub generaliser: Generaliser,
     lookahead: Option<Lookahead>,
     exchange: Exchange,
     pub options: Options,
@@ -40,6 +42,7 @@ impl Search {
     pub fn new(mut game: Game, exchange: Exchange, options: Options, progress: Progress) -> Self {
         Self {
             abstractions: Vec::new(),
+            wins: Vec::new(),
             generaliser: Generaliser::new(&game, &options),
             lookahead: options
                 .uses(Technique::Lookahead)
@@ -82,31 +85,23 @@ impl Search {
     ) -> Result<(Quantifier, Core), Stopped> {
         for level in start..self.game.blocks.len() as Level {
             stop.check()?;
-            let Some(mut core) =
-                self.propose(level, if level == 0 { pinned } else { &[] }, stop)?
-            else {
+            let pinned = if level == 0 { pinned } else { &[] };
+            let Some(Refutation { cube, step }) = self.propose(level, pinned, stop)? else {
                 continue;
             };
-            let winner = !self.game.player(level);
+            let mut core =
+                self.record(Win { guard: cube, level, reply: None, reason: Reason::Refuted(step) });
             if level == 0 {
                 // Only pinned edges are left, and they are given.
                 core.cube.clear();
-            } else {
-                let win = Win {
-                    worker: self.exchange.worker,
-                    guard: core.cube.clone(),
-                    level,
-                    reply: None,
-                };
-                core.proof = Proof::of_win(win, core.proof);
             }
-            return Ok((winner, core));
+            return Ok((!self.game.player(level), core));
         }
         let is_true =
             self.game.matrix == Edge::TRUE || self.play.holds(&self.game.graph, self.game.matrix);
         let winner = if is_true { Quantifier::Exists } else { Quantifier::Forall };
         let goal = Some(self.game.goal(winner)).filter(|goal| !goal.is_constant());
-        Ok((winner, Core { cube: Vec::from_iter(goal), proof: Proof::default() }))
+        Ok((winner, Core { cube: Vec::from_iter(goal), win: None }))
     }
 
     /// Makes the block's move, or returns the reason why it has none.
@@ -115,7 +110,7 @@ impl Search {
         level: Level,
         pinned: &[Edge],
         stop: &Stop,
-    ) -> Result<Option<Core>, Stopped> {
+    ) -> Result<Option<Refutation>, Stopped> {
         self.reach(level);
         self.statistics.sat_calls += 1;
         let (graph, abstraction) = (&self.game.graph, &mut self.abstractions[level as usize]);
@@ -140,25 +135,25 @@ impl Search {
             && preferred.is_empty()
             && let Some(lookahead) = self.lookahead.take()
         {
-            abstraction.encoding.forbid(graph, &[lookahead.switch], Proof::default());
+            abstraction.encoding.forbid(graph, &[lookahead.switch], None);
         }
         Ok(core)
     }
 
     /// Turns a win of the block's move into an entry of its strategy, and returns the guard.
     fn generalise(&mut self, level: Level, core: Core, stop: &Stop) -> Result<Core, Stopped> {
-        let (guard, reply) =
-            self.generaliser.generalise(&mut self.game, &mut self.play, level, core, stop)?;
-        debug_assert!(guard.cube.iter().all(|&edge| self.play.holds(&self.game.graph, edge)));
+        let win = self.generaliser.generalise(&mut self.game, &mut self.play, level, core, stop)?;
+        debug_assert!(win.guard.iter().all(|&edge| self.play.holds(&self.game.graph, edge)));
         self.statistics.function_moves +=
-            u64::from(reply.iter().any(|(_, function)| !function.is_constant()));
-        let win = Win {
-            worker: self.exchange.worker,
-            guard: guard.cube.clone(),
-            level,
-            reply: Some(reply),
-        };
-        Ok(Core { cube: guard.cube, proof: Proof::of_win(win, guard.proof) })
+            u64::from(win.reply.iter().flatten().any(|(_, function)| !function.is_constant()));
+        Ok(self.record(win))
+    }
+
+    fn record(&mut self, win: Win) -> Core {
+        let id = WinId::new(self.exchange.worker, self.wins.len());
+        let core = Core { cube: win.guard.clone(), win: Some(id) };
+        self.wins.push(win);
+        core
     }
 
     fn conclude(
@@ -170,8 +165,8 @@ impl Search {
         let outer_core = core.cube.clone();
         // The outer move is recorded even if any would do, as it must respect what was pinned.
         let owns_outer = self.game.blocks.first().is_some_and(|block| block.player == winner);
-        let proof = if owns_outer { self.generalise(0, core, stop)?.proof } else { core.proof };
-        Ok(Verdict { winner, proof, outer_core })
+        let win = if owns_outer { self.generalise(0, core, stop)?.win } else { core.win };
+        Ok(Verdict { winner, win, outer_core })
     }
 
     fn refine(&mut self, level: Level, guard: Core) {
@@ -179,7 +174,7 @@ impl Search {
         self.progress.count_refinement();
         self.exchange.send(&self.game.graph, level, &guard);
         let encoding = &mut self.abstractions[level as usize].encoding;
-        encoding.forbid(&self.game.graph, &guard.cube, guard.proof);
+        encoding.forbid(&self.game.graph, &guard.cube, guard.win.map(WinId::tag));
         if let (0, Some(lookahead)) = (level, &mut self.lookahead) {
             lookahead.add_copy(&mut self.game, &self.play, encoding);
         }
@@ -187,13 +182,17 @@ impl Search {
 
     /// Returns the outermost level above `current` whose move one of the guards refutes.
     fn import_guards(&mut self, mut current: Level) -> Level {
-        for (level, Core { cube, proof }) in self.exchange.receive(&mut self.game.graph) {
+        for (level, Core { cube, win }) in self.exchange.receive(&mut self.game.graph) {
             self.statistics.imported += 1;
             self.reach(level);
             if level < current && cube.iter().all(|&edge| self.play.holds(&self.game.graph, edge)) {
                 current = level;
             }
-            self.abstractions[level as usize].encoding.forbid(&self.game.graph, &cube, proof);
+            self.abstractions[level as usize].encoding.forbid(
+                &self.game.graph,
+                &cube,
+                win.map(WinId::tag),
+            );
         }
         current
     }

@@ -1,17 +1,15 @@
 //! The public face: a solver that can be asked again, and its answers.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-
 use qcir_parse::{Formula, Quantifier, Var};
 
-use crate::graph::{Edge, Node};
 use crate::options::Options;
-use crate::portfolio::Portfolio;
+use crate::portfolio::{Portfolio, Shared};
 use crate::preprocess::preprocess;
 use crate::search::Verdict;
 use crate::statistics::{Progress, Statistics};
-use crate::stop::{Stop, Stopped};
 use crate::strategy::Strategy;
+use qbf_graph::{Edge, Node};
+use qbf_sat::{Stop, Stopped};
 
 /// Why a call gave no answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -31,17 +29,6 @@ pub enum SolveError {
 impl From<Stopped> for SolveError {
     fn from(Stopped: Stopped) -> Self {
         Self::Stopped
-    }
-}
-
-/// Shared with the solutions, which read their strategies from it on demand. Graphs only grow, so
-/// later calls do not disturb an earlier solution.
-#[derive(Clone)]
-struct Shared(Arc<Mutex<Portfolio>>);
-
-impl Shared {
-    fn lock(&self) -> MutexGuard<'_, Portfolio> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -154,10 +141,10 @@ impl<'a> Solver<'a> {
             return Ok(shared.clone());
         }
         self.statistics = Statistics::default();
-        let (game, eliminated) =
+        let (game, stages) =
             preprocess(self.formula, &self.options, frozen, &mut self.statistics, stop)?;
-        let portfolio = Portfolio::new(game, eliminated, &self.options, &self.progress);
-        let shared = Shared(Arc::new(Mutex::new(portfolio)));
+        let portfolio = Portfolio::new(game, stages, &self.options, &self.progress);
+        let shared = Shared::new(portfolio);
         self.portfolio = Some((shared.clone(), frozen));
         Ok(shared)
     }
@@ -187,13 +174,13 @@ impl Solution {
     pub fn outer_assignment(&self) -> Option<Vec<(Var, bool)>> {
         let outer = self.outer.as_ref()?;
         let mut values = vec![false; self.players.len()];
-        self.strategy().play(&mut values);
+        Strategy::of_outer_block(&self.shared, &self.verdict, &self.players).play(&mut values);
         Some(outer.iter().map(|&var| (var, values[var.index()])).collect())
     }
 
     /// Builds the winner's strategy, in time linear in the wins that the verdict rests on.
     pub fn strategy(&self) -> Strategy {
-        self.shared.lock().strategy(&self.verdict, &self.players)
+        Strategy::new(&self.shared, &self.verdict, &self.players)
     }
 }
 
@@ -212,6 +199,7 @@ pub fn solve(formula: &Formula, options: &Options) -> Result<Solution, SolveErro
 pub fn summarize(formula: &Formula) -> Statistics {
     let mut statistics = Statistics::default();
     // Nothing stops this run, so it cannot fail.
-    preprocess(formula, &Options::default(), false, &mut statistics, &Stop::default()).ok();
+    let options = Options { proofs: false, ..Options::default() };
+    preprocess(formula, &options, false, &mut statistics, &Stop::default()).ok();
     statistics
 }

@@ -2,7 +2,7 @@
 
 use std::ops::{BitAnd, Not};
 
-use crate::aig::{Aig, Lit};
+use qbf_graph::{Edge, Graph};
 
 /// A truth table of `64 * W` rows.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,33 +50,35 @@ impl<const W: usize> Not for Table<W> {
 
 /// Sets the function to `value` wherever both literals hold, before any later step applies.
 struct Step {
-    term: [Lit; 2],
+    term: [Edge; 2],
     value: bool,
 }
 
 /// A literal that equals `target`, made with at most `gates` new gates, if a greedy search finds
 /// one. Each step takes the divisor, or else the pair, that settles most rows at one value.
+///
+/// Also returns the gates that the result is made of, some of which may have been there before.
 pub(super) fn express<const W: usize>(
-    aig: &mut Aig,
+    graph: &mut Graph,
     target: Table<W>,
-    divisors: &[(Lit, Table<W>)],
+    divisors: &[(Edge, Table<W>)],
     mut gates: usize,
-) -> Option<Lit> {
+) -> Option<(Edge, Vec<Edge>)> {
     let mut open = [!target, target];
     let mut steps = Vec::new();
     let last = loop {
         if let Some(value) =
             [false, true].into_iter().find(|&value| open[usize::from(!value)] == Table::EMPTY)
         {
-            break Lit::FALSE.negate_if(value);
+            break Edge::FALSE.negate_if(value);
         }
         if let Some(&(lit, _)) =
             divisors.iter().find(|(_, table)| table.misses(&open[0]) && (!*table).misses(&open[1]))
         {
             break lit;
         }
-        let mut best = (0, Table::EMPTY, Step { term: [Lit::TRUE; 2], value: false });
-        let mut offer = |term: [Lit; 2], table: Table<W>, weight: u32| {
+        let mut best = (0, Table::EMPTY, Step { term: [Edge::TRUE; 2], value: false });
+        let mut offer = |term: [Edge; 2], table: Table<W>, weight: u32| {
             for value in [false, true] {
                 let (settled, other) = (open[usize::from(value)], open[usize::from(!value)]);
                 if table.misses(&other) {
@@ -90,7 +92,7 @@ pub(super) fn express<const W: usize>(
         };
         let is_mixed = |table: &Table<W>| open.iter().all(|rows| !table.misses(rows));
         for (index, &(first, table)) in divisors.iter().enumerate().filter(|_| gates >= 1) {
-            offer([first, Lit::TRUE], table, 2);
+            offer([first, Edge::TRUE], table, 2);
             if gates >= 2 && is_mixed(&table) {
                 divisors[..index]
                     .iter()
@@ -98,12 +100,19 @@ pub(super) fn express<const W: usize>(
             }
         }
         let (1.., table, step) = best else { return None };
-        gates -= if step.term[1] == Lit::TRUE { 1 } else { 2 };
+        gates -= if step.term[1] == Edge::TRUE { 1 } else { 2 };
         open = open.map(|rows| rows & !table);
         steps.push(step);
     };
-    Some(steps.iter().rev().fold(last, |rest, &Step { term: [first, second], value }| {
-        let term = aig.and(first, second);
-        aig.and(!term, rest.negate_if(value)).negate_if(value)
-    }))
+    let mut made = Vec::new();
+    let mut and = |left: Edge, right: Edge| {
+        let gate = graph.plain_and(left, right);
+        made.extend((gate != left && gate != right).then_some(gate));
+        gate
+    };
+    let result = steps.iter().rev().fold(last, |rest, &Step { term: [first, second], value }| {
+        let term = and(first, second);
+        and(!term, rest.negate_if(value)).negate_if(value)
+    });
+    Some((result, made))
 }

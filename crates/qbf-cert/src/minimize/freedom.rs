@@ -1,52 +1,62 @@
 //! Resubstitution with the freedom that the formula leaves: a gate may become any other signal,
 //! even one with a different function, as long as the strategy still wins every play.
 
+use qbf_graph::{Edge, Encoding, Graph, Node};
+use qbf_sat::{Answer, Settings, Stop};
 use qcir_parse::Formula;
 use rustc_hash::FxHashMap;
 
-use super::Deadline;
 use super::goal::Goal;
 use super::oracle::{Oracle, Signature, both, signed};
-use crate::aig::{Aig, Lit};
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, Ports, gates_below};
+use crate::history::Basis;
 
-const CONFLICTS: u32 = 5000;
+const CONFLICTS: u64 = 5000;
 /// How many replacements are tried for one gate.
 const ATTEMPTS: usize = 4;
 
 /// Rejected changes, and the copies of the goal that tested them, stay in the graph as garbage.
-struct Trial {
-    aig: Aig,
-    outputs: Vec<Lit>,
+struct Trial<'a> {
+    graph: Graph,
+    inputs: usize,
+    outputs: Vec<Edge>,
     /// The gates below the outputs, in order.
-    gates: Vec<(usize, [Lit; 2])>,
-    goal: Goal,
-    oracle: Oracle,
+    gates: Vec<(Node, [Edge; 2])>,
+    goal: Goal<'a>,
+    oracle: Oracle<'a>,
 }
 
-pub(super) fn exploit(circuit: &Circuit, formula: &Formula, deadline: Deadline) -> Circuit {
+/// The changes void the solver's proof, so only a circuit is touched that one short SAT call shows
+/// to win. That call is then the new proof.
+pub(super) fn exploit(
+    circuit: &Circuit,
+    formula: &Formula,
+    ports: &Ports,
+    stop: &Stop,
+) -> Option<(Circuit, Basis)> {
     let mut trial = Trial {
-        aig: circuit.aig.clone(),
+        graph: circuit.graph.clone(),
+        inputs: circuit.inputs,
         outputs: circuit.outputs.clone(),
         gates: Vec::new(),
-        goal: Goal::new(formula, circuit),
-        oracle: Oracle::new(circuit.aig.inputs, deadline),
+        goal: Goal::new(formula, ports),
+        oracle: Oracle::new(circuit.inputs, false, stop),
     };
-    // The changes void the hints, so only a certificate that is easy without them is touched.
     if !trial.wins(&circuit.outputs) {
-        return circuit.clone();
+        return None;
     }
-    let mut blocks = circuit.input_blocks(formula);
-    circuit.aig.extend_blocks(&mut blocks);
-    let mut needed = trial.collect_gates();
+    let (mut needed, level) =
+        (trial.collect_gates(), |node: Node| circuit.graph.level(node.is(true)));
     // Downwards, since a change renumbers only what lies above it, and frees what lies below.
-    for gate in (1 + circuit.aig.inputs..circuit.aig.len()).rev() {
+    for gate in circuit.graph.nodes().skip(1 + circuit.inputs).rev() {
         for _ in 0..ATTEMPTS {
-            if !needed[gate] || deadline.has_passed() {
+            if !needed[gate.index()] || stop.check().is_err() {
                 break;
             }
-            let signals = (0..gate)
-                .filter(|&node| (needed[node] || node == 0) && blocks[node] <= blocks[gate]);
+            let is_usable = |&node: &Node| {
+                (needed[node.index()] || node.index() == 0) && level(node) <= level(gate)
+            };
+            let signals = circuit.graph.nodes().take(gate.index()).filter(is_usable);
             let Some(replacement) = trial.replacement(gate, signals) else { break };
             let (models, outputs) = (trial.oracle.models, trial.outputs_with(gate, replacement));
             if trial.wins(&outputs) {
@@ -58,31 +68,53 @@ pub(super) fn exploit(circuit: &Circuit, formula: &Formula, deadline: Deadline) 
             }
         }
     }
-    Circuit { aig: trial.aig, outputs: trial.outputs, hints: Vec::new(), ..circuit.clone() }
+    (trial.outputs != circuit.outputs).then(|| trial.conclude())?
 }
 
-impl Trial {
+impl Trial<'_> {
     /// Returns by node whether an output needs it.
     fn collect_gates(&mut self) -> Vec<bool> {
-        let needed = self.aig.reached(self.outputs.iter().copied());
-        self.gates = self.aig.gates().filter(|&(node, _)| needed[node]).collect();
-        needed
+        self.gates = gates_below(&self.graph, &self.outputs);
+        self.graph.reached(&self.outputs)
     }
 
-    fn wins(&mut self, outputs: &[Lit]) -> bool {
-        let goal = self.goal.copy_into(&mut self.aig, outputs);
-        self.oracle.refutes(&self.aig, &[!goal], CONFLICTS)
+    fn wins(&mut self, outputs: &[Edge]) -> bool {
+        let goal = self.goal.edge().through(&self.goal.copy_into(&mut self.graph, outputs));
+        self.oracle.refute(&self.graph, [&[!goal]], CONFLICTS).is_some()
+    }
+
+    /// The circuit without garbage, and a refutation that needs nothing learnt from other circuits.
+    fn conclude(self) -> Option<(Circuit, Basis)> {
+        let messy = Circuit { graph: self.graph, inputs: self.inputs, outputs: self.outputs };
+        let (mut graph, mut images) = messy.blank();
+        for (gate, [left, right]) in self.gates {
+            images[gate.index()] = graph.plain_and(left.through(&images), right.through(&images));
+        }
+        let mut circuit = messy.moved(graph, &images);
+        let images = self.goal.copy_into(&mut circuit.graph, &circuit.outputs);
+        let mut encoding = Encoding::new(0, Settings::logging(true));
+        encoding.require(&circuit.graph, !self.goal.edge().through(&images), None);
+        let Ok(Answer::Unsatisfiable(_, conclusion)) =
+            encoding.sat.solve(&[], CONFLICTS, &Stop::default())
+        else {
+            return None;
+        };
+        let Goal { graph, matrix, .. } = self.goal;
+        Some((
+            circuit,
+            Basis::Refutation { graph, matrix, images, solver: encoding.into(), conclusion },
+        ))
     }
 
     /// The first signal that agrees with the gate in all simulated plays that the gate decides.
-    fn replacement(&mut self, gate: usize, signals: impl Iterator<Item = usize>) -> Option<Lit> {
-        let Self { aig, oracle, .. } = self;
-        let own = oracle.signature(aig, Lit::of(gate));
-        let mut flipped = FxHashMap::from_iter([(gate, signed(own, Lit::TRUE))]);
+    fn replacement(&mut self, gate: Node, signals: impl Iterator<Item = Node>) -> Option<Edge> {
+        let Self { graph, oracle, .. } = self;
+        let own = oracle.signature(graph, gate.is(true));
+        let mut flipped = FxHashMap::from_iter([(gate, signed(own, Edge::TRUE))]);
         let mut value =
-            |flipped: &FxHashMap<usize, Signature>, lit: Lit| match flipped.get(&lit.node()) {
-                Some(&signature) => signed(signature, lit),
-                None => oracle.signature(aig, lit),
+            |flipped: &FxHashMap<Node, Signature>, edge: Edge| match flipped.get(&edge.node()) {
+                Some(&signature) => signed(signature, edge),
+                None => oracle.signature(graph, edge),
             };
         for &(node, operands) in self.gates.iter().filter(|&&(node, _)| node > gate) {
             if operands.iter().any(|operand| flipped.contains_key(&operand.node())) {
@@ -90,21 +122,23 @@ impl Trial {
                     .insert(node, both(value(&flipped, operands[0]), value(&flipped, operands[1])));
             }
         }
-        let play = (1..=aig.inputs).map(Lit::of).chain(self.outputs.iter().copied());
-        let decided = signed(self.goal.simulate(play.map(|lit| value(&flipped, lit))), Lit::TRUE);
-        let mut lits = signals.flat_map(|node| [Lit::of(node), !Lit::of(node)]);
-        lits.find(|&lit| both(oracle.signature(aig, lit), decided) == both(own, decided))
+        let inputs = (0..self.inputs).map(|input| Node::of_variable(input).is(true));
+        let play = inputs.chain(self.outputs.iter().copied());
+        let decided =
+            signed(self.goal.simulate(play.map(|edge| value(&flipped, edge))), Edge::TRUE);
+        let mut edges = signals.flat_map(|node| [node.is(true), node.is(false)]);
+        edges.find(|&edge| both(oracle.signature(graph, edge), decided) == both(own, decided))
     }
 
-    fn outputs_with(&mut self, gate: usize, replacement: Lit) -> Vec<Lit> {
+    fn outputs_with(&mut self, gate: Node, replacement: Edge) -> Vec<Edge> {
         let mut images = FxHashMap::from_iter([(gate, replacement)]);
-        let image = |images: &FxHashMap<usize, Lit>, lit: Lit| {
-            images.get(&lit.node()).map_or(lit, |image| image.negate_if(lit.is_negated()))
+        let image = |images: &FxHashMap<Node, Edge>, edge: Edge| {
+            images.get(&edge.node()).map_or(edge, |image| image.negate_if(edge.is_negated()))
         };
         for &(node, operands) in self.gates.iter().filter(|&&(node, _)| node > gate) {
             let [left, right] = operands.map(|operand| image(&images, operand));
             if [left, right] != operands {
-                images.insert(node, self.aig.and(left, right));
+                images.insert(node, self.graph.minimal_and(left, right));
             }
         }
         self.outputs.iter().map(|&output| image(&images, output)).collect()

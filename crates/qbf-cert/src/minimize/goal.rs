@@ -1,65 +1,52 @@
 //! The winner's goal as a graph of its own, so that no change to a circuit can touch it.
 
-use qcir_parse::{Formula, GateKind, Node, Quantifier};
+use qbf_graph::{Edge, Graph, Node};
+use qcir_parse::{Formula, Quantifier};
 
-use super::oracle::{Signature, both, signed};
-use crate::aig::{Aig, Lit};
-use crate::circuit::Circuit;
+use super::oracle::{Signature, signed, simulate};
+use crate::circuit::Ports;
 
-/// The graph's inputs are the circuit's inputs, and then its outputs.
-pub(super) struct Goal {
-    aig: Aig,
-    root: Lit,
+pub(super) struct Goal<'a> {
+    ports: &'a Ports,
+    /// The formula's graph and matrix.
+    pub graph: Graph,
+    pub matrix: Edge,
+    gates: Vec<Node>,
 }
 
-impl Goal {
-    pub fn new(formula: &Formula, circuit: &Circuit) -> Self {
-        let mut aig = Aig::new(formula.vars().len());
-        let mut vars = vec![Lit::FALSE; aig.inputs];
-        for (var, node) in circuit.input_vars.iter().chain(&circuit.output_vars).zip(1..) {
-            vars[var.index()] = Lit::of(node);
-        }
-        let lit = |gates: &[Lit], lit: qcir_parse::Lit| match lit.node() {
-            Node::Var(var) => vars[var.index()].negate_if(lit.is_negated()),
-            Node::Gate(index) => gates[index].negate_if(lit.is_negated()),
-        };
-        let mut gates = Vec::new();
-        for gate in formula.gates() {
-            let operands: Vec<Lit> =
-                gate.operands.iter().map(|&operand| lit(&gates, operand)).collect();
-            gates.push(match gate.kind {
-                GateKind::And => {
-                    operands.iter().fold(Lit::TRUE, |all, &operand| aig.and(all, operand))
-                }
-                GateKind::Or => {
-                    !operands.iter().fold(Lit::TRUE, |all, &operand| aig.and(all, !operand))
-                }
-                GateKind::Xor => aig.ite(operands[0], !operands[1], operands[1]),
-                GateKind::Ite => aig.ite(operands[0], operands[1], operands[2]),
-            });
-        }
-        let root = lit(&gates, formula.output()).negate_if(circuit.winner == Quantifier::Forall);
-        Self { aig, root }
+impl<'a> Goal<'a> {
+    pub fn new(formula: &Formula, ports: &'a Ports) -> Self {
+        let (graph, matrix) = Graph::of_formula(formula);
+        let mut gates = graph.cone(&[matrix]);
+        gates.retain(|&node| graph.is_gate(node));
+        Self { ports, graph, matrix, gates }
     }
 
-    /// The literal of the circuit's graph that says these outputs win the play.
-    pub fn copy_into(&self, aig: &mut Aig, outputs: &[Lit]) -> Lit {
-        let mut images: Vec<Lit> =
-            (0..=aig.inputs).map(Lit::of).chain(outputs.iter().copied()).collect();
-        for (_, [left, right]) in self.aig.gates() {
-            images.push(aig.and(left.through(&images), right.through(&images)));
+    /// The edge that says the winner wins the play.
+    pub fn edge(&self) -> Edge {
+        self.matrix.negate_if(self.ports.winner == Quantifier::Forall)
+    }
+
+    /// Copies the matrix into a circuit's graph with these outputs put in, and returns the images.
+    pub fn copy_into(&self, circuit: &mut Graph, outputs: &[Edge]) -> Vec<Edge> {
+        let mut images = self.ports.images(outputs);
+        images.resize(self.graph.len(), Edge::FALSE);
+        for &gate in &self.gates {
+            let link = |all, operand: &Edge| circuit.minimal_and(all, operand.through(&images));
+            images[gate.index()] = self.graph.operands(gate).iter().fold(Edge::TRUE, link);
         }
-        self.root.through(&images)
+        images
     }
 
     /// The plays that are won, given the values of the circuit's inputs and outputs in them.
     pub fn simulate(&self, play: impl Iterator<Item = Signature>) -> Signature {
-        let mut values: Vec<Signature> =
-            std::iter::once(Signature::default()).chain(play).collect();
-        for (_, operands) in self.aig.gates() {
-            let [left, right] = operands.map(|operand| signed(values[operand.node()], operand));
-            values.push(both(left, right));
+        let mut values = vec![Signature::default(); self.graph.len()];
+        for (var, signature) in self.ports.inputs.iter().chain(&self.ports.outputs).zip(play) {
+            values[1 + var.index()] = signature;
         }
-        signed(values[self.root.node()], self.root)
+        for &gate in &self.gates {
+            values[gate.index()] = simulate(&self.graph, gate, &values);
+        }
+        signed(values[self.matrix.node().index()], self.edge())
     }
 }

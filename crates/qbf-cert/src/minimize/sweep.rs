@@ -1,54 +1,50 @@
 //! SAT sweeping: merging nodes that simulation suggests and SAT proves equal.
 
-use qcir_parse::Formula;
+use qbf_graph::{Edge, Node};
+use qbf_sat::Stop;
 use rustc_hash::FxHashMap;
 
-use super::Deadline;
-use super::oracle::{Oracle, Signature};
-use crate::aig::{Aig, Lit};
+use super::oracle::Oracle;
 use crate::circuit::Circuit;
+use crate::history::{Change, Reason, Rewriting};
 
-const CONFLICTS: u32 = 300;
+const CONFLICTS: u64 = 300;
 /// How many earlier nodes with the same random values a node is compared with.
 const TWINS: usize = 32;
 
-pub(super) fn sweep(circuit: &Circuit, formula: &Formula, deadline: Deadline) -> Circuit {
-    let needed = circuit.aig.reached(circuit.outputs.iter().copied());
-    let (mut aig, mut images) = (Aig::new(circuit.aig.inputs), circuit.aig.identity());
-    let (mut oracle, mut blocks) =
-        (Oracle::new(aig.inputs, deadline), circuit.input_blocks(formula));
+pub(super) fn sweep(circuit: &Circuit, stop: &Stop) -> (Circuit, Rewriting) {
+    let ((mut graph, mut images), mut changes) = (circuit.blank(), Vec::new());
+    let mut oracle = Oracle::new(circuit.inputs, true, stop);
     // Keyed by the word that models leave alone, with signs chosen to make its last bit zero.
-    let mut classes = FxHashMap::<u64, Vec<Lit>>::default();
-    for node in (0..circuit.aig.len()).filter(|&node| needed[node] || node == 0) {
-        let fresh = aig.len();
-        if let Some([left, right]) = circuit.aig.operands(node) {
-            images[node] = aig.and(left.through(&images), right.through(&images));
-            if aig.len() == fresh || deadline.has_passed() {
+    let mut classes = FxHashMap::<u64, Vec<Edge>>::default();
+    let mut cone = circuit.graph.cone(&circuit.outputs);
+    cone.retain(|node| node.index() > 0);
+    for node in [Node::default()].into_iter().chain(cone) {
+        let fresh = graph.len();
+        if let Some([left, right]) = circuit.graph.pair(node) {
+            images[node.index()] = graph.minimal_and(left.through(&images), right.through(&images));
+            if graph.len() == fresh || stop.check().is_err() {
                 continue;
             }
         }
-        aig.extend_blocks(&mut blocks);
-        let flipped = oracle.signature(&aig, images[node])[0] & 1 == 1;
-        let own = images[node].negate_if(flipped);
-        let class = classes.entry(oracle.signature(&aig, own)[0]).or_default();
-        let is_equal = |twin: &Lit| {
-            let [mine, theirs]: [Signature; 2] =
-                [own, *twin].map(|lit| oracle.signature(&aig, lit));
-            mine == theirs
-                && blocks[twin.node()] <= blocks[own.node()]
-                && oracle.refutes(&aig, &[own, !*twin], CONFLICTS)
-                && oracle.refutes(&aig, &[!own, *twin], CONFLICTS)
+        let copy = images[node.index()];
+        let flipped = oracle.signature(&graph, copy)[0] & 1 == 1;
+        let own = copy.negate_if(flipped);
+        let class = classes.entry(oracle.signature(&graph, own)[0]).or_default();
+        let prove_equal = |&twin: &Edge| {
+            let is_candidate = oracle.signature(&graph, own) == oracle.signature(&graph, twin)
+                && graph.level(twin) <= graph.level(own);
+            let differences = [&[own, !twin][..], &[!own, twin]];
+            Some((twin, is_candidate.then(|| oracle.refute(&graph, differences, CONFLICTS))??))
         };
-        match class
-            .iter()
-            .take(1)
-            .chain(class.iter().skip(1).rev().take(TWINS))
-            .copied()
-            .find(is_equal)
-        {
-            Some(twin) => images[node] = twin.negate_if(flipped),
+        let mut twins = class.iter().take(1).chain(class.iter().skip(1).rev().take(TWINS));
+        match twins.find_map(prove_equal) {
+            Some((twin, (solver, steps))) => {
+                images[node.index()] = twin.negate_if(flipped);
+                changes.push(Change { gate: node, copy, reason: Reason::Sat(solver, steps) });
+            }
             None => class.push(own),
         }
     }
-    circuit.moved(aig, images, &needed)
+    (circuit.moved(graph, &images), Rewriting { images, changes, solvers: oracle.into_solvers() })
 }

@@ -11,10 +11,11 @@ use std::collections::VecDeque;
 use qcir_parse::Quantifier;
 
 use super::Preprocessor;
-use super::forcing::{Forcing, Ready};
+use super::elimination::Elimination;
+use super::forcing::{Definition, Forcing, Ready};
 use super::occurrences::Occurrences;
-use crate::graph::{Edge, Graph, Node, Substitution};
-use crate::stop::Stopped;
+use qbf_graph::{Edge, Graph, Node, Substitution};
+use qbf_sat::Stopped;
 
 /// The most that a one-sided definition may copy, in operands.
 const MAX_COPIED: usize = 30;
@@ -41,14 +42,7 @@ struct Pass<'a, 'b> {
     variables: Vec<Variable>,
     queue: VecDeque<Node>,
     substitution: Substitution,
-    found: Found,
-}
-
-#[derive(Default)]
-struct Found {
-    definitions: Vec<(Node, Edge)>,
-    /// The constraints that the definitions satisfy.
-    satisfied: Vec<usize>,
+    found: Vec<Definition>,
 }
 
 impl Preprocessor<'_> {
@@ -59,7 +53,7 @@ impl Preprocessor<'_> {
         let (goal, graph) = (self.game.goal(player), &mut self.game.graph);
         let Some(occurrences) = Occurrences::new(graph, goal, &inputs) else { return Ok(()) };
         let mut forcing = Forcing::new(graph, self.stop);
-        let mut best = Found::default();
+        let mut best = Vec::new();
         // Encoders number the inputs of a circuit first or last, and inputs occur most often.
         for attempt in 0..3 {
             match attempt {
@@ -68,24 +62,24 @@ impl Preprocessor<'_> {
                 _ => inputs.sort_by_key(|&input| Reverse(occurrences.of(input).len())),
             }
             let found = Pass::new(graph, &occurrences, &mut forcing).run(&inputs)?;
-            let is_final = found.definitions.len() == inputs.len()
-                || found.definitions.is_empty() && attempt > 0;
-            if found.definitions.len() > best.definitions.len() {
+            let is_final = found.len() == inputs.len() || found.is_empty() && attempt > 0;
+            if found.len() > best.len() {
                 best = found;
             }
             if is_final {
                 break;
             }
         }
-        let Found { mut definitions, satisfied } = best;
-        if definitions.is_empty() {
+        if best.is_empty() {
             return Ok(());
         }
-        definitions.sort_by_key(|&(variable, _)| graph.level(variable.is(true)));
-        let goal = occurrences.constraints.goal_without(graph, &satisfied);
-        self.game.set_goal(player, goal);
-        self.statistics.defined += definitions.len() as u64;
-        self.eliminate(&definitions);
+        best.sort_by_key(|definition| graph.level(definition.variable.is(true)));
+        self.statistics.defined += best.len() as u64;
+        let functions: Vec<_> = best.iter().map(|found| (found.variable, found.function)).collect();
+        let (images, rules) = self.substitution(&functions);
+        let graph = &mut self.game.graph;
+        let (goal, why) = Elimination::new(graph, occurrences, best, images, self.keeps_proofs);
+        self.commit(goal.negate_if(player == Quantifier::Forall), rules, why);
         Ok(())
     }
 }
@@ -103,21 +97,21 @@ impl<'a, 'b> Pass<'a, 'b> {
             variables: occurrences.helps.iter().map(variable).collect(),
             queue: VecDeque::new(),
             substitution: Substitution::default(),
-            found: Found::default(),
+            found: Vec::new(),
             graph,
             occurrences,
             forcing,
         }
     }
 
-    fn run(mut self, inputs: &[Node]) -> Result<Found, Stopped> {
+    fn run(mut self, inputs: &[Node]) -> Result<Vec<Definition>, Stopped> {
         (0..self.open.len()).for_each(|constraint| self.offer(constraint));
         for &input in inputs {
             while let Some(variable) = self.queue.pop_front() {
-                if let Some(function) = self.define(variable)? {
+                if let Some(definition @ Definition { function, .. }) = self.define(variable)? {
                     self.variables[variable.index()].constant =
                         function.is_constant().then_some(function);
-                    self.found.definitions.push((variable, function));
+                    self.found.push(definition);
                     self.settle(variable);
                 }
             }
@@ -168,25 +162,24 @@ impl<'a, 'b> Pass<'a, 'b> {
         }
     }
 
-    fn define(&mut self, variable: Node) -> Result<Option<Edge>, Stopped> {
+    fn define(&mut self, variable: Node) -> Result<Option<Definition>, Stopped> {
         let state = &mut self.variables[variable.index()];
         state.is_queued = false;
         if state.is_settled || !self.forcing.spend(state.ready.len()) {
             return Ok(None);
         }
-        let satisfied = &mut self.found.satisfied;
         if state.forced == u64::MAX
-            && let Some(function) =
-                self.forcing.unique_value(self.graph, &mut state.ready, satisfied)?
+            && let Some(definition) =
+                self.forcing.unique_value(self.graph, variable, &mut state.ready)?
         {
-            return Ok(Some(function));
+            return Ok(Some(definition));
         }
         // A value that helps nowhere else need only be taken where it is forced.
         let two_sided = state.ready.iter().filter(|ready| !ready.demands.contains(&Edge::TRUE));
         let is_cheap = two_sided.map(|ready| ready.size).sum::<usize>() <= MAX_COPIED;
         let idle = state.waiting.iter().position(|&count| count == 0).filter(|_| is_cheap);
         Ok(idle.map(|value| {
-            Forcing::only_where_forced(self.graph, &state.ready, value == 1, satisfied)
+            Forcing::only_where_forced(self.graph, variable, &state.ready, value == 1)
         }))
     }
 }

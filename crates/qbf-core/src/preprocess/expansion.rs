@@ -7,22 +7,19 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::{Preprocessor, Rule};
-use crate::encoding::Encoding;
+use super::Preprocessor;
+use super::stage::{Justification, Rule, StageProof, nth_move};
 use crate::game::{Block, Game};
-use crate::graph::{Edge, Graph, Level, Node, Substitution, Translation};
-use crate::sat::Answer;
-use crate::stop::{Stop, Stopped};
+use qbf_graph::Encoding;
+use qbf_graph::{Edge, Graph, Level, Node, Substitution};
+use qbf_proof::Window;
+use qbf_sat::Answer;
+use qbf_sat::{Stop, Stopped};
 
 const MAX_VARIABLES: usize = 8;
 const MAX_BRANCHES: usize = 8;
 /// The largest product of copies and the size of what is copied.
 const MAX_WORK: usize = 2_000_000;
-
-/// A move of a block by its number, whose bit `i` is the value of variable `i`.
-pub(crate) fn nth_move(variables: &[Node], bits: usize) -> impl Iterator<Item = (Node, bool)> {
-    variables.iter().enumerate().map(move |(position, &node)| (node, bits >> position & 1 == 1))
-}
 
 impl Preprocessor<'_> {
     pub(super) fn expand_innermost(&mut self) -> Result<bool, Stopped> {
@@ -30,7 +27,7 @@ impl Preprocessor<'_> {
             return Ok(false);
         }
         // Sizes must not count what failed passes have left behind. This may change the blocks.
-        self.game = self.game.rebuilt(self.frozen, Graph::new);
+        self.rebuild(Graph::new);
         let is_cheap = |block: &Block| self.game.graph.size() << block.variables.len() <= MAX_WORK;
         let Some(Block { player, variables }) =
             small_innermost(&self.game).cloned().filter(is_cheap)
@@ -39,17 +36,59 @@ impl Preprocessor<'_> {
         };
         let (goal, level) = (self.game.goal(player), self.game.blocks.len() as Level - 1);
         let mut expanded = self.game.clone();
-        let reachable = some_move(&mut expanded.graph, goal, level, &variables, self.stop)?;
-        expanded.set_goal(player, reachable);
-        let expanded = expanded.rebuilt(self.frozen, Graph::new);
-        if !pays(&self.game.graph, &expanded.graph, level) {
+        let Copies { result, conditions, gates } =
+            some_move(&mut expanded.graph, goal, level, &variables, self.stop)?;
+        expanded.set_goal(player, result);
+        let next = expanded.rebuilt(self.frozen, Graph::new);
+        if !is_worthwhile(&self.game.graph, &next.0.graph, level) {
             return Ok(false);
         }
-        let goal = Translation::default().copy(&self.game.graph, goal, &mut self.eliminated.graph);
+        let matrices = [self.game.matrix, expanded.matrix];
         self.game = expanded;
         self.statistics.expanded += variables.len() as u64;
-        self.eliminated.rules.push((player, Rule::Search { variables, goal }));
+        let rules = vec![(player, Rule::Choice { variables, conditions })];
+        self.advance(next, matrices, rules, Some(Box::new(Expansion { gates })));
         Ok(true)
+    }
+}
+
+struct Expansion {
+    /// The gates that the quantifier has passed, in all their copies.
+    gates: Vec<Edge>,
+}
+
+impl Justification for Expansion {
+    fn prove(&self, proof: &mut StageProof<'_, '_>) {
+        let StageProof { writer, named, loser, goals: [before, after], rules } = proof;
+        let [(player, Rule::Choice { variables, conditions })] = rules else {
+            unreachable!("an expansion has one rule")
+        };
+        if player != loser {
+            let some_holds = conditions.iter().copied().chain([*after]).collect();
+            writer.prove_locally(named, &self.gates, &[some_holds]);
+            return;
+        }
+        let each_suffices: Vec<_> = conditions.iter().map(|&copy| vec![!copy, *after]).collect();
+        writer.prove_locally(named, &self.gates, &each_suffices);
+        let [before, after] = [*before, *after].map(|goal| writer.name_of(named, goal));
+        for (bits, &condition) in conditions.iter().enumerate() {
+            let (mut clause, mut pairs) = (vec![writer.name_of(named, condition)], Vec::new());
+            for (variable, value) in nth_move(variables, bits) {
+                clause.push(writer.name_of(named, variable.is(!value)));
+                pairs.push(
+                    [variable.is(true), Edge::constant(value)]
+                        .map(|edge| writer.name_of(named, edge)),
+                );
+            }
+            writer.substitute(&clause, None, &mut pairs, 0, &[!before]);
+        }
+        let mut window = Window::default();
+        window.splits = variables.iter().map(|node| writer.name_of(named, node.is(true))).collect();
+        writer.lemma(&[after], &mut window);
+    }
+
+    fn substitutes(&self) -> bool {
+        true
     }
 }
 
@@ -61,7 +100,7 @@ fn small_innermost(game: &Game) -> Option<&Block> {
 
 /// Whether an expansion hardly grows the graph, or else puts a good part of the growth well outside
 /// the expanded level, where it gives the outer blocks new things to talk about.
-fn pays(before: &Graph, after: &Graph, level: Level) -> bool {
+fn is_worthwhile(before: &Graph, after: &Graph, level: Level) -> bool {
     let size_below = |graph: &Graph, limit: Level| -> usize {
         let nodes = (0..graph.len()).map(Node::from_index);
         nodes
@@ -74,7 +113,17 @@ fn pays(before: &Graph, after: &Graph, level: Level) -> bool {
     2 * all <= size_below(before, level + 1) || 10 * outer >= 3 * all
 }
 
-/// The condition that some move satisfies the goal. The quantifier is first pushed inwards as far
+/// What expansion has added to a graph.
+struct Copies {
+    /// The condition that some move satisfies the goal.
+    result: Edge,
+    /// By move: the goal with that move put in.
+    conditions: Vec<Edge>,
+    /// The gates in which the result and the conditions differ.
+    gates: Vec<Edge>,
+}
+
+/// Builds the condition that some move satisfies the goal. The quantifier is first pushed inwards as far
 /// as it goes, so that what all copies share stays outside them.
 fn some_move(
     graph: &mut Graph,
@@ -82,7 +131,7 @@ fn some_move(
     level: Level,
     variables: &[Node],
     stop: &Stop,
-) -> Result<Edge, Stopped> {
+) -> Result<Copies, Stopped> {
     // The edges that the quantifier reaches, with their copies where it stops.
     let mut reached = BTreeMap::<Edge, Option<Vec<Edge>>>::new();
     let mut stack = vec![goal];
@@ -94,17 +143,17 @@ fn some_move(
             stack.extend(operands.map(|operand| operand.negate_if(edge.is_negated())));
         }
     }
-    let mut substitution = Substitution::default();
+    let (mut substitution, mut conditions, mut gates) =
+        (Substitution::default(), Vec::new(), Vec::new());
     for bits in 0..1 << variables.len() {
         substitution.clear();
         for (variable, value) in nth_move(variables, bits) {
             substitution.set(variable, Edge::constant(value));
         }
         for (&edge, copies) in &mut reached {
-            if let Some(copies) = copies {
-                copies.push(substitution.apply(graph, edge, level));
-            }
+            copies.as_mut().unwrap_or(&mut gates).push(substitution.apply(graph, edge, level));
         }
+        conditions.push(substitution.apply(graph, goal, level));
     }
     let mut results = FxHashMap::<Edge, Edge>::default();
     for (edge, copies) in reached {
@@ -123,8 +172,9 @@ fn some_move(
             }
         };
         results.insert(edge, result);
+        gates.push(result);
     }
-    Ok(results.get(&goal).copied().unwrap_or(goal))
+    Ok(Copies { result: results.get(&goal).copied().unwrap_or(goal), conditions, gates })
 }
 
 /// Whether the operands may each choose their own innermost move. That is so for a disjunction,

@@ -1,9 +1,10 @@
 //! What the constraints on one variable force it to be, by simulation and small SAT queries.
 
-use crate::encoding::Encoding;
-use crate::graph::{Edge, Graph, Signatures};
-use crate::sat::Answer;
-use crate::stop::{Stop, Stopped};
+use qbf_graph::Encoding;
+use qbf_graph::{Edge, Graph, Node, Signatures};
+use qbf_proof::Signs;
+use qbf_sat::Answer;
+use qbf_sat::{Stop, Stopped};
 
 /// The gates and conflicts of one SAT query, beyond the constraints themselves.
 const WINDOW: usize = 50;
@@ -11,6 +12,17 @@ const CONFLICTS: u64 = 100;
 /// The work allowed for one pass, per operand of the graph and in addition.
 const EFFORT: usize = 20;
 const BASE_EFFORT: usize = 200_000;
+
+/// A variable's function, and the constraints that it was read from.
+pub(super) struct Definition {
+    pub variable: Node,
+    pub function: Edge,
+    /// The values that the function takes wherever the variable does and the constraints hold.
+    pub signs: Signs,
+    pub constraints: Vec<usize>,
+    /// Those of them that the function is sure to satisfy.
+    pub satisfied: Vec<usize>,
+}
 
 /// A constraint seen from one of its variables.
 #[derive(Clone, Copy)]
@@ -31,7 +43,7 @@ pub(super) struct Forcing<'a> {
 impl<'a> Forcing<'a> {
     pub fn new(graph: &Graph, stop: &'a Stop) -> Self {
         Self {
-            signatures: Signatures::new(),
+            signatures: Signatures::default(),
             effort: 0,
             effort_per_pass: BASE_EFFORT + EFFORT * graph.size(),
             stop,
@@ -54,25 +66,30 @@ impl<'a> Forcing<'a> {
     }
 
     /// The function that takes `value` only where the constraints rule out the other value.
-    /// Appends the constraints that this function is sure to satisfy.
     pub fn only_where_forced(
         graph: &mut Graph,
+        variable: Node,
         ready: &[Ready],
         value: bool,
-        satisfied: &mut Vec<usize>,
-    ) -> Edge {
+    ) -> Definition {
         let content = ready.iter().filter(|ready| ready.demands[usize::from(value)] == Edge::TRUE);
-        satisfied.extend(content.map(|ready| ready.constraint));
-        graph.and(ready.iter().map(|ready| ready.demands[usize::from(!value)])).negate_if(value)
+        let may_differ = graph.and(ready.iter().map(|ready| ready.demands[usize::from(!value)]));
+        Definition {
+            variable,
+            function: may_differ.negate_if(value),
+            signs: Signs::only(!value),
+            constraints: ready.iter().map(|ready| ready.constraint).collect(),
+            satisfied: content.map(|ready| ready.constraint).collect(),
+        }
     }
 
     /// The definition, if the constraints never allow both values.
     pub fn unique_value(
         &mut self,
         graph: &mut Graph,
+        variable: Node,
         ready: &mut [Ready],
-        satisfied: &mut Vec<usize>,
-    ) -> Result<Option<Edge>, Stopped> {
+    ) -> Result<Option<Definition>, Stopped> {
         ready.sort_by_key(|ready| ready.size);
         let demands: Vec<Edge> = ready.iter().flat_map(|ready| ready.demands).collect();
         let Some(needed) = self.contradiction(graph, &demands)? else { return Ok(None) };
@@ -82,13 +99,14 @@ impl<'a> Forcing<'a> {
             let demanding = ready.iter().filter(|ready| ready.demands[value] != Edge::TRUE);
             demanding.map(|ready| 2 + ready.size).sum::<usize>()
         });
-        let function = Self::only_where_forced(graph, &ready, if_false <= if_true, satisfied);
+        let mut definition = Self::only_where_forced(graph, variable, &ready, if_false <= if_true);
+        definition.signs = Signs::BOTH;
         let neither =
             [0, 1].map(|value| !graph.and(ready.iter().map(|ready| ready.demands[value])));
         if self.contradiction(graph, &neither)?.is_some() {
-            satisfied.extend(ready.iter().map(|ready| ready.constraint));
+            definition.satisfied.clone_from(&definition.constraints);
         }
-        Ok(Some(function))
+        Ok(Some(definition))
     }
 
     /// Marks edges that cannot hold together, preferring early ones, if a small query finds any.

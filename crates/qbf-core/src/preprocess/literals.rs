@@ -1,9 +1,15 @@
 //! Pure and unit variables.
+//!
+//! A variable that occurs in one sign gets the value that helps its player. One that is a conjunct
+//! of a player's goal gets the value that its own player needs. Both rules are as old as the
+//! procedure of Davis and Putnam, and go back to Cadoli, Giovanardi and Schaerf for QBF.
 
 use qcir_parse::Quantifier;
 
 use super::Preprocessor;
-use crate::graph::{Edge, NodeMap};
+use super::stage::{Justification, Rule, StageProof};
+use qbf_graph::{Edge, Graph, NodeMap, Substitution};
+use qbf_proof::Signs;
 
 impl Preprocessor<'_> {
     pub(super) fn fix_literals(&mut self) {
@@ -12,10 +18,7 @@ impl Preprocessor<'_> {
         // in one of their values or that occur in one sign.
         let mut helpful = NodeMap::default();
         for is_conjunct in [true, false] {
-            let (mut conjuncts, mut opened) = (Vec::new(), NodeMap::default());
-            let root = matrix.negate_if(!is_conjunct);
-            graph.conjuncts(root, &mut conjuncts, |edge| opened.insert(edge.node(), ()));
-            for edge in conjuncts {
+            for edge in conjuncts(graph, matrix.negate_if(!is_conjunct)).0 {
                 helpful.insert(edge.node(), edge.is_negated() != is_conjunct);
             }
         }
@@ -35,7 +38,45 @@ impl Preprocessor<'_> {
         }
         self.statistics.fixed += fixed.len() as u64;
         if !fixed.is_empty() {
-            self.eliminate(&fixed);
+            let (mut images, rules) = self.substitution(&fixed);
+            let matrix = images.apply(&mut self.game.graph, matrix, 0);
+            self.commit(matrix, rules, Literals(images));
         }
+    }
+}
+
+/// The conjuncts of an edge, and the conjunctions above them.
+fn conjuncts(graph: &Graph, root: Edge) -> (Vec<Edge>, Vec<Edge>) {
+    let (mut conjuncts, mut opened, mut seen) = (Vec::new(), Vec::new(), NodeMap::default());
+    graph.conjuncts(root, &mut conjuncts, |edge| {
+        let is_new = seen.insert(edge.node(), ());
+        opened.extend(is_new.then_some(edge));
+        is_new
+    });
+    (conjuncts, opened)
+}
+
+struct Literals(Substitution);
+
+impl Justification for Literals {
+    fn prove(&self, proof: &mut StageProof<'_, '_>) {
+        let ([goal, _], mut transport) = (proof.goals, proof.transport(&self.0, &[]));
+        let (mut units, mut opened) = conjuncts(proof.named.graph, goal);
+        units.sort_unstable();
+        for (player, rule) in proof.rules {
+            if let (true, &Rule::Function(variable, value)) = (*player == proof.loser, rule) {
+                let chosen = variable.is(value == Edge::TRUE);
+                if units.binary_search(&chosen).is_ok() {
+                    if !opened.is_empty() {
+                        proof.define(&std::mem::take(&mut opened));
+                    }
+                    proof.equate([chosen, Edge::TRUE], &[]);
+                    transport.settle(variable, Signs::BOTH, 0);
+                } else {
+                    transport.settle(variable, Signs::only(value == Edge::TRUE), 0);
+                }
+            }
+        }
+        proof.carry(&mut transport, goal);
     }
 }

@@ -4,47 +4,35 @@
 //! that are not quantified further in, if in no play the player is worse off for it. If that player
 //! wins, the functions become part of the strategy. If the opponent wins, its strategy ignores the
 //! variables and wins against any other values all the more. So certificates always survive.
+//!
+//! Each pass leaves a [`Stage`], which holds those functions and the pass's part of the proof.
 
 mod constraints;
 mod definitions;
+mod elimination;
 mod expansion;
 mod forcing;
 mod literals;
 mod occurrences;
+mod stage;
 mod synthesis;
 mod tseitin;
 
 use qcir_parse::{Formula, Quantifier};
 
-pub(crate) use expansion::nth_move;
+use stage::Justification;
+pub(crate) use stage::{Rule, Stage, StageProof, nth_move};
 
-use crate::game::Game;
-use crate::graph::{Edge, Graph, Node, Substitution, Translation};
+use crate::game::{Game, Images};
 use crate::options::{Options, Technique};
 use crate::statistics::Statistics;
-use crate::stop::{Stop, Stopped};
-
-/// How a player chooses variables that are no longer in the game.
-#[derive(Debug)]
-pub(crate) enum Rule {
-    Function(Node, Edge),
-    /// Any values of the variables that make the goal hold.
-    Search {
-        variables: Vec<Node>,
-        goal: Edge,
-    },
-}
-
-/// The rules in order of elimination. Each reads only variables that were left after it.
-#[derive(Debug)]
-pub(crate) struct Eliminated {
-    pub graph: Graph,
-    pub rules: Vec<(Quantifier, Rule)>,
-}
+use qbf_graph::{Edge, Graph, Level, Node, Substitution};
+use qbf_sat::{Stop, Stopped};
 
 struct Preprocessor<'a> {
     game: Game,
-    eliminated: Eliminated,
+    stages: Vec<Stage>,
+    keeps_proofs: bool,
     /// Whether the outer block must stay as it is, for assumptions to refer to.
     frozen: bool,
     statistics: &'a mut Statistics,
@@ -63,10 +51,11 @@ pub(crate) fn preprocess(
     frozen: bool,
     statistics: &mut Statistics,
     stop: &Stop,
-) -> Result<(Game, Eliminated), Stopped> {
-    let game = Game::new(formula).rebuilt(frozen, Graph::new);
-    let eliminated = Eliminated { graph: Graph::new(vec![0; game.variables]), rules: Vec::new() };
-    let mut preprocessor = Preprocessor { game, eliminated, frozen, statistics, stop };
+) -> Result<(Game, Vec<Stage>), Stopped> {
+    let (game, keeps_proofs) = (Game::new(formula), options.proofs);
+    let mut preprocessor =
+        Preprocessor { game, stages: Vec::new(), keeps_proofs, frozen, statistics, stop };
+    preprocessor.rebuild(Graph::new);
     if options.uses(Technique::Definitions) {
         preprocessor.recover_gates();
     }
@@ -76,12 +65,12 @@ pub(crate) fn preprocess(
             break;
         }
     }
-    let Preprocessor { game, eliminated, .. } = preprocessor;
-    let game = game.rebuilt(frozen, Graph::layered);
+    preprocessor.rebuild(Graph::layered);
+    let Preprocessor { game, stages, .. } = preprocessor;
     statistics.blocks = game.blocks.len() as u64;
     statistics.variables = game.open_variables() as u64;
     statistics.gates = (game.graph.len() - game.variables - 1) as u64;
-    Ok((game, eliminated))
+    Ok((game, stages))
 }
 
 impl Preprocessor<'_> {
@@ -109,19 +98,58 @@ impl Preprocessor<'_> {
         level > 0 || !self.frozen
     }
 
-    /// Makes `matrix` with the functions put in the new matrix. A function may read the variables
-    /// of those before it.
-    fn eliminate(&mut self, functions: &[(Node, Edge)]) {
-        let Game { graph, matrix, blocks, .. } = &mut self.game;
-        let (mut substitution, mut translation) = (Substitution::default(), Translation::default());
-        for &(variable, function) in functions {
+    /// The substitution of the functions, each of which may read the variables of those before it,
+    /// and the rules that play them.
+    fn substitution(
+        &mut self,
+        functions: &[(Node, Edge)],
+    ) -> (Substitution, Vec<(Quantifier, Rule)>) {
+        let (Game { graph, blocks, .. }, mut substitution) =
+            (&mut self.game, Substitution::default());
+        let rule = |&(variable, function): &(Node, Edge)| {
             let function = substitution.apply(graph, function, 0);
             substitution.set(variable, function);
-            let kept = translation.copy(graph, function, &mut self.eliminated.graph);
-            let player = blocks[graph.level(variable.is(true)) as usize].player;
-            self.eliminated.rules.push((player, Rule::Function(variable, kept)));
+            (
+                blocks[graph.level(variable.is(true)) as usize].player,
+                Rule::Function(variable, function),
+            )
+        };
+        let rules = functions.iter().map(rule).collect();
+        (substitution, rules)
+    }
+
+    /// Makes an edge of the current graph the new matrix.
+    fn commit(
+        &mut self,
+        matrix: Edge,
+        rules: Vec<(Quantifier, Rule)>,
+        why: impl Justification + 'static,
+    ) {
+        let before = std::mem::replace(&mut self.game.matrix, matrix);
+        let next = self.game.rebuilt(self.frozen, Graph::new);
+        self.advance(next, [before, matrix], rules, Some(Box::new(why)));
+    }
+
+    /// Moves the game to a fresh graph, which drops what failed passes have left behind.
+    fn rebuild(&mut self, new_graph: fn(Vec<Level>) -> Graph) {
+        let next = self.game.rebuilt(self.frozen, new_graph);
+        self.advance(next, [self.game.matrix; 2], Vec::new(), None);
+    }
+
+    fn advance(
+        &mut self,
+        (next, images): (Game, Images),
+        matrices: [Edge; 2],
+        rules: Vec<(Quantifier, Rule)>,
+        justification: Option<Box<dyn Justification>>,
+    ) {
+        let mut graph = std::mem::replace(&mut self.game, next).graph;
+        graph.shrink();
+        let stage = Stage { graph, matrices, rules, justification, images };
+        if self.keeps_proofs {
+            self.stages.push(stage);
+        } else if !stage.rules.is_empty() {
+            self.stages.push(stage.without_proof(self.game.variables));
         }
-        *matrix = substitution.apply(graph, *matrix, 0);
-        self.game = self.game.rebuilt(self.frozen, Graph::new);
     }
 }

@@ -1,7 +1,7 @@
 //! Where a player's variables occur among the constraints of its goal.
 
 use super::constraints::Constraints;
-use crate::graph::{Edge, Graph, Node, NodeMap, Polarity};
+use qbf_graph::{Edge, Graph, Node, NodeMap, Polarity};
 
 /// The largest constraint that is looked into, in operands of its innermost block.
 const MAX_CONSTRAINT: usize = 4000;
@@ -41,7 +41,7 @@ impl Occurrences {
                 helps[variable][usize::from(value)] += usize::from(polarity.helps(value));
             }
         };
-        let mut elsewhere: Vec<Edge> = constraints.excuses().collect();
+        let mut elsewhere: Vec<Edge> = constraints.dont_cares().collect();
         let mut finder =
             Finder { polarities: NodeMap::default(), effort: BASE_EFFORT + EFFORT * graph.size() };
         let mut supports = Vec::new();
@@ -77,8 +77,8 @@ impl Occurrences {
         self.scopes[variable.index()].unwrap_or(0) as usize
     }
 
-    /// What a constraint demands wherever the variable matters. `None` if that depends on an
-    /// excuse that is not further out than the variable.
+    /// What a constraint demands wherever the variable matters. `None` if that depends on a
+    /// don't-care condition that is not further out than the variable.
     pub fn within_scope(
         &self,
         graph: &mut Graph,
@@ -86,10 +86,10 @@ impl Occurrences {
         variable: Node,
     ) -> Option<Edge> {
         let constraint = self.constraints.list[constraint];
-        let excuses: Vec<Edge> =
-            self.constraints.excuses_within(constraint.context, self.scope(variable)).collect();
-        let are_outer = graph.innermost(&excuses) < Some(graph.level(constraint.edge));
-        are_outer.then(|| graph.or(excuses.into_iter().chain([constraint.edge])))
+        let dont_cares: Vec<Edge> =
+            self.constraints.dont_cares_within(constraint.context, self.scope(variable)).collect();
+        let are_outer = graph.innermost(&dont_cares) < Some(graph.level(constraint.edge));
+        are_outer.then(|| graph.or(dont_cares.into_iter().chain([constraint.edge])))
     }
 }
 

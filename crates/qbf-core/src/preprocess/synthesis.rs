@@ -8,13 +8,14 @@
 
 use super::Preprocessor;
 use super::occurrences::Occurrences;
-use crate::encoding::Encoding;
+use super::stage::{Justification, StageProof};
 use crate::game::Game;
-use crate::graph::{Edge, Graph, Level, Node, Substitution};
-use crate::log::Proof;
 use crate::play::Play;
-use crate::sat::Answer;
-use crate::stop::Stopped;
+use qbf_graph::Encoding;
+use qbf_graph::{Edge, Graph, Level, Node, Substitution};
+use qbf_proof::Replay;
+use qbf_sat::Stopped;
+use qbf_sat::{Answer, Log, Settings, Step};
 
 /// The largest constraint that may become part of a function, in operands.
 const MAX_CONSTRAINT: usize = 200;
@@ -26,7 +27,7 @@ const CONFLICTS: u64 = 5000;
 struct Guess {
     variable: Node,
     /// Where this holds, the variable does not matter.
-    excused: Edge,
+    dont_care: Edge,
     /// What its constraints demand if it is false, smallest first.
     demands: Vec<(usize, Edge)>,
     /// The variable is false where all of these demands are met.
@@ -58,15 +59,18 @@ impl Preprocessor<'_> {
                 functions.push((guess.variable, function));
             }
             let guessed = substitution.apply(graph, goal, level);
-            let mut encoding = Encoding::new(0, true);
-            encoding.require(graph, goal, &Proof::default());
-            encoding.require(graph, !guessed, &Proof::default());
+            let mut encoding = Encoding::new(0, Settings::logging(self.keeps_proofs));
+            encoding.require(graph, goal, None);
+            encoding.require(graph, !guessed, None);
             match encoding.sat.solve(&[], CONFLICTS, self.stop)? {
                 Answer::Satisfiable => {}
                 Answer::Unknown => break,
-                Answer::Unsatisfiable(..) => {
+                Answer::Unsatisfiable(_, conclusion) => {
                     self.statistics.synthesised += functions.len() as u64;
-                    self.eliminate(&functions);
+                    let (mut images, rules) = self.substitution(&functions);
+                    let matrix = images.apply(&mut self.game.graph, self.game.matrix, 0);
+                    let (log, nodes) = (std::mem::take(encoding.sat.log()), encoding.nodes);
+                    self.commit(matrix, rules, Synthesis { images, log, nodes, conclusion });
                     return Ok(true);
                 }
             }
@@ -79,8 +83,31 @@ impl Preprocessor<'_> {
                 break;
             }
         }
-        self.game = self.game.rebuilt(self.frozen, Graph::new);
+        self.rebuild(Graph::new);
         Ok(false)
+    }
+}
+
+struct Synthesis {
+    images: Substitution,
+    /// The refutation of a play in which some move wins and the functions lose.
+    log: Log,
+    nodes: Vec<Node>,
+    conclusion: Step,
+}
+
+impl Justification for Synthesis {
+    fn prove(&self, proof: &mut StageProof<'_, '_>) {
+        let [before, after] = proof.goals;
+        if proof.rules.iter().all(|&(player, _)| player != proof.loser) {
+            let mut transport = proof.transport(&self.images, &[]);
+            return proof.carry(&mut transport, before);
+        }
+        let after = proof.writer.name_of(proof.named, after);
+        proof.writer.assume(!after);
+        let trace = self.log.trace([self.conclusion]);
+        Replay::new(&self.log, &trace, &self.nodes).finish(proof.writer, proof.named);
+        proof.writer.discharge();
     }
 }
 
@@ -102,9 +129,9 @@ fn first_guesses(graph: &mut Graph, goal: Edge, variables: &[Node]) -> Option<Ve
             }
         }
         demands.sort_by_key(|&(size, _)| size);
-        let excused =
-            graph.or(occurrences.constraints.excuses_within(occurrences.scope(variable), 0));
-        Guess { variable, excused, demands, chosen: Vec::new() }
+        let dont_care =
+            graph.or(occurrences.constraints.dont_cares_within(occurrences.scope(variable), 0));
+        Guess { variable, dont_care, demands, chosen: Vec::new() }
     };
     let mut guesses: Vec<Guess> = variables.iter().map(guess).collect();
     guesses.sort_by_key(|guess| guess.variable);
@@ -117,7 +144,7 @@ fn repair(graph: &Graph, guesses: &mut [Guess], play: &mut Play) -> bool {
     let mut repaired = false;
     for guess in guesses {
         let mut value = !guess.chosen.iter().all(|&demand| play.holds(graph, demand));
-        if !value && !play.holds(graph, guess.excused) {
+        if !value && !play.holds(graph, guess.dont_care) {
             let missed = guess.demands.iter().find(|&&(_, demand)| !play.holds(graph, demand));
             guess.chosen.extend(missed.map(|&(_, demand)| demand));
             value = missed.is_some();

@@ -7,7 +7,9 @@ use qcir_parse::Quantifier;
 use rustc_hash::FxHashMap;
 
 use super::Preprocessor;
-use crate::graph::{Edge, NodeMap};
+use super::stage::{Justification, StageProof};
+use qbf_graph::{Edge, Node, NodeMap, Substitution};
+use qbf_proof::{Signs, Window};
 
 /// With a smaller share of the clauses explained, in percent, nothing is changed: the rest are
 /// easier to understand while they are still clauses.
@@ -39,9 +41,9 @@ impl Preprocessor<'_> {
                 && let Some(converses) = operands.iter().map(converse).collect::<Option<Vec<_>>>()
                 && used.insert(last.node(), ())
             {
-                let parts = converses.into_iter().chain([clause]);
+                let parts = converses.iter().chain([&clause]);
                 count += parts.filter(|part| used.insert(part.node(), ())).count();
-                gates.push((last, operands.to_vec()));
+                gates.push(Gate { output: !last, conjunction: Edge::TRUE, clause, converses });
             }
         }
         let conjuncts = graph.operands(matrix.node());
@@ -50,15 +52,76 @@ impl Preprocessor<'_> {
         }
 
         let is_kept = |edge: &Edge| !graph.is_gate(edge.node()) || !used.contains(edge.node());
-        let mut rest: Vec<Edge> = conjuncts.iter().copied().filter(is_kept).collect();
+        let rest: Vec<Edge> = conjuncts.iter().copied().filter(is_kept).collect();
         let graph = &mut self.game.graph;
-        self.game.matrix = graph.and_in_place(&mut rest);
-        gates.sort_unstable_by_key(|&(last, _)| last);
-        let define = |(last, mut operands): (Edge, Vec<Edge>)| {
-            (last.node(), graph.and_in_place(&mut operands).negate_if(!last.is_negated()))
-        };
-        let definitions: Vec<_> = gates.into_iter().map(define).collect();
+        let conjunction = graph.and_in_place(&mut rest.clone());
+        gates.sort_unstable_by_key(|gate| gate.output);
+        for gate in &mut gates {
+            let (_, operands) = graph.operands(gate.clause.node()).split_last().expect("a clause");
+            gate.conjunction = graph.and_in_place(&mut operands.to_vec());
+        }
+        let definitions: Vec<_> = gates.iter().map(Gate::definition).collect();
         self.statistics.defined += definitions.len() as u64;
-        self.eliminate(&definitions);
+        let (mut images, rules) = self.substitution(&definitions);
+        let matrix = images.apply(&mut self.game.graph, conjunction, 0);
+        self.commit(matrix, rules, Tseitin { images, gates, rest, conjunction });
+    }
+}
+
+/// The clauses that make a literal the conjunction of some others.
+struct Gate {
+    output: Edge,
+    conjunction: Edge,
+    /// The clause by which the operands imply the output, and in their order the converses.
+    clause: Edge,
+    converses: Vec<Edge>,
+}
+
+impl Gate {
+    fn definition(&self) -> (Node, Edge) {
+        (self.output.node(), self.conjunction.negate_if(self.output.is_negated()))
+    }
+}
+
+struct Tseitin {
+    images: Substitution,
+    gates: Vec<Gate>,
+    /// The other clauses, and their conjunction.
+    rest: Vec<Edge>,
+    conjunction: Edge,
+}
+
+impl Justification for Tseitin {
+    fn prove(&self, proof: &mut StageProof<'_, '_>) {
+        let ([goal, _], mut transport) = (proof.goals, proof.transport(&self.images, &[]));
+        let (graph, clauses_hold) = (proof.named.graph, proof.loser == Quantifier::Exists);
+        if clauses_hold {
+            proof.define(&[goal]);
+        }
+        for &Gate { output, conjunction, clause, ref converses } in &self.gates {
+            let operands = &graph.operands(clause.node())[..converses.len()];
+            let gate = &[conjunction][..usize::from(operands.len() > 1)];
+            if clauses_hold {
+                proof.equate([output, conjunction], &[converses, gate, &[clause]].concat());
+                proof.carry(&mut transport, conjunction);
+                transport.settle(output.node(), Signs::BOTH, 0);
+                continue;
+            }
+            proof.carry(&mut transport, conjunction);
+            proof.lemma(&[clause], &[&[clause], gate].concat());
+            for (&converse, &operand) in converses.iter().zip(operands) {
+                let converse = proof.writer.name_of(proof.named, converse);
+                let mut window = Window::of([converse]);
+                let implied = |&gate: &Edge| proof.writer.operand_of(proof.named, gate, operand);
+                window.operands.extend(gate.iter().map(implied));
+                proof.writer.lemma(&[converse], &mut window);
+            }
+        }
+        let rest = self.conjunction.negate_if(!clauses_hold);
+        let mut window = Window::of([proof.writer.name_of(proof.named, goal)]);
+        proof.writer.explain(proof.named, &mut self.rest.clone(), self.conjunction, &mut window);
+        let name = proof.writer.name_of(proof.named, rest);
+        proof.writer.lemma(&[name], &mut window);
+        proof.carry(&mut transport, rest);
     }
 }

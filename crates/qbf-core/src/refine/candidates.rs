@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::history::History;
 use crate::game::Game;
-use crate::graph::{Edge, Graph, Level, Node};
+use qbf_graph::{Edge, Graph, Level, Node};
 
 /// With fewer recorded plays, agreement with all of them means little.
 const TRUSTED_PLAYS: u64 = 16;

@@ -1,20 +1,20 @@
 //! The paper's dual abstraction: per block, a second solver that holds the negation of every core
 //! that the block has won by. Its refutation of the current play shrinks both guard and move.
 
-use crate::abstraction::{Abstraction, Core};
-use crate::graph::{Edge, Graph, Level};
-use crate::log::Move;
+use crate::abstraction::{Abstraction, Refutation};
 use crate::play::Play;
-use crate::stop::{Stop, Stopped};
+use crate::wins::{Core, Reason, Win, WinId};
+use qbf_graph::{Edge, Graph, Level};
+use qbf_sat::{Settings, Stop, Stopped};
 
-pub(super) struct DualAbstractions {
-    by_level: Vec<Abstraction>,
-    start_light: bool,
+pub(crate) struct DualAbstractions {
+    pub by_level: Vec<Abstraction>,
+    settings: Settings,
 }
 
 impl DualAbstractions {
-    pub fn new(start_light: bool) -> Self {
-        Self { by_level: Vec::new(), start_light }
+    pub fn new(settings: Settings) -> Self {
+        Self { by_level: Vec::new(), settings }
     }
 
     pub fn generalise(
@@ -24,23 +24,23 @@ impl DualAbstractions {
         level: Level,
         core: Core,
         stop: &Stop,
-    ) -> Result<(Core, Move), Stopped> {
+    ) -> Result<Win, Stopped> {
         for missing in self.by_level.len() as Level..=level {
-            self.by_level.push(Abstraction::new(missing, self.start_light));
+            self.by_level.push(Abstraction::new(missing, self.settings));
         }
         let dual = &mut self.by_level[level as usize];
-        dual.encoding.forbid(graph, &core.cube, core.proof);
+        dual.encoding.forbid(graph, &core.cube, core.win.map(WinId::tag));
         let played = dual
             .encoding
             .variables
             .iter()
             .map(|&(variable, _)| variable.is(play.value_of(variable)));
         let played: Vec<Edge> = played.collect();
-        let Core { cube, proof } =
+        let Refutation { cube, step } =
             dual.refute(graph, play, &played, stop)?.expect("the core holds in this play");
-        let (own, cube): (Vec<Edge>, _) =
+        let (own, guard): (Vec<Edge>, _) =
             cube.into_iter().partition(|&edge| graph.level(edge) == level);
         let reply = own.iter().map(|edge| (edge.node(), Edge::constant(!edge.is_negated())));
-        Ok((Core { cube, proof }, reply.collect()))
+        Ok(Win { guard, level, reply: Some(reply.collect()), reason: Reason::Dual(step) })
     }
 }

@@ -1,8 +1,8 @@
 //! A cheap set of outer nodes that, with the move, makes a core true. No SAT call, no new node.
 
-use crate::graph::{Edge, Graph, Level, NodeMap};
-use crate::log::Move;
 use crate::play::Play;
+use crate::wins::Move;
+use qbf_graph::{Edge, Graph, Level, NodeMap};
 
 #[derive(Default)]
 pub(crate) struct Justifier {

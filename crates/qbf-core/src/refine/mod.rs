@@ -8,16 +8,15 @@ mod substitute;
 
 use rustc_hash::FxHashMap;
 
-use crate::abstraction::Core;
 use crate::game::Game;
-use crate::graph::{Edge, Level, Node};
-use crate::log::Move;
 use crate::options::{Options, Refinement, Technique};
 use crate::play::Play;
-use crate::stop::{Stop, Stopped};
+use crate::wins::{Core, Move, Reason, Win};
 use dual::DualAbstractions;
 use history::History;
 pub(crate) use justify::Justifier;
+use qbf_graph::{Edge, Level, Node};
+use qbf_sat::{Stop, Stopped};
 use substitute::Substituter;
 
 /// How a block's use of functions has gone.
@@ -47,7 +46,7 @@ pub(crate) struct Generaliser {
     guesses_functions: bool,
     /// Nodes below this number are the formula's own.
     original_nodes: usize,
-    dual: DualAbstractions,
+    pub dual: DualAbstractions,
     justifier: Justifier,
     substituter: Substituter,
     /// By level.
@@ -66,7 +65,7 @@ impl Generaliser {
             guesses_functions: options.refine == Refinement::Functions
                 || options.refine == Refinement::Auto && options.uses(Technique::Functions),
             original_nodes: game.graph.len(),
-            dual: DualAbstractions::new(options.uses(Technique::LightSat)),
+            dual: DualAbstractions::new(options.sat_settings()),
             justifier: Justifier::default(),
             substituter: Substituter::new(game.graph.len()),
             functions: (0..game.blocks.len()).map(functions).collect(),
@@ -87,14 +86,15 @@ impl Generaliser {
         level: Level,
         core: Core,
         stop: &Stop,
-    ) -> Result<(Core, Move), Stopped> {
+    ) -> Result<Win, Stopped> {
         let played = |variable: Node| Edge::constant(play.value_of(variable));
         let graph = &mut game.graph;
         let mut result = match self.refinement {
             _ if level == 0 => {
                 let reply =
                     game.blocks[0].variables.iter().map(|&variable| (variable, played(variable)));
-                return Ok((Core { cube: Vec::new(), ..core }, reply.collect()));
+                let (reply, reason) = (Some(reply.collect()), Reason::Substituted(core.win));
+                return Ok(Win { guard: Vec::new(), level, reply, reason });
             }
             Refinement::Dual => return self.dual.generalise(graph, play, level, core, stop),
             Refinement::Justify => self.justifier.justify(graph, play, level, &core.cube),
@@ -103,7 +103,11 @@ impl Generaliser {
         if self.guesses_functions {
             self.try_functions(game, play, level, &core.cube, &mut result);
         }
-        Ok((Core { cube: result.0, proof: core.proof }, result.1))
+        let reason = match self.refinement {
+            Refinement::Justify => Reason::Justified(core.win),
+            _ => Reason::Substituted(core.win),
+        };
+        Ok(Win { guard: result.0, level, reply: Some(result.1), reason })
     }
 
     /// Replaces a result with constants by one with functions, if that covers more of the plays

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::graph::{Edge, Graph, Node};
-use crate::log::Move;
+use crate::wins::Move;
+use qbf_graph::{Edge, Graph, Node};
 
 /// Entries that can make the same move.
 pub(super) struct Group {
@@ -48,39 +48,93 @@ fn function_in(reply: &Move, variable: Node) -> Option<Edge> {
     reply.binary_search_by_key(&variable, |&(other, _)| other).ok().map(|index| reply[index].1)
 }
 
-/// The move of the first entry whose condition holds, or of the last entry if none does. Variables
-/// that matter in no entry are left out.
-///
-/// The list is folded as a balanced tree. Where the entries of a subtree agree on a variable, that
-/// costs no gate, and a checker that fixes one condition reaches the move in a few steps.
-pub(super) fn first_that_holds(graph: &mut Graph, mut entries: Vec<(Edge, Move)>) -> Move {
-    while entries.len() > 1 {
-        let mut rest = entries.into_iter();
-        entries = Vec::new();
-        while let Some((condition, first)) = rest.next() {
-            let Some((other, second)) = rest.next() else {
-                entries.push((condition, first));
-                break;
-            };
-            let mut reply = Move::with_capacity(first.len());
-            for &(variable, then) in &first {
-                let otherwise = function_in(&second, variable).unwrap_or(then);
-                reply.push((variable, choose(graph, condition, then, otherwise)));
-            }
-            reply.extend(
-                second.iter().filter(|&&(variable, _)| function_in(&first, variable).is_none()),
-            );
-            reply.sort_unstable();
-            entries.push((graph.or2(condition, other), reply));
-        }
-    }
-    entries.pop().map(|(_, reply)| reply).unwrap_or_default()
+/// Conditions with moves, of which the first that holds counts.
+pub(super) struct DecisionList<'a> {
+    pub graph: &'a mut Graph,
+    entries: Vec<(Edge, Move)>,
+    /// The gates through which the values of the conditions propagate to the move.
+    selectors: Vec<Edge>,
 }
 
-fn choose(graph: &mut Graph, condition: Edge, then: Edge, otherwise: Edge) -> Edge {
-    match (then, otherwise) {
-        (Edge::TRUE, _) => graph.or2(condition, otherwise),
-        (_, Edge::TRUE) => graph.or2(!condition, then),
-        _ => graph.ite(condition, then, otherwise),
+impl<'a> DecisionList<'a> {
+    pub fn new(graph: &'a mut Graph) -> Self {
+        Self { graph, entries: Vec::new(), selectors: Vec::new() }
+    }
+
+    /// Adds an entry whose condition is that one of the guards holds.
+    pub fn push(&mut self, guards: &[Edge], mut reply: Move) {
+        let condition = !self.and(&guards.iter().map(|&guard| !guard).collect::<Vec<_>>());
+        if condition != Edge::FALSE
+            && self.entries.last().is_none_or(|&(last, _)| last != Edge::TRUE)
+        {
+            reply.sort_unstable();
+            self.entries.push((condition, reply));
+        }
+    }
+
+    /// The move of the first entry whose condition holds, or of the last entry if none does, and
+    /// the gates that select it. Variables that matter in no entry are left out.
+    ///
+    /// The list is folded as a balanced tree. Where the entries of a subtree agree on a variable,
+    /// that costs no gate, and a checker that fixes one condition reaches the move in a few steps.
+    pub fn fold(mut self) -> (Move, Vec<Edge>) {
+        while self.entries.len() > 1 {
+            let mut rest = std::mem::take(&mut self.entries).into_iter();
+            while let Some(first) = rest.next() {
+                let entry = match rest.next() {
+                    Some(second) => self.join(first, second),
+                    None => first,
+                };
+                self.entries.push(entry);
+            }
+        }
+        self.selectors.sort_unstable();
+        self.selectors.dedup();
+        (self.entries.pop().map(|(_, reply)| reply).unwrap_or_default(), self.selectors)
+    }
+
+    fn join(
+        &mut self,
+        (condition, first): (Edge, Move),
+        (other, second): (Edge, Move),
+    ) -> (Edge, Move) {
+        let mut reply = Move::with_capacity(first.len());
+        for &(variable, then) in &first {
+            let otherwise = function_in(&second, variable).unwrap_or(then);
+            reply.push((variable, self.choose(condition, then, otherwise)));
+        }
+        reply.extend(
+            second.iter().filter(|&&(variable, _)| function_in(&first, variable).is_none()),
+        );
+        reply.sort_unstable();
+        (!self.and(&[!condition, !other]), reply)
+    }
+
+    fn choose(&mut self, condition: Edge, then: Edge, otherwise: Edge) -> Edge {
+        match (then, otherwise) {
+            _ if then == otherwise => then,
+            (Edge::TRUE, _) => !self.and(&[!condition, !otherwise]),
+            (_, Edge::TRUE) => !self.and(&[condition, !then]),
+            _ => {
+                let cases = [!self.and(&[condition, then]), !self.and(&[!condition, otherwise])];
+                !self.and(&cases)
+            }
+        }
+    }
+
+    fn and(&mut self, operands: &[Edge]) -> Edge {
+        let result = self.graph.and(operands.iter().copied());
+        if operands.iter().filter(|&&operand| operand != Edge::TRUE).count() > 1
+            && !operands.contains(&Edge::FALSE)
+        {
+            // If the graph has simplified the gate, it has done so by looking into the operands.
+            let is_plain = !operands.contains(&result)
+                && self.graph.operands(result.node()).len() == operands.len();
+            let gates =
+                operands.iter().filter(|_| !is_plain).chain([&result]).map(|edge| edge.node());
+            self.selectors
+                .extend(gates.filter(|&node| self.graph.is_gate(node)).map(|node| node.is(true)));
+        }
+        result
     }
 }

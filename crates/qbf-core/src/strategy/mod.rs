@@ -2,16 +2,19 @@
 
 mod build;
 mod decision_list;
-mod outline;
+mod proof;
+mod support;
 
 use std::ops::Not;
+use std::sync::Arc;
 
+use qbf_graph::{Edge, Graph, Node};
+use qbf_proof::{Named, Writer};
 use qcir_parse::{Quantifier, Var};
 
-pub(crate) use build::build;
-pub use outline::Hint;
-
-use crate::graph::{Edge, Graph, Node};
+use crate::portfolio::Shared;
+use crate::search::Verdict;
+use build::{Functions, Origin, build};
 
 /// A wire of a [`Strategy`], numbered as in AIGER: node 0 is false, then come the formula's
 /// variables by [`Var::index`], then the gates.
@@ -22,6 +25,12 @@ impl Signal {
     /// The number of the node.
     pub fn node(self) -> usize {
         self.0.node().index()
+    }
+
+    /// The edge of [`Strategy::graph`].
+    #[doc(hidden)]
+    pub fn edge(self) -> Edge {
+        self.0
     }
 
     /// Whether the signal is the negation of its node.
@@ -40,16 +49,44 @@ impl Not for Signal {
 
 /// For each variable of the winner, a function of the loser's earlier variables: Skolem functions
 /// if the formula is true, Herbrand functions if it is false.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Strategy {
     winner: Quantifier,
-    graph: Graph,
-    /// By variable; `None` for the loser's.
-    functions: Vec<Option<Edge>>,
-    hints: Vec<Hint>,
+    functions: Arc<Functions>,
+    /// What the proof is made from, if the solver has kept that.
+    reasons: Option<(Shared, Arc<Origin>)>,
+}
+
+impl std::fmt::Debug for Strategy {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut fields = formatter.debug_struct("Strategy");
+        fields
+            .field("winner", &self.winner)
+            .field("gates", &self.gates().len())
+            .finish_non_exhaustive()
+    }
 }
 
 impl Strategy {
+    /// `players` holds the owner of each variable.
+    pub(crate) fn new(shared: &Shared, verdict: &Verdict, players: &[Quantifier]) -> Self {
+        let mut portfolio = shared.lock();
+        let (functions, origin) = build(&mut portfolio, verdict, players, usize::MAX);
+        let reasons =
+            portfolio.searches[0].options.proofs.then(|| (shared.clone(), Arc::new(origin)));
+        Self { winner: verdict.winner, functions: Arc::new(functions), reasons }
+    }
+
+    /// A strategy that is right for the outermost block only.
+    pub(crate) fn of_outer_block(
+        shared: &Shared,
+        verdict: &Verdict,
+        players: &[Quantifier],
+    ) -> Self {
+        let (functions, _) = build(&mut shared.lock(), verdict, players, 1);
+        Self { winner: verdict.winner, functions: Arc::new(functions), reasons: None }
+    }
+
     /// The player whose strategy this is.
     pub fn winner(&self) -> Quantifier {
         self.winner
@@ -61,31 +98,53 @@ impl Strategy {
     ///
     /// If there are fewer values than the formula has variables.
     pub fn play(&self, values: &mut [bool]) {
-        let mut nodes = [&[false], &values[..self.functions.len()]].concat();
+        let mut nodes = [&[false], &values[..self.functions.of_variable.len()]].concat();
         let holds = |nodes: &[bool], edge: Edge| nodes[edge.node().index()] != edge.is_negated();
-        for gate in (nodes.len()..self.graph.len()).map(Node::from_index) {
-            nodes.push(self.graph.operands(gate).iter().all(|&operand| holds(&nodes, operand)));
+        for gate in (nodes.len()..self.graph().len()).map(Node::from_index) {
+            nodes.push(self.graph().operands(gate).iter().all(|&operand| holds(&nodes, operand)));
         }
-        for (value, function) in values.iter_mut().zip(&self.functions) {
+        for (value, function) in values.iter_mut().zip(&self.functions.of_variable) {
             *value = function.map_or(*value, |function| holds(&nodes, function));
         }
     }
 
     /// The function of a variable, if it is the winner's.
     pub fn function(&self, var: Var) -> Option<Signal> {
-        self.functions[var.index()].map(Signal)
+        self.functions.of_variable[var.index()].map(Signal)
     }
 
     /// The operands of each AND gate, in the order of the gates' nodes. Operands have lower numbers
     /// than their gate. Not every gate is needed by a function.
     pub fn gates(&self) -> impl ExactSizeIterator<Item = impl ExactSizeIterator<Item = Signal>> {
-        let gates = (self.functions.len() + 1..self.graph.len()).map(Node::from_index);
-        gates.map(|gate| self.graph.operands(gate).iter().copied().map(Signal))
+        let gates =
+            (self.functions.of_variable.len() + 1..self.graph().len()).map(Node::from_index);
+        gates.map(|gate| self.graph().operands(gate).iter().copied().map(Signal))
     }
 
-    /// Why the strategy wins. For the certificate writer, and no part of the stable interface.
+    /// The graph of the signals. This and the next items are for the certificate writer, and no
+    /// part of the stable interface.
     #[doc(hidden)]
-    pub fn hints(&self) -> &[Hint] {
-        &self.hints
+    pub fn graph(&self) -> &Graph {
+        &self.functions.graph
+    }
+
+    /// How many gates of the matrix a proof can name. `None` if there is no proof.
+    #[doc(hidden)]
+    pub fn matrix_gates(&self) -> Option<usize> {
+        let (shared, _) = self.reasons.as_ref()?;
+        Some(proof::matrix_gates(&shared.lock()).len())
+    }
+
+    /// Writes the proof that the strategy wins. The checker must hold the winner's variables as
+    /// equal to their functions in `named`, and number the gates of the matrix from `first_gate`.
+    #[doc(hidden)]
+    pub fn prove(&self, writer: &mut Writer, named: &mut Named<'_>, first_gate: usize) {
+        if let Some((shared, origin)) = &self.reasons {
+            proof::Prover::new(writer, named, self.winner).prove(
+                &mut shared.lock(),
+                origin,
+                first_gate,
+            );
+        }
     }
 }

@@ -10,7 +10,10 @@ pub(super) fn read(aiger: &mut Aiger, lines: &mut Lines<'_>) -> Result<(), ReadE
         if line[0] == b'c' {
             let comment =
                 String::from_utf8_lossy(lines.bytes[lines.start + 1..].trim_ascii_start());
-            aiger.comment = comment.replace("\r\n", "\n").replace('\r', "\n");
+            aiger.comment = match comment.contains('\r') {
+                true => comment.replace("\r\n", "\n").replace('\r', "\n"),
+                false => comment.into_owned(),
+            };
             break;
         }
         let text = str::from_utf8(line).map_err(|_| lines.error("this symbol is not UTF-8"))?;

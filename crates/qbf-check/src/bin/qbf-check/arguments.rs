@@ -39,6 +39,9 @@ pub struct Arguments {
     /// Print the outcome as one JSON object
     #[arg(long)]
     pub json: bool,
+    /// Print where the time went, and whether the fallback search ran, to standard error
+    #[arg(long)]
+    pub statistics: bool,
     #[command(subcommand)]
     pub chore: Option<Chore>,
 }

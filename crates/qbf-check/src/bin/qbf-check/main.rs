@@ -3,14 +3,14 @@
 mod arguments;
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use arguments::{Arguments, Chore};
 use clap::{CommandFactory, Parser};
 use qbf_check::command_line::{self, cannot_write};
-use qbf_check::{Certificate, Fault, Options, Verdict};
+use qbf_check::{Certificate, Fault, Options, Statistics, Verdict};
 use qcir_parse::Input;
 use qcir_parse::aiger::Aiger;
 use serde_json::json;
@@ -26,19 +26,26 @@ fn main() {
     }
     let (as_json, timeout) = (arguments.json, arguments.timeout.unwrap_or(Duration::MAX));
 
+    let (mut options, shows_statistics) = (Options::default(), arguments.statistics);
+    options.threads = command_line::threads(arguments.threads);
+    let (statistics, start) = (options.statistics.clone(), Instant::now());
+
     // The work has its own thread, so that a signal or the timeout ends any phase at once.
     let (sender, outcomes) = mpsc::channel();
     let stopper = sender.clone();
     let started = command_line::on_stop_signal(move || drop(stopper.send(Ok(Verdict::Unknown))));
     let work = move || {
-        let outcome = std::panic::catch_unwind(|| run(&arguments));
+        let outcome = std::panic::catch_unwind(|| run(&arguments, &options));
         drop(sender.send(outcome.unwrap_or_else(|_| Err("internal error".to_owned()))));
     };
     let outcome = match started.and_then(|()| std::thread::Builder::new().spawn(work)) {
-        Ok(_) => outcomes.recv_timeout(timeout).unwrap_or(Ok(Verdict::Unknown)),
+        Ok(_) => wait(&outcomes, timeout, &statistics).unwrap_or(Ok(Verdict::Unknown)),
         Err(error) => Err(format!("cannot start a thread: {error}")),
     };
     qcir_parse::discard_unfinished_files();
+    if shows_statistics {
+        print_statistics(&statistics, start.elapsed());
+    }
 
     let status = outcome.and_then(|verdict| report(&verdict, as_json)).unwrap_or_else(|message| {
         if as_json {
@@ -54,7 +61,42 @@ fn main() {
     std::process::exit(status);
 }
 
-fn run(arguments: &Arguments) -> Result<Verdict, String> {
+/// `None` if the time runs out. On a terminal, a progress line shows what is going on meanwhile.
+fn wait<T>(outcomes: &mpsc::Receiver<T>, timeout: Duration, statistics: &Statistics) -> Option<T> {
+    let (start, mut line) = (Instant::now(), String::new());
+    let outcome = loop {
+        let left = timeout.saturating_sub(start.elapsed());
+        match outcomes.recv_timeout(left.min(Duration::from_secs(1))) {
+            Ok(outcome) => break Some(outcome),
+            Err(_) if start.elapsed() >= timeout => break None,
+            Err(_) if io::stderr().is_terminal() => {
+                line = match statistics.used_fallback() {
+                    true => "searching without a proof".to_owned(),
+                    false => format!("following the proof, {}%", statistics.percent()),
+                };
+                let _ = write!(io::stderr(), "\r\x1b[K{line}: {} s", start.elapsed().as_secs());
+            }
+            Err(_) => {}
+        }
+    };
+    if !line.is_empty() {
+        let _ = write!(io::stderr(), "\r\x1b[K");
+    }
+    outcome
+}
+
+fn print_statistics(statistics: &Statistics, total: Duration) {
+    for (name, value) in
+        statistics.entries().into_iter().chain([("total_ms", total.as_millis() as u64)])
+    {
+        let _ = writeln!(io::stderr(), "{name}: {value}");
+    }
+    if let Some(objection) = statistics.objection() {
+        let _ = writeln!(io::stderr(), "the proof was not followed: {objection}");
+    }
+}
+
+fn run(arguments: &Arguments, options: &Options) -> Result<Verdict, String> {
     let [formula, certificate] = [&arguments.formula, &arguments.certificate]
         .map(|path| path.as_deref().expect("a required argument"));
     let mut files = vec![formula, certificate];
@@ -78,16 +120,14 @@ fn run(arguments: &Arguments) -> Result<Verdict, String> {
         Ok(certificate) => certificate,
         Err(fault) => return Ok(Verdict::Invalid(fault)),
     };
-    let mut options = Options::default();
-    options.threads = command_line::threads(arguments.threads);
 
     if let Some((file, path)) = cnf {
         file.write(|out| certificate.write_cnf(out)).map_err(|error| cannot_write(path, error))?;
     }
-    let Some((file, path)) = proof else { return Ok(certificate.check(&options)) };
+    let Some((file, path)) = proof else { return Ok(certificate.check(options)) };
     let prove = || -> io::Result<Verdict> {
         let out = File::options().write(true).open(file.path())?;
-        let verdict = certificate.check_with_proof(&options, out)?;
+        let verdict = certificate.check_with_proof(options, out)?;
         if verdict.is_valid() {
             file.commit()?;
         }

@@ -1,0 +1,21 @@
+//! The fallback for certificates without a proof: a search for a play that the winner loses.
+//!
+//! It also finds the fault of every invalid certificate. Its verdicts rest on the SAT solvers.
+
+mod answer;
+mod cnf;
+mod cofactor;
+mod evidence;
+mod graph;
+mod hints;
+mod light;
+mod query;
+mod refute;
+mod sat;
+mod split;
+mod sweep;
+
+pub(crate) use query::Query;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,284 @@
+//! Nodes as clauses: on demand, and in the needed polarity only (Plaisted and Greenbaum, 1986).
+//!
+//! Each clause is logged with the [`Axiom`] from which it follows, so that a refutation can be
+//! turned into a proof about the graph.
+
+use std::collections::VecDeque;
+
+use qbf_sat::{Entry, Lit, Log, Sat, Settings, Step};
+use rustc_hash::FxHashMap;
+
+use crate::edge::{Edge, Level, Node};
+use crate::graph::Graph;
+
+/// A clause is worth postponing if it would bring in this many gates.
+const MIN_POSTPONED: usize = 8;
+
+/// The caller's number for a constraint. It comes back with the axioms that a refutation used.
+pub type Tag = u32;
+
+/// Why some clauses hold: by a tagged constraint, and by what edges imply about their operands.
+pub struct Axiom<'a>(pub &'a Entry);
+
+impl Axiom<'_> {
+    /// Logs an axiom that also rests on the axiom `premise`.
+    pub fn log(log: &mut Log, tag: Option<Tag>, edges: &[Edge], premise: Step) -> Step {
+        if tag.is_none() && edges.is_empty() {
+            return premise;
+        }
+        let tag = std::iter::once(tag.map_or(0, |tag| tag + 1));
+        log.axiom(tag.chain(edges.iter().map(|edge| edge.code())), premise)
+    }
+
+    /// The constraint, if one is needed.
+    pub fn tag(&self) -> Option<Tag> {
+        self.0.words[0].checked_sub(1)
+    }
+
+    /// The edges whose definitions are needed.
+    pub fn edges(&self) -> impl Iterator<Item = Edge> {
+        self.0.words[1..].iter().map(|&code| Edge::from_code(code))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Slot {
+    lit: Lit,
+    /// Whether the clauses exist by which the literal implies the node, and the same negated.
+    defined: [bool; 2],
+}
+
+/// A SAT solver that speaks of the nodes of one graph.
+pub struct Encoding {
+    /// The solver.
+    pub sat: Sat,
+    /// By SAT variable: its node.
+    pub nodes: Vec<Node>,
+    /// Nodes of a lower level are leaves: they get a literal and no clauses.
+    floor: Level,
+    slots: FxHashMap<Node, Slot>,
+    /// The leaves met so far, each with the literal for its positive edge.
+    pub leaves: Vec<(Node, Lit)>,
+    /// Likewise the variables that are not leaves.
+    pub variables: Vec<(Node, Lit)>,
+    pending: VecDeque<Edge>,
+    /// How many more gates may be defined.
+    allowance: usize,
+    may_postpone: bool,
+    postponed: Vec<(Lit, Vec<Edge>, Step)>,
+    /// The gates that the current clause has merged into itself.
+    merged: Vec<Edge>,
+}
+
+impl Encoding {
+    /// An encoding that treats nodes of a level below `floor` as inputs.
+    pub fn new(floor: Level, settings: Settings) -> Self {
+        Self {
+            sat: Sat::new(settings),
+            nodes: Vec::new(),
+            floor,
+            slots: FxHashMap::default(),
+            leaves: Vec::new(),
+            variables: Vec::new(),
+            pending: VecDeque::new(),
+            allowance: usize::MAX,
+            may_postpone: false,
+            postponed: Vec::new(),
+            merged: Vec::new(),
+        }
+    }
+
+    /// A literal that implies the edge.
+    pub fn literal(&mut self, graph: &Graph, edge: Edge) -> Lit {
+        let lit = self.request(graph, edge);
+        self.define_pending(graph);
+        lit
+    }
+
+    /// Literals for the edges in a solver that defines only so many gates nearest to them. Its
+    /// refutations are right, but its models may be spurious.
+    pub fn window(graph: &Graph, edges: &[Edge], gates: usize) -> (Sat, Vec<Lit>) {
+        let mut encoding =
+            Self { allowance: gates + edges.len(), ..Self::new(0, Settings::default()) };
+        let lits = edges.iter().map(|&edge| encoding.request(graph, edge)).collect();
+        encoding.define_pending(graph);
+        (encoding.sat, lits)
+    }
+
+    /// Adds the constraint that the edge holds.
+    pub fn require(&mut self, graph: &Graph, edge: Edge, tag: Option<Tag>) {
+        let (mut conjuncts, mut opened) = (Vec::new(), Vec::new());
+        graph.conjuncts(edge, &mut conjuncts, |inner| {
+            let opens =
+                self.inlines(graph, inner) || (inner == edge && !self.is_leaf(graph, inner));
+            opened.extend(opens.then_some(inner));
+            opens
+        });
+        let axiom = Axiom::log(self.sat.log(), tag, &opened, Step::NONE);
+        for conjunct in conjuncts {
+            self.add_clause(graph, None, &[!conjunct], axiom);
+            self.define_pending(graph);
+        }
+    }
+
+    /// Adds the constraint that not all edges of the cube hold.
+    pub fn forbid(&mut self, graph: &Graph, cube: &[Edge], tag: Option<Tag>) {
+        let axiom = Axiom::log(self.sat.log(), tag, &[], Step::NONE);
+        self.add_clause(graph, None, cube, axiom);
+        self.define_pending(graph);
+    }
+
+    /// From now on, leaves out the clauses that make two words differ. They are costly and tend to
+    /// hold by themselves (Eén and Sörensson, BMC 2003). Models may then be spurious.
+    pub fn allow_postponing(&mut self) {
+        self.may_postpone = true;
+    }
+
+    /// Adds the postponed clauses that are false in the model, whose play `holds` evaluates.
+    pub fn catch_up(&mut self, graph: &Graph, mut holds: impl FnMut(Edge) -> bool) {
+        let is_broken = |(head, cube, _): &mut (Lit, Vec<Edge>, Step)| {
+            !self.sat.value(*head) && cube.iter().all(|&edge| holds(edge))
+        };
+        let broken: Vec<_> = self.postponed.extract_if(.., is_broken).collect();
+        assert!(!broken.is_empty(), "a spurious model breaks a postponed clause");
+        for (head, cube, axiom) in broken {
+            self.emit(graph, Some(head), cube, axiom, true);
+        }
+        self.define_pending(graph);
+    }
+
+    fn is_leaf(&self, graph: &Graph, edge: Edge) -> bool {
+        graph.level(edge) < self.floor
+    }
+
+    /// Whether a gate is better merged into its only parent than given a literal.
+    fn inlines(&self, graph: &Graph, edge: Edge) -> bool {
+        graph.is_private(edge.node())
+            && !self.is_leaf(graph, edge)
+            && !self.slots.contains_key(&edge.node())
+    }
+
+    fn request(&mut self, graph: &Graph, edge: Edge) -> Lit {
+        let (node, is_leaf) = (edge.node(), self.is_leaf(graph, edge));
+        let slot = self.slots.entry(node).or_insert_with(|| {
+            let is_input = is_leaf || !graph.is_gate(node);
+            let lit = self.sat.new_var(is_input);
+            self.nodes.push(node);
+            if edge.is_constant() {
+                self.sat.add(&[!lit], Step::NONE);
+            } else if is_leaf {
+                self.leaves.push((node, lit));
+            } else if is_input {
+                self.variables.push((node, lit));
+            }
+            Slot { lit, defined: [is_input; 2] }
+        });
+        if !std::mem::replace(&mut slot.defined[usize::from(edge.is_negated())], true) {
+            self.pending.push_back(edge);
+        }
+        slot.lit.negate_if(edge.is_negated())
+    }
+
+    fn define_pending(&mut self, graph: &Graph) {
+        let (mut conjuncts, mut opened) = (Vec::new(), Vec::new());
+        while let Some(edge) = self.pending.pop_front() {
+            let Some(allowance) = self.allowance.checked_sub(1) else { continue };
+            self.allowance = allowance;
+            let (node, negated) = (edge.node(), edge.is_negated());
+            let head = Some(!self.slots[&node].lit.negate_if(negated));
+            let inlined = |operand: &Edge| self.inlines(graph, *operand);
+            match graph.as_ite(node) {
+                Some([condition, then, otherwise]) if graph.operands(node).iter().all(inlined) => {
+                    let [first, second] =
+                        [0, 1].map(|at| graph.operands(node)[at].negate_if(negated));
+                    let axiom =
+                        Axiom::log(self.sat.log(), None, &[edge, first, second], Step::NONE);
+                    for cube in [(condition, then), (!condition, otherwise)] {
+                        self.add_clause(graph, head, &[cube.0, !cube.1.negate_if(negated)], axiom);
+                    }
+                }
+                _ if negated => {
+                    let axiom = Axiom::log(self.sat.log(), None, &[edge], Step::NONE);
+                    self.add_clause(graph, head, graph.operands(node), axiom);
+                }
+                _ => {
+                    opened.clear();
+                    graph.conjuncts(edge, &mut conjuncts, |inner| {
+                        let opens = inner == edge || self.inlines(graph, inner);
+                        opened.extend(opens.then_some(inner));
+                        opens
+                    });
+                    let axiom = Axiom::log(self.sat.log(), None, &opened, Step::NONE);
+                    for conjunct in conjuncts.drain(..) {
+                        self.add_clause(graph, head, &[!conjunct], axiom);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Adds the clause of `head` and the negated edges of the cube.
+    fn add_clause(&mut self, graph: &Graph, head: Option<Lit>, cube: &[Edge], axiom: Step) {
+        let (mut edges, mut merged) =
+            (Vec::with_capacity(cube.len()), std::mem::take(&mut self.merged));
+        merged.clear();
+        for &edge in cube {
+            graph.conjuncts(edge, &mut edges, |inner| {
+                let opens = self.inlines(graph, inner);
+                merged.extend(opens.then_some(!inner));
+                opens
+            });
+        }
+        let axiom = Axiom::log(self.sat.log(), None, &merged, axiom);
+        let may_repeat =
+            !merged.is_empty() && edges.len() > cube.len() && (cube.len() > 1 || merged.len() > 1);
+        self.merged = merged;
+        match head {
+            Some(head) if self.may_postpone && self.compares_words(graph, &edges) => {
+                self.postponed.push((head, edges, axiom))
+            }
+            _ => self.emit(graph, head, edges, axiom, may_repeat),
+        }
+    }
+
+    /// Whether the cube has many new gates, and each is an equivalence or an implication.
+    fn compares_words(&self, graph: &Graph, cube: &[Edge]) -> bool {
+        let is_new =
+            |edge: &&Edge| !self.is_leaf(graph, **edge) && !self.slots.contains_key(&edge.node());
+        let compares_bits = |edge: &Edge| match *graph.operands(edge.node()) {
+            [first, second] if !graph.is_gate(first.node()) && !graph.is_gate(second.node()) => {
+                edge.is_negated() && first.is_negated() != second.is_negated()
+            }
+            _ => graph.as_ite(edge.node()).is_some_and(|[_, then, otherwise]| then == !otherwise),
+        };
+        cube.len() >= MIN_POSTPONED
+            && cube.iter().all(compares_bits)
+            && cube.iter().filter(is_new).count() >= MIN_POSTPONED
+    }
+
+    fn emit(
+        &mut self,
+        graph: &Graph,
+        head: Option<Lit>,
+        mut edges: Vec<Edge>,
+        mut reason: Step,
+        may_repeat: bool,
+    ) {
+        let mut clause = Vec::with_capacity(edges.len() + 1);
+        clause.extend(head);
+        clause.extend(edges.iter().map(|&edge| self.request(graph, !edge)));
+        // Where merged gates share an operand, the clause propagates more than their definitions
+        // do, so a proof has to state it.
+        if may_repeat && self.sat.log().is_on() {
+            edges.sort_unstable();
+            if edges.windows(2).any(|pair| pair[0] == pair[1]) {
+                reason = self.sat.log().consequence(&clause, reason);
+            }
+        }
+        if head.is_some() {
+            self.sat.define(&clause, reason)
+        } else {
+            self.sat.add(&clause, reason)
+        }
+    }
+}

@@ -1,0 +1,348 @@
+//! A plain CDCL solver whose calls cost next to nothing beyond their propagations.
+//!
+//! It keeps its trail between calls and while clauses are added, and it logs how each clause was
+//! learnt. To keep the trail, a literal may be assigned at a higher level than
+//! its reason needs. Backtracking can then leave a clause unit without propagating it, which
+//! is harmless: the clause still watches that literal, so falsifying it raises the conflict.
+
+mod analyse;
+mod clauses;
+mod frontier;
+mod queue;
+
+use crate::lit::{Answer, Lit};
+use crate::log::{Log, Step};
+use crate::stop::{Stop, Stopped};
+use clauses::{ClauseRef, Clauses};
+use frontier::Frontier;
+use queue::Queue;
+
+const RESTART_INTERVAL: u64 = 50;
+/// After this many conflicts in one call, deciding by justification gives way to the queue.
+const JUSTIFIED_CONFLICTS: u64 = 100;
+
+#[derive(Clone, Copy)]
+struct Watch {
+    /// Another literal of the clause; for a binary clause, the other one.
+    blocker: Lit,
+    clause: ClauseRef,
+}
+
+#[derive(Clone, Copy)]
+struct Assigned {
+    level: u32,
+    reason: Option<ClauseRef>,
+}
+
+#[derive(Default)]
+pub(crate) struct Light {
+    clauses: Clauses,
+    /// By literal: the clauses to look at when it becomes false.
+    watches: Vec<Vec<Watch>>,
+    /// By literal: 1 if true, -1 if false, else 0.
+    values: Vec<i8>,
+    assigned: Vec<Assigned>,
+    phases: Vec<bool>,
+    /// By variable: why it is fixed, if it is.
+    unit_steps: Vec<Step>,
+    queue: Queue,
+    frontier: Frontier,
+    /// If models may be partial: the work spent in calls for full and for partial ones.
+    efforts: Option<[u64; 2]>,
+    trail: Vec<Lit>,
+    propagated: usize,
+    /// Where each decision level starts on the trail.
+    decisions: Vec<u32>,
+    /// The assumptions that open the first decision levels, one each.
+    assumed: Vec<Lit>,
+    contradiction: Option<Step>,
+    analysis: analyse::Scratch,
+    buffer: Vec<Lit>,
+    pub log: Log,
+    pub conflicts: u64,
+    pub work: u64,
+}
+
+impl Light {
+    pub fn new(log: Log, partial_models: bool) -> Self {
+        Self { log, efforts: partial_models.then_some([0; 2]), ..Self::default() }
+    }
+
+    pub fn new_var(&mut self, decide_early: bool, phase: bool) {
+        self.watches.extend([Vec::new(), Vec::new()]);
+        self.values.extend([0, 0]);
+        self.assigned.push(Assigned { level: 0, reason: None });
+        self.phases.push(phase);
+        self.unit_steps.push(Step::NONE);
+        self.analysis.new_var();
+        self.frontier.new_var();
+        self.queue.push(decide_early);
+    }
+
+    /// The value in the latest model. A variable that was left open has the value that it had last.
+    pub fn model(&self, lit: Lit) -> bool {
+        self.value(lit) || !self.is_false(lit) && self.phases[lit.var()] != lit.is_negated()
+    }
+
+    fn value(&self, lit: Lit) -> bool {
+        self.values[lit.index()] > 0
+    }
+
+    fn is_false(&self, lit: Lit) -> bool {
+        self.values[lit.index()] < 0
+    }
+
+    fn level(&self) -> usize {
+        self.decisions.len()
+    }
+
+    fn level_of(&self, lit: Lit) -> usize {
+        self.assigned[lit.var()].level as usize
+    }
+
+    pub fn add(&mut self, clause: &[Lit], defines: bool, step: Step) {
+        if self.efforts.is_some() {
+            let (gate, body) =
+                if defines { (Some(!clause[0]), &clause[1..]) } else { (None, clause) };
+            self.frontier.add(gate, body, gate.is_none_or(|gate| self.value(gate)));
+        }
+        let mut lits = std::mem::take(&mut self.buffer);
+        lits.clear();
+        lits.extend(clause);
+        lits.sort_unstable();
+        lits.dedup();
+        let satisfied = lits.iter().any(|&lit| self.value(lit) && self.level_of(lit) == 0)
+            || lits.windows(2).any(|pair| pair[0] == !pair[1]);
+        if !satisfied && self.contradiction.is_none() {
+            self.attach(&mut lits, step, None);
+        }
+        self.buffer = lits;
+    }
+
+    /// Stores a clause under the current trail, undoing no more of it than the clause falsifies.
+    fn attach(&mut self, lits: &mut [Lit], step: Step, glue: Option<u32>) {
+        let rank = |lit: Lit| if self.is_false(lit) { self.level_of(lit) } else { usize::MAX };
+        for watched in 0..lits.len().min(2) {
+            let best = (watched..lits.len()).max_by_key(|&index| rank(lits[index]));
+            lits.swap(watched, best.expect("a non-empty range"));
+        }
+        let [first, second] = [0, 1].map(|index| lits.get(index).map_or(0, |&lit| rank(lit)));
+        if second == 0 {
+            let fixed = lits.iter().filter(|&&lit| rank(lit) == 0);
+            let premises: Vec<Step> =
+                fixed.map(|lit| self.unit_steps[lit.var()]).chain([step]).collect();
+            let step = self.log.lemma(lits.first().copied().filter(|_| first != 0), &premises);
+            if first == 0 {
+                self.contradiction = Some(step);
+            } else {
+                self.backtrack(0);
+                self.assign(lits[0], None);
+                self.unit_steps[lits[0].var()] = step;
+            }
+            return;
+        }
+        if first != usize::MAX {
+            self.backtrack(first - 1);
+        }
+        let clause = self.clauses.push(lits, step, glue);
+        self.watch(clause);
+        if self.is_false(lits[1]) && !self.value(lits[0]) {
+            self.assign(lits[0], Some(clause));
+        }
+    }
+
+    fn watch(&mut self, clause: ClauseRef) {
+        let lits = self.clauses.lits(clause);
+        self.watches[lits[0].index()].push(Watch { blocker: lits[1], clause });
+        self.watches[lits[1].index()].push(Watch { blocker: lits[0], clause });
+    }
+
+    #[inline]
+    fn assign(&mut self, lit: Lit, reason: Option<ClauseRef>) {
+        self.values[lit.index()] = 1;
+        self.values[(!lit).index()] = -1;
+        self.assigned[lit.var()] = Assigned { level: self.level() as u32, reason };
+        self.trail.push(lit);
+        if let (0, Some(reason)) = (self.level(), reason) {
+            self.unit_steps[lit.var()] = self.derive_at_root(reason, Some(lit));
+            self.assigned[lit.var()].reason = None;
+        }
+    }
+
+    /// Logs the unit, or else the empty clause, that the fixed variables leave of the clause.
+    #[cold]
+    fn derive_at_root(&mut self, clause: ClauseRef, unit: Option<Lit>) -> Step {
+        if !self.log.is_on() {
+            return Step::NONE;
+        }
+        let units = self.clauses.lits(clause).iter().map(|lit| self.unit_steps[lit.var()]);
+        let premises: Vec<Step> = units.chain([self.clauses.step(clause)]).collect();
+        self.log.lemma(unit, &premises)
+    }
+
+    fn backtrack(&mut self, level: usize) {
+        let Some(&start) = self.decisions.get(level) else { return };
+        for lit in self.trail.drain(start as usize..) {
+            self.values[lit.index()] = 0;
+            self.values[(!lit).index()] = 0;
+            self.phases[lit.var()] = !lit.is_negated();
+            self.queue.unassign(lit.var());
+        }
+        self.propagated = self.propagated.min(self.trail.len());
+        self.frontier.backtrack(level);
+        self.decisions.truncate(level);
+        self.assumed.truncate(level);
+    }
+
+    /// Returns a falsified clause, if propagation meets one.
+    fn propagate(&mut self) -> Option<ClauseRef> {
+        let mut conflict = None;
+        while let (None, Some(&lit)) = (conflict, self.trail.get(self.propagated)) {
+            self.propagated += 1;
+            let falsified = !lit;
+            let mut watches = std::mem::take(&mut self.watches[falsified.index()]);
+            self.work += 1 + watches.len() as u64;
+            let (mut kept, mut next) = (0, 0);
+            while let Some(&(mut watch)) = watches.get(next) {
+                next += 1;
+                if !self.value(watch.blocker) {
+                    if !watch.clause.is_binary() {
+                        watch.blocker = self.clauses.other_watch(watch.clause, falsified);
+                        let is_usable = |lit: Lit| self.values[lit.index()] >= 0;
+                        if !self.value(watch.blocker)
+                            && let Some(replacement) =
+                                self.clauses.rewatch(watch.clause, falsified, is_usable)
+                        {
+                            self.watches[replacement.index()].push(watch);
+                            continue;
+                        }
+                    }
+                    if self.is_false(watch.blocker) {
+                        conflict = Some(watch.clause);
+                        next -= 1;
+                        break;
+                    } else if !self.value(watch.blocker) {
+                        self.assign(watch.blocker, Some(watch.clause));
+                    }
+                }
+                watches[kept] = watch;
+                kept += 1;
+            }
+            if kept < next {
+                watches.drain(kept..next);
+            }
+            self.watches[falsified.index()] = watches;
+        }
+        conflict
+    }
+
+    /// Neither way of deciding is better on most formulas, but either can be far worse, and they
+    /// find different moves. So they get equal work.
+    pub fn solve(
+        &mut self,
+        assumptions: &[Lit],
+        limit: u64,
+        stop: &Stop,
+    ) -> Result<Answer, Stopped> {
+        let justifies = self.efforts.is_some_and(|[full, partial]| partial < full);
+        let before = self.work;
+        let answer = self.search(assumptions, limit, justifies, stop);
+        if let Some(efforts) = &mut self.efforts {
+            efforts[usize::from(justifies)] += self.work - before;
+        }
+        answer
+    }
+
+    fn search(
+        &mut self,
+        assumptions: &[Lit],
+        limit: u64,
+        justifies: bool,
+        stop: &Stop,
+    ) -> Result<Answer, Stopped> {
+        let shared =
+            self.assumed.iter().zip(assumptions).take_while(|(old, new)| old == new).count();
+        if shared < self.assumed.len().max(assumptions.len()) {
+            self.backtrack(shared);
+        }
+        if self.clauses.is_crowded() {
+            self.reduce();
+        }
+        if self.log.is_crowded() {
+            let units = self.unit_steps.iter().copied().chain(self.contradiction);
+            self.log.collect(units.chain(self.clauses.steps()));
+        }
+        let mut conflicts = 0;
+        loop {
+            if let Some(step) = self.contradiction {
+                return Ok(Answer::Unsatisfiable(Vec::new(), step));
+            }
+            if let Some(conflict) = self.propagate() {
+                if self.level() == 0 {
+                    self.contradiction = Some(self.derive_at_root(conflict, None));
+                    continue;
+                }
+                if self.level() <= assumptions.len() {
+                    let (failed, step) = self.failed_assumptions(Some(conflict), None);
+                    self.backtrack(self.level() - 1);
+                    return Ok(Answer::Unsatisfiable(failed, step));
+                }
+                self.learn(conflict, assumptions.len());
+                self.conflicts += 1;
+                conflicts += 1;
+                if conflicts % RESTART_INTERVAL == 0 {
+                    self.backtrack(assumptions.len());
+                    stop.check()?;
+                }
+            } else if let Some(&lit) = assumptions.get(self.level()) {
+                if self.is_false(lit) {
+                    let (failed, step) = self.failed_assumptions(None, Some(lit));
+                    return Ok(Answer::Unsatisfiable(failed, step));
+                }
+                self.assumed.push(lit);
+                self.decide(lit);
+            } else if self.trail.len() == self.phases.len() {
+                return Ok(Answer::Satisfiable);
+            } else if conflicts >= limit {
+                return Ok(Answer::Unknown);
+            } else if justifies && conflicts < JUSTIFIED_CONFLICTS {
+                match self.frontier.next(&self.trail, &self.values, &mut self.work) {
+                    Some(lit) => self.decide(lit),
+                    None => return Ok(Answer::Satisfiable),
+                }
+            } else {
+                let var = self.queue.next(|var| self.values[2 * var] == 0);
+                self.decide(Lit::positive(var).negate_if(!self.phases[var]));
+            }
+        }
+    }
+
+    fn decide(&mut self, lit: Lit) {
+        self.frontier.open_level();
+        self.decisions.push(self.trail.len() as u32);
+        if !self.value(lit) {
+            self.assign(lit, None);
+        }
+    }
+
+    /// Forgets the less useful learnt clauses, and all that are satisfied for good.
+    pub fn reduce(&mut self) {
+        self.backtrack(0);
+        let values = &self.values;
+        self.clauses.reduce(|lits| lits.iter().any(|lit| values[lit.index()] > 0));
+        self.watches.iter_mut().for_each(Vec::clear);
+        for clause in self.clauses.refs() {
+            self.watch(clause);
+        }
+    }
+
+    /// Hands over everything known, as clauses. It must follow [`Light::reduce`] directly.
+    pub fn export(&self, mut add: impl FnMut(&[Lit], Step)) {
+        for &lit in &self.trail {
+            add(&[lit], self.unit_steps[lit.var()]);
+        }
+        for clause in self.clauses.refs() {
+            add(self.clauses.lits(clause), self.clauses.step(clause));
+        }
+    }
+}
