@@ -135,6 +135,3 @@ impl Certificate {
         })
     }
 }
-
-#[cfg(test)]
-mod tests;

@@ -4,9 +4,10 @@
 use std::time::Duration;
 
 use qbf_cert::{Certificate, Encoding};
-use qbf_core::{Options, Refinement, Technique, solve};
-use qbf_testing::{brute_force, random_formula};
+use qbf_core::{Options, Refinement, Solver, Technique, solve};
+use qbf_testing::{brute_force, brute_force_assuming, random_clauses, random_formula};
 use qcir_parse::Formula;
+use qcir_parse::aiger::Aiger;
 
 fn assert_certified(formula: &Formula, truth: bool, options: &Options) {
     let solution = solve(formula, options).unwrap();
@@ -76,6 +77,44 @@ fn every_technique_alone_and_in_combination_is_right_and_certified() {
             options.threads = threads;
             options.disabled = Technique::ALL.iter().copied().filter(|_| rng.bool()).collect();
             assert_certified(&formula, truth, &options);
+        }
+    }
+}
+
+#[test]
+fn longer_searches_are_certified() {
+    for seed in 0..150 {
+        let (formula, mut rng) = (random_clauses(seed), fastrand::Rng::with_seed(seed));
+        let mut options = Options::default();
+        let truth = solve(&formula, &options).unwrap().is_true();
+        (options.seed, options.threads) = (seed, 1 + rng.usize(..3));
+        options.refine = *rng.choice(Refinement::ALL).unwrap();
+        options.disabled = Technique::ALL.iter().copied().filter(|_| rng.bool()).collect();
+        assert_certified(&formula, truth, &options);
+    }
+}
+
+/// One solver answers several calls, so each proof also draws on what the earlier ones have learnt.
+#[test]
+fn answers_under_assumptions_are_certified() {
+    for seed in 0..1000 {
+        let (formula, mut rng) = (random_formula(seed), fastrand::Rng::with_seed(seed));
+        let mut options = Options::default();
+        options.threads = 1 + rng.usize(..2);
+        options.disabled = Technique::ALL.iter().copied().filter(|_| rng.bool()).collect();
+        let mut solver = Solver::new(&formula, &options);
+        for _ in 0..3 {
+            let outer = formula.prefix().iter().take(1).flat_map(|block| &block.vars);
+            let assumed: Vec<_> =
+                outer.filter_map(|&var| rng.bool().then(|| (var, rng.bool()))).collect();
+            let strategy = solver.solve_assuming(&assumed).unwrap().strategy();
+            let bytes = Certificate::with_proof(&formula, &strategy).to_bytes(Encoding::Binary);
+            let (circuit, checking) = (Aiger::from_bytes(&bytes).unwrap(), Default::default());
+            let claim = qbf_check::Certificate::new(&formula, &circuit).unwrap();
+            let verdict = claim.assuming(&assumed).unwrap().check(&checking);
+            assert_eq!(verdict.truth(), Some(brute_force_assuming(&formula, &assumed)), "{seed}");
+            let statistics = checking.statistics;
+            assert!(!statistics.used_fallback(), "seed {seed}: {:?}", statistics.objection());
         }
     }
 }

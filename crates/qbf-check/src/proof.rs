@@ -231,3 +231,6 @@ impl Checker {
 fn require(condition: bool, objection: Objection) -> Result<(), Objection> {
     if condition { Ok(()) } else { Err(objection) }
 }
+
+#[cfg(test)]
+mod tests;

@@ -113,7 +113,7 @@ impl Query {
         if !solution.is_true() {
             return Ok(None);
         }
-        let mut certificate = Certificate::new(&formula, &solution.strategy());
+        let mut certificate = Certificate::new(&formula, &solution.strategy()).without_hints();
         certificate.minimize(&formula, MINIMIZING);
         let aiger = Aiger::from_bytes(&certificate.to_bytes(Encoding::Binary))
             .map_err(Error::unverified)?;

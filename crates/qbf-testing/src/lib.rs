@@ -1,9 +1,12 @@
-//! Seeded random formulas and evaluators that are too simple to be wrong.
+//! Seeded random formulas and proofs, and evaluators that are too simple to be wrong.
 
 mod brute_force;
+mod clauses;
 mod non_prenex;
+pub mod proof;
 mod random;
 
 pub use brute_force::{brute_force, brute_force_assuming};
+pub use clauses::random_clauses;
 pub use non_prenex::random_non_prenex;
 pub use random::random_formula;

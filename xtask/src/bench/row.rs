@@ -76,6 +76,11 @@ pub struct Row {
     /// What the solver or the checker said when it failed.
     #[serde(with = "text")]
     pub note: String,
+    /// The size of the certificate as binary AIGER. Older results lack this column and the next.
+    #[serde(default)]
+    pub certificate_bytes: Option<u64>,
+    #[serde(default)]
+    pub check_peak_mib: Option<f64>,
 }
 
 impl Row {

@@ -91,9 +91,11 @@ impl<'a> Runner<'a> {
         let mut command = [&self.checker, formula, &certificate].map(OsString::from).to_vec();
         command.extend(["--threads".into(), threads.to_string().into()]);
         let (run, log) = self.launch(&command, *check_timeout, scratch)?;
-        let aiger = fs::read(&certificate).ok().and_then(|bytes| claim(&bytes));
+        let bytes = fs::read(&certificate).ok();
+        let aiger = bytes.as_deref().and_then(claim);
+        row.certificate_bytes = bytes.map(|bytes| bytes.len() as u64);
         row.gates = aiger.map(|(gates, _)| gates);
-        row.check_seconds = Some(run.seconds);
+        (row.check_seconds, row.check_peak_mib) = (Some(run.seconds), Some(run.peak_mib));
         let (check, note) = match run.exit_code {
             Some(0) if aiger.is_some_and(|(_, proven)| proven == verdict) => {
                 (Check::Valid, String::new())
@@ -142,6 +144,8 @@ impl<'a> Runner<'a> {
             check_seconds: None,
             reference_gates: instance.reference_gates,
             note: if failed { gist(&log) } else { String::new() },
+            certificate_bytes: None,
+            check_peak_mib: None,
         })
     }
 

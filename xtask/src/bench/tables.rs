@@ -102,8 +102,9 @@ fn solving(results: &Results) -> Table {
 }
 
 fn certification(results: &Results) -> Table {
-    let mut title =
-        String::from("Certificates. Sizes are AND gates; times are totals over the solved files.");
+    let mut title = String::from(
+        "Certificates. Sizes are AND gates; times and megabytes are totals over the solved files. Memory is the largest ratio of the checker's peak to the solver's.",
+    );
     let header = [
         "Family",
         "Solved",
@@ -112,6 +113,8 @@ fn certification(results: &Results) -> Table {
         "Median size",
         "Solving (s)",
         "Checking (s)",
+        "On disk (MB)",
+        "Memory",
         "Size ratio",
     ];
     let with_reference = results.rows().any(|row| row.reference_gates.is_some());
@@ -127,6 +130,9 @@ fn certification(results: &Results) -> Table {
         let ratio = |row: &&Row| {
             Some((row.gates? as f64 + GATE_OFFSET) / (row.reference_gates? as f64 + GATE_OFFSET))
         };
+        let bytes = solved.iter().filter_map(|row| row.certificate_bytes).reduce(|a, b| a + b);
+        let memory = solved.iter().filter_map(|row| Some(row.check_peak_mib? / row.peak_mib));
+        let rounded = |value: Option<f64>| value.map_or("-".into(), |value| format!("{value:.2}"));
         let or_dash = |size: Option<u64>| size.map_or("-".into(), |size| size.to_string());
         table.push(&[
             &family,
@@ -136,6 +142,8 @@ fn certification(results: &Results) -> Table {
             &or_dash(sizes.get(sizes.len() / 2).copied()),
             &format!("{:.2}", total(solved.iter().map(|row| row.seconds))),
             &format!("{:.2}", total(solved.iter().filter_map(|row| row.check_seconds))),
+            &rounded(bytes.map(|bytes| bytes as f64 / 1e6)),
+            &rounded(memory.reduce(f64::max)),
             &geometric_mean(solved.iter().filter_map(ratio).collect()),
         ]);
     }

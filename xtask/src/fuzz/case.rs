@@ -15,6 +15,8 @@ pub enum Target {
     Qaiger,
     /// A certificate for the random formula of the case's seed.
     Certificate,
+    /// The same with forged steps in its proof, and often with a fault in its circuit.
+    Proof,
     /// A safety game: AIGER with latches.
     Safety,
     Apt,
@@ -22,13 +24,14 @@ pub enum Target {
 }
 
 impl Target {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::Solver,
         Self::Prenex,
         Self::Qcir,
         Self::Qdimacs,
         Self::Qaiger,
         Self::Certificate,
+        Self::Proof,
         Self::Safety,
         Self::Apt,
         Self::Hoa,
@@ -52,7 +55,7 @@ impl Case {
         let mut rng = Rng::with_seed(!seed);
         let target = Target::ALL[rng.usize(..Target::ALL.len())];
         let mut bytes = samples::sample(target, seed, &mut rng);
-        if !matches!(target, Target::Solver | Target::Prenex) {
+        if !matches!(target, Target::Solver | Target::Prenex | Target::Proof) {
             mutate::mutate(&mut bytes, samples::words(target), &mut rng);
         }
         Self { target, seed, bytes }

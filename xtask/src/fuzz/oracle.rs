@@ -47,7 +47,7 @@ fn examine(&Case { target, seed, ref bytes }: &Case) -> bool {
             );
             true
         }
-        Target::Certificate => accepted(Aiger::from_bytes(bytes))
+        Target::Certificate | Target::Proof => accepted(Aiger::from_bytes(bytes))
             .map(|circuit| check(&random_formula(seed), &circuit))
             .is_some(),
         Target::Safety => qbf_synth::SafetyGame::from_aiger(bytes).is_ok(),
@@ -82,15 +82,24 @@ fn random_options(rng: &mut Rng) -> Options {
 fn certified(formula: &Formula, rng: &mut Rng) -> bool {
     let options = random_options(rng);
     let solution = qbf_core::solve(formula, &options).expect("nothing stops the solver");
-    let mut certificate = Certificate::new(formula, &solution.strategy());
+    let mut certificate = Certificate::with_proof(formula, &solution.strategy());
     if rng.u8(..4) == 0 {
         certificate.minimize(formula, Duration::from_millis(20));
     }
     let bytes = certificate.to_bytes(if rng.bool() { Encoding::Text } else { Encoding::Binary });
-    let verdict =
-        qbf_check::check(formula, &bytes, &Default::default()).expect("a readable certificate");
-    assert_eq!(verdict.truth(), Some(solution.is_true()), "{verdict} under {options:?}");
+    assert_eq!(proved(formula, &bytes, &[]), solution.is_true(), "under {options:?}");
     solution.is_true()
+}
+
+/// The verdict that a certificate's proof shows under the assumptions, with no search.
+fn proved(formula: &Formula, certificate: &[u8], assumed: &[(Var, bool)]) -> bool {
+    let circuit = Aiger::from_bytes(certificate).expect("a readable certificate");
+    let claim =
+        qbf_check::Certificate::new(formula, &circuit).and_then(|all| all.assuming(assumed));
+    let options = qbf_check::Options::default();
+    let verdict = claim.expect("a well-formed certificate").check(&options);
+    assert!(!options.statistics.used_fallback(), "{verdict}: {:?}", options.statistics.objection());
+    verdict.truth().expect("a proof gives a verdict")
 }
 
 fn converted(formula: &Formula, rng: &mut Rng) -> Formula {
@@ -115,7 +124,10 @@ fn assume_and_list(formula: &Formula, rng: &mut Rng) {
             .iter()
             .filter_map(|&var| Some((var, rng.choice([Some(false), Some(true), None, None])??)))
             .collect();
-        let values = solver.solve_assuming(&assumed).expect("outer variables").outer_assignment();
+        let solution = solver.solve_assuming(&assumed).expect("outer variables");
+        let bytes = Certificate::with_proof(formula, &solution.strategy()).to_bytes(Encoding::Text);
+        assert_eq!(proved(formula, &bytes, &assumed), solution.is_true(), "under {assumed:?}");
+        let values = solution.outer_assignment();
         assert_eq!(values.is_some(), wins(&assumed), "wrong under {assumed:?}");
         let is_right =
             |values: Vec<_>| wins(&values) && assumed.iter().all(|value| values.contains(value));

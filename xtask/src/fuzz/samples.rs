@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use qbf_cert::{Certificate, Encoding};
-use qbf_testing::{random_formula, random_non_prenex};
+use qbf_testing::{proof, random_formula, random_non_prenex};
 use qcir_parse::write;
 
 use super::case::Target;
@@ -19,7 +19,11 @@ pub fn sample(target: Target, seed: u64, rng: &mut Rng) -> Vec<u8> {
             let (text, truth) = random_non_prenex(seed);
             return format!("#{truth}\n{text}").into();
         }
-        Target::Certificate => return certificate(seed, rng),
+        Target::Certificate => {
+            let encoding = if rng.bool() { Encoding::Text } else { Encoding::Binary };
+            return certificate(seed, encoding, rng);
+        }
+        Target::Proof => return forged(&certificate(seed, Encoding::Text, rng), rng),
         Target::Safety => return safety_game(rng),
         Target::Apt => {
             let (family, size) = [("DW", 1), ("DWs", 1), ("JP", 2), ("PL", 1)][rng.usize(..4)];
@@ -45,18 +49,25 @@ pub fn sample(target: Target, seed: u64, rng: &mut Rng) -> Vec<u8> {
 }
 
 /// Empty if the solver fails, which is for the other targets to find.
-fn certificate(seed: u64, rng: &mut Rng) -> Vec<u8> {
-    let encoding = if rng.bool() { Encoding::Text } else { Encoding::Binary };
+fn certificate(seed: u64, encoding: Encoding, rng: &mut Rng) -> Vec<u8> {
+    let disabled: Vec<_> =
+        qbf_core::Technique::ALL.iter().copied().filter(|_| rng.bool()).collect();
     let make = || {
         let formula = random_formula(seed);
         let mut options = qbf_core::Options::default();
-        // Without preprocessing there are decision lists, and hints.
-        options.disabled = qbf_core::Technique::ALL.to_vec();
+        options.disabled = disabled;
         options.timeout = Some(super::PATIENCE);
         let strategy = qbf_core::solve(&formula, &options).ok()?.strategy();
-        Some(Certificate::new(&formula, &strategy).to_bytes(encoding))
+        Some(Certificate::with_proof(&formula, &strategy).to_bytes(encoding))
     };
     std::panic::catch_unwind(make).ok().flatten().unwrap_or_default()
+}
+
+fn forged(certificate: &[u8], rng: &mut Rng) -> Vec<u8> {
+    let Some((circuit, mut steps)) = proof::unpack(certificate) else { return Vec::new() };
+    let circuit = if rng.u8(..4) > 0 { proof::spoil(circuit, rng) } else { circuit.to_vec() };
+    proof::forge(&mut steps, rng);
+    [circuit, proof::pack(&steps).into()].concat()
 }
 
 /// Two inputs, two latches and three gates, as text or binary.
@@ -86,8 +97,8 @@ pub fn words(target: Target) -> &'static str {
             "and or xor ite exists forall free output AND ( ) , ; = - # #QCIR-G14 x@2 g1 exists() free(1) 1;"
         }
         Target::Qdimacs => "p cnf c e a d % - 0_0 e_0",
-        Target::Qaiger | Target::Certificate | Target::Safety => {
-            "aag aig c i0 i1 o0 l0 b0 result hints_1 hints_2 h g a r m w controllable_ _0_0_0_0 1_x"
+        Target::Qaiger | Target::Certificate | Target::Proof | Target::Safety => {
+            "aag aig c i0 i1 o0 l0 b0 result hints_1 hints_2 hints_3 h g a r m w controllable_ _0_0_0_0 1_x"
         }
         Target::Apt => {
             ".name .type .options .description .places .transitions .flows .initial_marking .final_markings \

@@ -1,44 +1,44 @@
 //! Each pass alone, on the strategies of random formulas and on random circuits.
 
 use qbf_core::{Options, Refinement, Technique};
-use qcir_parse::Quantifier;
+use qbf_graph::{Edge, Node};
 
 use super::*;
-use crate::aig::Lit;
 use crate::{Certificate, Encoding};
 
-type Pass = fn(&Circuit, &Formula) -> Circuit;
+type Pass = fn(&mut Draft, &Formula, &Ports);
 
 const PASSES: [Pass; 4] = [
-    |circuit, _| resubstitute::<1>(circuit, Deadline::NEVER),
-    |circuit, _| resubstitute::<16>(circuit, Deadline::NEVER),
-    |circuit, formula| sweep::sweep(circuit, formula, Deadline::NEVER),
-    |circuit, formula| freedom::exploit(circuit, formula, Deadline::NEVER),
+    |draft, _, _| draft.rewrite(resubstitute::<1>(&draft.circuit, &Stop::default())),
+    |draft, _, _| draft.rewrite(resubstitute::<16>(&draft.circuit, &Stop::default())),
+    |draft, _, _| draft.rewrite(sweep::sweep(&draft.circuit, &Stop::default())),
+    |draft, formula, ports| {
+        draft.replace(freedom::exploit(&draft.circuit, formula, ports, &Stop::default()))
+    },
 ];
 
 /// Without preprocessing and with the weakest refinement, circuits have most to lose.
-fn clumsy_circuit(formula: &Formula) -> Circuit {
+fn clumsy_certificate(formula: &Formula) -> Certificate {
     let mut options = Options::default();
     (options.refine, options.disabled) = (Refinement::Justify, Technique::ALL[..4].to_vec());
-    Circuit::new(formula, &qbf_core::solve(formula, &options).unwrap().strategy())
+    Certificate::untidy(formula, &qbf_core::solve(formula, &options).unwrap().strategy())
 }
 
 #[test]
-fn every_pass_keeps_certificates_valid_in_form_and_function() {
+fn every_pass_keeps_certificates_valid_by_their_proofs() {
     let mut saved = [0; PASSES.len()];
-    for seed in 0..600 {
-        let formula = qbf_testing::random_formula(seed);
-        let circuit = clumsy_circuit(&formula);
-        for (pass, saved) in PASSES.iter().zip(&mut saved).filter(|_| circuit.and_count() > 0) {
-            let smaller = pass(&circuit, &formula);
-            *saved += circuit.and_count().saturating_sub(smaller.and_count());
-            let truth = smaller.winner == Quantifier::Exists;
-            let bytes = Certificate::of_circuit(&formula, smaller).to_bytes(Encoding::Binary);
-            let verdict = qbf_check::check(&formula, &bytes, &Default::default()).unwrap();
-            assert!(
-                matches!(verdict, qbf_check::Verdict::Valid { truth: t, semantic_dependencies: false, .. } if t == truth),
-                "seed {seed}: {verdict:?}"
-            );
+    let small = (0..600).map(|seed| (seed, qbf_testing::random_formula(seed)));
+    for (seed, formula) in
+        small.chain((0..20).map(|seed| (seed, qbf_testing::random_clauses(seed))))
+    {
+        let clumsy = clumsy_certificate(&formula);
+        for (pass, saved) in PASSES.iter().zip(&mut saved).filter(|_| clumsy.and_count() > 0) {
+            let (mut smaller, options) = (clumsy.clone(), qbf_check::Options::default());
+            pass(&mut smaller.draft, &formula, &clumsy.ports);
+            *saved += clumsy.and_count() - smaller.and_count();
+            let bytes = smaller.to_bytes(Encoding::Binary);
+            let verdict = qbf_check::check(&formula, &bytes, &options).unwrap();
+            assert!(verdict.is_valid() && !options.statistics.used_fallback(), "seed {seed}");
         }
     }
     assert!(saved.iter().all(|&gates| gates > 0), "{saved:?}");
@@ -53,33 +53,33 @@ fn rewriting_and_sweeping_keep_every_function() {
     let matrix = builder.or(tautology);
     let formula = builder.finish(matrix);
     let table = |circuit: &Circuit, row: usize| {
-        let mut values: Vec<Lit> =
-            (0..12).map(|bit| Lit::FALSE.negate_if(row << 1 >> bit & 1 == 1)).collect();
-        for (_, [left, right]) in circuit.aig.gates() {
-            values.push(left.through(&values).min(right.through(&values)));
+        let mut values: Vec<bool> = (0..12).map(|bit| row << 1 >> bit & 1 == 1).collect();
+        let holds = |values: &[bool], edge: &Edge| values[edge.node().index()] != edge.is_negated();
+        for gate in circuit.graph.nodes().skip(values.len()) {
+            values.push(circuit.graph.operands(gate).iter().all(|edge| holds(&values, edge)));
         }
-        circuit
-            .outputs
-            .iter()
-            .chain(circuit.hints[0].signals())
-            .map(|lit| lit.through(&values))
-            .collect::<Vec<_>>()
+        circuit.outputs.iter().map(|edge| holds(&values, edge)).collect::<Vec<_>>()
     };
+    let Certificate { ports, draft, .. } = clumsy_certificate(&formula);
     for seed in 0..40 {
-        let (mut circuit, mut rng) = (clumsy_circuit(&formula), fastrand::Rng::with_seed(seed));
-        let mut pool: Vec<Lit> = (1..12).map(Lit::of).collect();
+        let (mut circuit, mut rng) = (draft.circuit.clone(), fastrand::Rng::with_seed(seed));
+        let mut pool: Vec<Edge> = (0..11).map(|input| Node::of_variable(input).is(true)).collect();
         for _ in 0..120 {
             let [a, b, c] = [12, 30, 200].map(|reach| {
                 pool[rng.usize(pool.len().saturating_sub(reach)..pool.len())].negate_if(rng.bool())
             });
-            pool.push(if rng.bool() { circuit.aig.and(a, c) } else { circuit.aig.ite(c, a, b) });
+            pool.push(if rng.bool() {
+                circuit.graph.and2(a, c)
+            } else {
+                circuit.graph.ite(c, a, b)
+            });
         }
-        (circuit.outputs, circuit.hints) =
-            (pool[125..].to_vec(), vec![qbf_core::Hint::Core(pool[60..70].to_vec())]);
+        circuit.outputs = pool[125..].to_vec();
         for pass in &PASSES[..3] {
-            let smaller = pass(&circuit, &formula);
+            let mut smaller = Draft { circuit: circuit.clone(), history: None };
+            pass(&mut smaller, &formula, &ports);
             assert!(
-                (0..1 << 11).all(|row| table(&circuit, row) == table(&smaller, row)),
+                (0..1 << 11).all(|row| table(&circuit, row) == table(&smaller.circuit, row)),
                 "seed {seed}"
             );
         }

@@ -23,9 +23,9 @@ const NODES_PER_CONFLICT: usize = 3;
 #[derive(Default)]
 pub(super) struct Stage {
     /// `None` for the real goal.
-    goal: Option<Edge>,
+    pub goal: Option<Edge>,
     /// Cubes that imply the goal.
-    lemmas: Vec<Vec<Edge>>,
+    pub lemmas: Vec<Vec<Edge>>,
 }
 
 /// `None` if there are no such hints, or one of them is malformed. `edges` holds the edge of each
@@ -115,26 +115,19 @@ fn refute_by_lemmas(
 mod tests {
     use super::*;
 
-    /// For each stage, how many lemmas and lists it has.
-    fn shape(hints: &str) -> Option<Vec<(usize, usize)>> {
+    /// For each stage, how many lemmas it has.
+    fn shape(hints: &str) -> Option<Vec<usize>> {
         let text = format!("aag 2 2 0 1 0\n2\n4\n1\nc\nSAT\n{hints}");
         let circuit = Aiger::from_bytes(text.as_bytes()).unwrap();
         let edges = [Edge::FALSE, Edge::input(0), Edge::input(1)];
         let stages = parse(&circuit, &edges, &mut Graph::with_inputs(2))?;
-        Some(stages.iter().map(|stage| (stage.lemmas.len(), stage.lists.len())).collect())
+        Some(stages.iter().map(|stage| stage.lemmas.len()).collect())
     }
 
     #[test]
     fn both_versions_are_read_and_others_ignored() {
-        assert_eq!(shape("hints 1\na 6 2 5\nh 6\nh 2 4\ng 7\nh 3\n"), Some(vec![(2, 0), (1, 0)]));
-        assert_eq!(shape("hints 2\nr\nh 2 4\nm\nw 1 2\nr 2\nh\ng 3\n"), Some(vec![(3, 3), (0, 0)]));
-        assert_eq!(shape("hints 3\nh 2\n"), None);
-    }
-
-    #[test]
-    fn only_earlier_lemmas_of_the_stage_can_be_named() {
-        for hints in ["m\nw 1 2", "h 2\nr 2\nh 4", "h 2\nr 0", "h 2\ng 4\nm\nw 1 2"] {
-            assert_eq!(shape(&format!("hints 2\n{hints}\n")), None, "{hints}");
-        }
+        assert_eq!(shape("hints 1\na 6 2 5\nh 6\nh 2 4\ng 7\nh 3\n"), Some(vec![2, 1]));
+        assert_eq!(shape("hints 2\nr\nh 2 4\nm\nw 1 2\nr 2\nh\ng 3\n"), Some(vec![3, 0]));
+        assert_eq!(shape("hints 4\nh 2\n"), None);
     }
 }

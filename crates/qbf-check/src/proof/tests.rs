@@ -1,0 +1,86 @@
+//! The invariant that soundness rests on, under random steps: whatever the checker holds is true
+//! in every play that the winner loses and that meets the open assumptions.
+
+use fastrand::Rng;
+use qbf_testing::proof::{Token, pack, random_step};
+use qcir_parse::aiger::Aiger;
+use qcir_parse::{Formula, Quantifier};
+
+use super::*;
+
+/// Random functions of all of the loser's variables, for some of the winner's.
+fn random_circuit(formula: &Formula, rng: &mut Rng) -> Aiger {
+    let winner = if rng.bool() { Quantifier::Exists } else { Quantifier::Forall };
+    let (mut outputs, inputs): (Vec<_>, Vec<_>) =
+        formula.vars().partition(|&var| formula.quantifier(var) == winner);
+    outputs.retain(|_| rng.u8(..4) > 0);
+    let (first_gate, last_gate) = (inputs.len() + 1, inputs.len() + 3);
+    let mut lines = vec![format!("aag {last_gate} {} 0 {} 3", inputs.len(), outputs.len() + 1)];
+    lines.extend((1..first_gate).map(|input| (2 * input).to_string()));
+    lines.extend(outputs.iter().map(|_| rng.usize(..2 * last_gate + 2).to_string()));
+    lines.push(u8::from(winner == Quantifier::Exists).to_string());
+    for own in (first_gate..=last_gate).map(|gate| 2 * gate) {
+        lines.push(format!("{own} {} {}", rng.usize(..own), rng.usize(..own)));
+    }
+    for (side, vars) in [("i", &inputs), ("o", &outputs)] {
+        let symbol = |(position, &var)| format!("{side}{position} {}", formula.name(var));
+        lines.extend(vars.iter().enumerate().map(symbol));
+    }
+    lines.push(format!("o{} result\n", outputs.len()));
+    Aiger::from_bytes(lines.join("\n").as_bytes()).unwrap()
+}
+
+/// By node: the edge that is false in the play.
+fn false_edges(graph: &Graph, play: &[bool]) -> Vec<Edge> {
+    let mut edges = vec![Edge::FALSE];
+    for node in 1..graph.len() {
+        let all_hold = || graph.operands(node).iter().all(|&edge| edges[edge.node()] != edge);
+        edges.push(Edge::to(node).negate_if(play.get(node - 1).copied().unwrap_or_else(all_hold)));
+    }
+    edges
+}
+
+#[test]
+fn accepted_steps_are_true_in_every_lost_play() {
+    let mut accepted = [0; 9];
+    for seed in 0..1000 {
+        let (formula, mut rng) = (qbf_testing::random_formula(seed), Rng::with_seed(seed));
+        let variables = formula.vars().len();
+        let circuit = random_circuit(&formula, &mut rng);
+        let certificate = Certificate::new(&formula, &circuit).unwrap();
+        let play = |_| {
+            let mut values: Vec<bool> = (0..variables).map(|_| rng.bool()).collect();
+            certificate.play(&mut values);
+            values
+        };
+        let mut lost: Vec<Vec<bool>> = (0..40).map(play).collect();
+        lost.retain(|values| formula.evaluate(values) != certificate.claim());
+        let reader = |steps: &[_]| Reader::find(&pack(steps)).unwrap().unwrap();
+        let (mut checker, mut assumed) = (Checker::new(&certificate, reader(&[])), Vec::new());
+        for _ in (0..60).filter(|_| !lost.is_empty()) {
+            // Each step gets a reader of its own, so that the test can go on after an objection.
+            let nodes = std::mem::take(&mut checker.reader.nodes);
+            let step = random_step(nodes.len(), &mut rng);
+            checker.reader = reader(std::slice::from_ref(&step));
+            checker.reader.nodes = nodes;
+            if checker.step().is_ok() {
+                let Token::Number(kind) = step[0] else { unreachable!() };
+                accepted[kind as usize] += 1;
+                if let (7, Some(&Token::Literal(literal))) = (kind, step.get(1)) {
+                    let node = checker.reader.nodes[literal as usize / 2];
+                    assumed.push(node.negate_if(literal % 2 == 1));
+                }
+                assumed.pop_if(|_| kind == 8);
+            }
+            for play in &lost {
+                let edges = false_edges(&checker.graph, play);
+                let is_excluded = checker.facts.implies(&checker.graph, &Window::default(), &edges);
+                assert!(
+                    !is_excluded || assumed.iter().any(|&edge| edges[edge.node()] == edge),
+                    "seed {seed}: {step:?}"
+                );
+            }
+        }
+    }
+    assert!(accepted.iter().all(|&count| count > 200), "{accepted:?}");
+}
