@@ -1,10 +1,10 @@
 //! A strategy as two-input gates.
 
-use std::cmp::Reverse;
-
 use qbf_core::Strategy;
 use qbf_graph::{Edge, Graph, Level, Node};
 use qcir_parse::{Formula, Quantifier, Var};
+
+use crate::factor::copy_factored;
 
 /// What a circuit's inputs and outputs stand for.
 #[derive(Clone, Debug)]
@@ -47,23 +47,9 @@ impl Circuit {
         let (wide, functions) = (strategy.graph(), functions(ports, strategy));
         let mut graph = Graph::new(ports.inputs.iter().map(|&var| formula.block_of(var) as Level));
         let mut images = ports.images(&[]);
-        images.resize(wide.len(), Edge::FALSE);
         let mut gates = wide.cone(&functions);
         gates.retain(|&node| wide.is_gate(node));
-        // A wide gate becomes a chain that starts with its most popular operands, so that gates
-        // with operands in common share the beginning of their chains.
-        let mut popularity = vec![0u32; 2 * wide.len()];
-        let operand_lists = gates.iter().map(|&gate| wide.operands(gate));
-        for operand in operand_lists.filter(|operands| operands.len() > 2).flatten() {
-            popularity[operand.code() as usize] += 1;
-        }
-        let mut operands = Vec::<Edge>::new();
-        for gate in gates {
-            operands.extend(wide.operands(gate));
-            operands.sort_by_key(|operand| Reverse(popularity[operand.code() as usize]));
-            let link = |all, operand: Edge| graph.plain_and(all, operand.through(&images));
-            images[gate.index()] = operands.drain(..).fold(Edge::TRUE, link);
-        }
+        copy_factored(wide, &gates, &mut graph, &mut images);
         let outputs = functions.iter().map(|function| function.through(&images)).collect();
         (Self { graph, inputs: ports.inputs.len(), outputs }, images)
     }

@@ -5,6 +5,7 @@
 //! proof that the strategy wins follows in the comment.
 
 mod circuit;
+mod factor;
 mod history;
 mod minimize;
 mod write;

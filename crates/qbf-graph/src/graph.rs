@@ -22,6 +22,9 @@ struct Record {
     level: Level,
     /// How many gates have this node as an operand, reachable or not.
     uses: u32,
+    /// The first gate that has this node as its youngest operand, or else node 0. Most gates are
+    /// found here, next to what was just read, and so never cost a cache miss in the table.
+    first_parent: Node,
 }
 
 /// Two-level rules look into operands of at most this width, which keeps them cheap.
@@ -32,7 +35,7 @@ const NARROW: usize = 4;
 pub struct Graph {
     records: Vec<Record>,
     operands: Vec<Edge>,
-    /// Gates with their hashes, so that growing the table does not read the operands again.
+    /// The other gates with their hashes, so that growing the table does not read the operands again.
     table: HashTable<(u32, Node)>,
     layered: bool,
 }
@@ -50,7 +53,8 @@ impl Default for Graph {
 impl Graph {
     /// A graph with one variable per given level.
     pub fn new(levels: impl IntoIterator<Item = Level>) -> Self {
-        let leaf = |level| Record { start: 0, len: 0, level, uses: 0 };
+        let leaf =
+            |level| Record { start: 0, len: 0, level, uses: 0, first_parent: Node::default() };
         let records = std::iter::once(0).chain(levels).map(leaf).collect();
         Self { records, operands: Vec::new(), table: HashTable::new(), layered: false }
     }
@@ -63,7 +67,13 @@ impl Graph {
 
     /// A variable that is not the formula's.
     pub fn new_variable(&mut self, level: Level) -> Edge {
-        self.records.push(Record { start: 0, len: 0, level, uses: 0 });
+        self.records.push(Record {
+            start: 0,
+            len: 0,
+            level,
+            uses: 0,
+            first_parent: Node::default(),
+        });
         Node::from_index(self.len() - 1).is(true)
     }
 
@@ -246,12 +256,20 @@ impl Graph {
     }
 
     fn intern(&mut self, operands: &[Edge]) -> Edge {
-        let hash = FxBuildHasher.hash_one(operands) as u32;
-        let same = |&(other, node): &(u32, Node)| other == hash && self.operands(node) == operands;
-        if let Some(&(_, node)) = self.table.find(spread(hash), same) {
-            return node.is(true);
+        let (node, youngest) = (Node::from_index(self.len()), operands[operands.len() - 1].node());
+        let first_parent = self.records[youngest.index()].first_parent;
+        if first_parent == Node::default() {
+            self.records[youngest.index()].first_parent = node;
+        } else if self.operands(first_parent) == operands {
+            return first_parent.is(true);
+        } else {
+            let hash = FxBuildHasher.hash_one(operands) as u32;
+            let same = |&(other, node): &_| other == hash && self.operands(node) == operands;
+            if let Some(&(_, node)) = self.table.find(spread(hash), same) {
+                return node.is(true);
+            }
+            self.table.insert_unique(spread(hash), (hash, node), |&(hash, _)| spread(hash));
         }
-        let node = Node::from_index(self.len());
         let mut level = 0;
         for edge in operands {
             let record = &mut self.records[edge.node().index()];
@@ -259,9 +277,8 @@ impl Graph {
             level = level.max(record.level);
         }
         let (start, len) = (self.operands.len() as u32, operands.len() as u32);
-        self.records.push(Record { start, len, level, uses: 0 });
+        self.records.push(Record { start, len, level, uses: 0, first_parent: Node::default() });
         self.operands.extend_from_slice(operands);
-        self.table.insert_unique(spread(hash), (hash, node), |&(hash, _)| spread(hash));
         node.is(true)
     }
 }

@@ -117,8 +117,8 @@ impl Writer {
         } else {
             explain_brackets(graph, operands, result)
         };
-        window.gates.extend(gates.into_iter().map(|gate| self.name_of(named, gate)));
-        window.helpers.extend(self.prove_locally(named, &[], &clauses));
+        window.gates.extend(gates.iter().map(|&gate| self.name_of(named, gate)));
+        window.helpers.extend(self.prove_locally(named, &gates, &clauses));
     }
 }
 

@@ -157,7 +157,7 @@ impl Light {
         self.watches[lits[1].index()].push(Watch { blocker: lits[0], clause });
     }
 
-    #[inline]
+    #[inline(always)]
     fn assign(&mut self, lit: Lit, reason: Option<ClauseRef>) {
         self.values[lit.index()] = 1;
         self.values[(!lit).index()] = -1;
@@ -200,8 +200,12 @@ impl Light {
         while let (None, Some(&lit)) = (conflict, self.trail.get(self.propagated)) {
             self.propagated += 1;
             let falsified = !lit;
+            self.work += 1;
+            if self.watches[falsified.index()].is_empty() {
+                continue;
+            }
             let mut watches = std::mem::take(&mut self.watches[falsified.index()]);
-            self.work += 1 + watches.len() as u64;
+            self.work += watches.len() as u64;
             let (mut kept, mut next) = (0, 0);
             while let Some(&(mut watch)) = watches.get(next) {
                 next += 1;
