@@ -9,15 +9,25 @@ use std::sync::Arc;
 use qbf_core::Strategy;
 use qbf_graph::{Edge, Encoding, Graph, Node};
 use qbf_proof::{Name, Named, Replay, Window, Writer};
-use qbf_sat::{Log, Step};
+use qbf_sat::{Log, Step, Trace};
 
 use crate::circuit::{Circuit, Ports, functions};
+
+/// Up to this many leaves, the checker tries all rows of a cut's truth table. Beyond, the few cases
+/// that matter are found for it.
+const MAX_SPLITS: usize = 4;
 
 /// What a SAT solver has derived about the nodes of a graph.
 #[derive(Debug)]
 pub(crate) struct Derivations {
     log: Log,
     nodes: Vec<Node>,
+}
+
+impl Derivations {
+    fn replay<'a>(&'a self, trace: &'a Trace) -> Replay<'a> {
+        Replay::new(&self.log, trace, &self.nodes).in_windows()
+    }
 }
 
 impl From<Encoding> for Derivations {
@@ -111,7 +121,7 @@ impl History {
                     Some(images[node.index()])
                 });
                 let trace = solver.log.trace([*conclusion]);
-                Replay::new(&solver.log, &trace, &solver.nodes).finish(&mut writer, &mut named);
+                solver.replay(&trace).finish(&mut writer, &mut named);
             }
         }
         Some(writer)
@@ -123,6 +133,17 @@ fn matrix_gates(graph: &Graph, matrix: Edge) -> impl Iterator<Item = Node> {
 }
 
 impl Rewriting {
+    /// The bytes that this pass adds to a proof, before compression.
+    pub fn proof_size(&self, before: &Circuit, after: &Circuit) -> usize {
+        let (inputs, gates) = (before.inputs, after.gates());
+        let mut writer = Writer::new(1 + inputs + gates.len());
+        let [mut old, mut new] =
+            [before, after].map(|circuit| Named::with_variables(&circuit.graph, inputs));
+        new.number(gates.into_iter().map(|(gate, _)| gate), 1 + inputs);
+        self.prove(&mut writer, before, &mut old, &mut new);
+        writer.size()
+    }
+
     fn prove(
         &self,
         writer: &mut Writer,
@@ -143,8 +164,7 @@ impl Rewriting {
             .map(|(solver, steps)| solver.log.trace(steps))
             .collect();
         let replays = self.solvers.iter().zip(&traces);
-        let mut replays: Vec<_> =
-            replays.map(|(solver, trace)| Replay::new(&solver.log, trace, &solver.nodes)).collect();
+        let mut replays: Vec<_> = replays.map(|(solver, trace)| solver.replay(trace)).collect();
 
         let (mark, mut changes, mut operands) =
             (writer.mark(), self.changes.iter().peekable(), Vec::new());
@@ -158,6 +178,10 @@ impl Rewriting {
             let Some(Change { copy, reason, .. }) = change else { continue };
             let mut window = Window::default();
             match reason {
+                Reason::Cut { gates, leaves } if leaves.len() > MAX_SPLITS => {
+                    let implications = [vec![!*copy, image], vec![*copy, !image]];
+                    window.helpers = writer.prove_locally(new, gates, &implications);
+                }
                 Reason::Cut { gates, leaves } => {
                     window.gates = writer.names_of(new, gates);
                     window.splits = writer.names_of(new, leaves);

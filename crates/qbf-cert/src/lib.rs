@@ -96,7 +96,8 @@ impl Certificate {
     }
 
     /// Spends up to about this much time on making the circuit smaller. The formula must be the
-    /// one that the certificate was made for.
+    /// one that the certificate was made for. Changes stop where they would make the proof take
+    /// twice as long to check, so a certificate [without one](Self::without_hints) may get smaller.
     pub fn minimize(&mut self, formula: &Formula, budget: Duration) {
         self.proof.take();
         self.draft.minimize(formula, &self.ports, budget);

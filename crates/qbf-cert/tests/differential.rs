@@ -105,8 +105,9 @@ fn answers_under_assumptions_are_certified() {
         let mut solver = Solver::new(&formula, &options);
         for _ in 0..3 {
             let outer = formula.prefix().iter().take(1).flat_map(|block| &block.vars);
-            let assumed: Vec<_> =
-                outer.filter_map(|&var| rng.bool().then(|| (var, rng.bool()))).collect();
+            let assumed: Vec<_> = outer
+                .filter_map(|&var| Some((var, rng.choice([Some(false), Some(true), None, None])??)))
+                .collect();
             let strategy = solver.solve_assuming(&assumed).unwrap().strategy();
             let bytes = Certificate::with_proof(&formula, &strategy).to_bytes(Encoding::Binary);
             let (circuit, checking) = (Aiger::from_bytes(&bytes).unwrap(), Default::default());

@@ -80,7 +80,7 @@ pub struct Solve {
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "10")]
     pub minimize: Option<Duration>,
-    /// Leave the hints for the checker out of the certificate
+    /// Leave the proof for the checker out of the certificate
     #[arg(long)]
     pub no_hints: bool,
     /// Print the answer as one JSON object

@@ -120,6 +120,9 @@ fn certify(
     start: Instant,
 ) -> Certificate {
     let mut certificate = Certificate::new(formula, &solution.strategy());
+    if arguments.no_hints {
+        certificate = certificate.without_hints();
+    }
     if let Some(budget) = arguments.minimize {
         // Polishing must not cost the answer.
         let left = arguments
@@ -128,7 +131,7 @@ fn certify(
         watchdog::status().phase = "minimizing";
         certificate.minimize(formula, budget.min(left / 2));
     }
-    if arguments.no_hints { certificate.without_hints() } else { certificate }
+    certificate
 }
 
 fn check(formula: &Formula, certificate: &[u8], is_true: bool, threads: usize) -> Result<()> {

@@ -29,6 +29,7 @@ pub struct Replay<'a> {
     ids: Vec<Option<ClauseId>>,
     lemma: Entry,
     axiom: Entry,
+    prefers_windows: bool,
 }
 
 impl<'a> Replay<'a> {
@@ -36,7 +37,16 @@ impl<'a> Replay<'a> {
     pub fn new(log: &'a Log, trace: &'a Trace, nodes: &'a [Node]) -> Self {
         let last = trace.lemmas.last().max(trace.axioms.last());
         let ids = vec![None; last.map_or(0, |last| last.index() + 1)];
-        Self { log, trace, nodes, done: 0, ids, lemma: Entry::default(), axiom: Entry::default() }
+        let (lemma, axiom) = Default::default();
+        Self { log, trace, nodes, done: 0, ids, lemma, axiom, prefers_windows: false }
+    }
+
+    /// Names small gates in the window of each lemma that needs them, and never adds their clauses.
+    /// That takes more bytes. It is faster to check where many calls each need little of a circuit,
+    /// since values then do not spread through the rest.
+    #[must_use]
+    pub fn in_windows(self) -> Self {
+        Self { prefers_windows: true, ..self }
     }
 
     /// The clause of a conclusion that has been written. The caller has to drop it.
@@ -85,7 +95,7 @@ impl<'a> Replay<'a> {
             let is_new = self.ids[premise.index()].is_none();
             let ends = self.trace.last_use(premise) == Some(step);
             ending.extend(ends.then_some(premise));
-            if is_new || ends {
+            if is_new || ends || self.prefers_windows {
                 self.log.read(premise, &mut self.axiom);
                 premises.extend(self.axiom.premises.iter().filter(|_| self.axiom.is_axiom));
             }
@@ -97,22 +107,27 @@ impl<'a> Replay<'a> {
         }
         writer.declare(named, &edges);
 
-        let width: usize = edges.iter().map(|edge| named.graph.operands(edge.node()).len()).sum();
+        let graph = named.graph;
+        let is_small = |edges: &[Edge]| {
+            edges.iter().map(|edge| graph.operands(edge.node()).len()).sum::<usize>()
+                <= SMALL_WINDOW
+        };
+        let fits_window = new.len() == premises.len()
+            && is_small(&edges)
+            && new.iter().all(|(_, tag, _)| tag.is_none());
         let mut window = Window::default();
-        if new.len() == premises.len()
-            && width <= SMALL_WINDOW
-            && new.iter().all(|(_, tag, _)| tag.is_none())
-        {
-            window.gates = writer.names_of(named, &edges);
-        } else {
-            for (axiom, tag, range) in new {
-                if self.ids[axiom.index()].is_none() {
-                    let mut names = writer.names_of(named, &edges[range]);
-                    names.extend(tag.and_then(|tag| constraints(writer, named, tag)));
-                    self.ids[axiom.index()] = Some(writer.define(&names));
-                }
+        for (axiom, tag, range) in new {
+            let edges = &edges[range];
+            if fits_window || self.prefers_windows && tag.is_none() && is_small(edges) {
+                window.gates.extend(edges.iter().map(|&edge| writer.name_of(named, edge)));
+            } else if self.ids[axiom.index()].is_none() {
+                let mut names = writer.names_of(named, edges);
+                names.extend(tag.and_then(|tag| constraints(writer, named, tag)));
+                self.ids[axiom.index()] = Some(writer.define(&names));
             }
         }
+        window.gates.sort_unstable();
+        window.gates.dedup();
         let edge = |lit: qbf_sat::Lit| self.nodes[lit.var()].is(!lit.is_negated());
         let clause: Vec<Edge> = self.lemma.lits().map(edge).collect();
         let mut clause = writer.names_of(named, &clause);

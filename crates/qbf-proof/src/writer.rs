@@ -57,7 +57,7 @@ pub struct Window {
     /// Nodes whose two values are tried in turn. There may be at most 12.
     pub splits: Vec<Name>,
     /// Lemmas that were proved for this step alone, and are dropped after it.
-    pub(crate) helpers: Vec<ClauseId>,
+    pub helpers: Vec<ClauseId>,
 }
 
 impl Window {

@@ -2,6 +2,9 @@
 //!
 //! None of them lets a function read an input from a later block than it did before, so
 //! dependencies stay legal in form as well as in meaning.
+//!
+//! Each change has to be proved, and a check should take at most twice as long for it. So the proof
+//! may grow only by an allowance, which the cheapest passes get to spend first.
 
 mod express;
 mod freedom;
@@ -17,11 +20,35 @@ use qbf_sat::{Cancel, Stop};
 use qcir_parse::Formula;
 
 use crate::circuit::{Circuit, Ports};
-use crate::history::{Basis, History, Rewriting};
+use crate::history::{Basis, Change, History, Rewriting};
 use resubstitute::resubstitute;
 
 /// Above this many gates, even one cheap pass would be noticed next to the solving time.
 const MAX_DEFAULT_GATES: usize = 4000;
+
+/// A byte of a pass's proof takes up to three times as long to check as one of the solver's, or as
+/// an operand of the formula takes to read. The base is about what starting the checker costs.
+const ALLOWANCE_DIVISOR: usize = 3;
+const BASE_ALLOWANCE: usize = 40_000;
+
+/// A pass that keeps the function of every gate.
+type Pass = fn(&Circuit, &Limits) -> (Circuit, Rewriting);
+
+/// When a pass has to stop changing gates, and copy the rest as it is.
+struct Limits {
+    stop: Stop,
+    changes: usize,
+}
+
+impl Limits {
+    fn until(stop: Stop) -> Self {
+        Self { stop, changes: usize::MAX }
+    }
+
+    fn allow_more(&self, changes: &[Change]) -> bool {
+        changes.len() < self.changes && self.stop.check().is_ok()
+    }
+}
 
 /// A circuit that passes work on.
 #[derive(Clone, Debug)]
@@ -35,7 +62,10 @@ impl Draft {
     /// What every certificate gets. It does not look at the clock, so equal runs give equal files.
     pub fn tidy(&mut self) {
         if self.circuit.and_count() <= MAX_DEFAULT_GATES {
-            self.rewrite(resubstitute::<1>(&self.circuit, &Stop::default()));
+            let (circuit, why) = resubstitute::<1>(&self.circuit, &Limits::until(Stop::default()));
+            if circuit.and_count() < self.circuit.and_count() {
+                self.advance(circuit, why);
+            }
         }
     }
 
@@ -45,35 +75,69 @@ impl Draft {
         let left = || budget.saturating_sub(start.elapsed());
         // No pass may starve the others.
         let share = || Stop::new(&Cancel::default(), Some(left().min(budget / 3)));
-        let mut before = usize::MAX;
+        let size = self.proof_size(ports);
+        self.history.take_if(|_| size.is_none());
+        let size = size.unwrap_or(0);
+        let operands: usize = formula.gates().map(|gate| gate.operands.len()).sum();
+        let mut room = BASE_ALLOWANCE + (size + operands) / ALLOWANCE_DIVISOR;
+        let (max_size, mut before) = (size + room, usize::MAX);
         while self.circuit.and_count() < before && !left().is_zero() {
             before = self.circuit.and_count();
-            self.rewrite(resubstitute::<1>(&self.circuit, &share()));
-            self.rewrite(sweep::sweep(&self.circuit, &share()));
-            self.rewrite(resubstitute::<16>(&self.circuit, &share()));
-            self.replace(freedom::exploit(&self.circuit, formula, ports, &share()));
-        }
-    }
-
-    /// Takes the result of a pass that keeps all functions, if it is smaller.
-    fn rewrite(&mut self, (circuit, rewriting): (Circuit, Rewriting)) {
-        if circuit.and_count() < self.circuit.and_count() {
-            let mut before = std::mem::replace(&mut self.circuit, circuit);
-            before.graph.shrink();
-            if let Some(history) = &mut self.history {
-                history.passes.push(Arc::new((before, rewriting)));
+            for pass in [resubstitute::<1>, sweep::sweep, resubstitute::<16>] {
+                self.rewrite(pass, share, &mut room);
+            }
+            if let Some((circuit, basis)) =
+                freedom::exploit(&self.circuit, formula, ports, &share())
+            {
+                room = self.replace(circuit, basis, ports, max_size).unwrap_or(room);
             }
         }
     }
 
-    /// Takes a circuit that wins for a reason of its own, if it is smaller.
-    fn replace(&mut self, result: Option<(Circuit, Basis)>) {
-        if let Some((circuit, basis)) =
-            result.filter(|(new, _)| new.and_count() < self.circuit.and_count())
-        {
-            self.circuit = circuit;
-            self.history = self.history.take().map(|_| History::new(basis));
+    fn proof_size(&self, ports: &Ports) -> Option<usize> {
+        Some(self.history.as_ref()?.prove(ports, &self.circuit)?.size())
+    }
+
+    /// Takes the result of a pass if it is smaller. While its proof needs more `room` than is left,
+    /// the pass is run again with fewer changes.
+    fn rewrite(&mut self, pass: Pass, stop: impl Fn() -> Stop, room: &mut usize) {
+        let mut changes = usize::MAX;
+        while changes > 0 {
+            let (circuit, why) = pass(&self.circuit, &Limits { stop: stop(), changes });
+            if circuit.and_count() >= self.circuit.and_count() {
+                return;
+            }
+            let cost = self.history.as_ref().map_or(0, |_| why.proof_size(&self.circuit, &circuit));
+            if cost <= *room {
+                *room -= cost;
+                return self.advance(circuit, why);
+            }
+            changes = why.changes.len() * *room / cost * 7 / 8;
         }
+    }
+
+    fn advance(&mut self, circuit: Circuit, rewriting: Rewriting) {
+        let mut before = std::mem::replace(&mut self.circuit, circuit);
+        before.graph.shrink();
+        if let Some(history) = &mut self.history {
+            history.passes.push(Arc::new((before, rewriting)));
+        }
+    }
+
+    /// Takes a circuit that wins for a reason of its own, if it is smaller and its proof has at most
+    /// `max_size` bytes. Returns how many of those are left.
+    fn replace(
+        &mut self,
+        circuit: Circuit,
+        basis: Basis,
+        ports: &Ports,
+        max_size: usize,
+    ) -> Option<usize> {
+        (circuit.and_count() < self.circuit.and_count()).then_some(())?;
+        let new = Self { circuit, history: self.history.as_ref().map(|_| History::new(basis)) };
+        let room = max_size.checked_sub(new.proof_size(ports).unwrap_or(0))?;
+        *self = new;
+        Some(room)
     }
 }
 

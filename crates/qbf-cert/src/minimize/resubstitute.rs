@@ -5,8 +5,8 @@
 //! takes no gate at all, two nodes with equal truth tables have been merged.
 
 use qbf_graph::{Edge, Graph, Node};
-use qbf_sat::Stop;
 
+use super::Limits;
 use super::express::{Table, express};
 use crate::circuit::Circuit;
 use crate::history::{Change, Reason, Rewriting};
@@ -28,7 +28,10 @@ struct Rewriter<const W: usize> {
 }
 
 /// Uses cuts of up to `6 + log2(W)` leaves.
-pub(super) fn resubstitute<const W: usize>(circuit: &Circuit, stop: &Stop) -> (Circuit, Rewriting) {
+pub(super) fn resubstitute<const W: usize>(
+    circuit: &Circuit,
+    limits: &Limits,
+) -> (Circuit, Rewriting) {
     let (gates, mut uses) = (circuit.gates(), vec![0; circuit.graph.len()]);
     for edge in gates.iter().flat_map(|(_, operands)| operands).chain(&circuit.outputs) {
         uses[edge.node().index()] += 1;
@@ -48,7 +51,7 @@ pub(super) fn resubstitute<const W: usize>(circuit: &Circuit, stop: &Stop) -> (C
         copy.acquire(plain);
         copy.release(left);
         copy.release(right);
-        let may_improve = copy.uses[number(plain)] == 1 && stop.check().is_ok();
+        let may_improve = copy.uses[number(plain)] == 1 && limits.allow_more(&changes);
         let mut image = plain;
         if let Some((best, reason)) = may_improve.then(|| copy.improve(number(plain))).flatten() {
             image = best.negate_if(plain.is_negated());

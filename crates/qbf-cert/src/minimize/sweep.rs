@@ -1,9 +1,9 @@
 //! SAT sweeping: merging nodes that simulation suggests and SAT proves equal.
 
 use qbf_graph::{Edge, Node};
-use qbf_sat::Stop;
 use rustc_hash::FxHashMap;
 
+use super::Limits;
 use super::oracle::Oracle;
 use crate::circuit::Circuit;
 use crate::history::{Change, Reason, Rewriting};
@@ -12,9 +12,9 @@ const CONFLICTS: u64 = 300;
 /// How many earlier nodes with the same random values a node is compared with.
 const TWINS: usize = 32;
 
-pub(super) fn sweep(circuit: &Circuit, stop: &Stop) -> (Circuit, Rewriting) {
+pub(super) fn sweep(circuit: &Circuit, limits: &Limits) -> (Circuit, Rewriting) {
     let ((mut graph, mut images), mut changes) = (circuit.blank(), Vec::new());
-    let mut oracle = Oracle::new(circuit.inputs, true, stop);
+    let mut oracle = Oracle::new(circuit.inputs, true, &limits.stop);
     // Keyed by the word that models leave alone, with signs chosen to make its last bit zero.
     let mut classes = FxHashMap::<u64, Vec<Edge>>::default();
     let mut cone = circuit.graph.cone(&circuit.outputs);
@@ -23,7 +23,7 @@ pub(super) fn sweep(circuit: &Circuit, stop: &Stop) -> (Circuit, Rewriting) {
         let fresh = graph.len();
         if let Some([left, right]) = circuit.graph.pair(node) {
             images[node.index()] = graph.minimal_and(left.through(&images), right.through(&images));
-            if graph.len() == fresh || stop.check().is_err() {
+            if graph.len() == fresh || !limits.allow_more(&changes) {
                 continue;
             }
         }

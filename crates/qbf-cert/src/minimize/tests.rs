@@ -6,14 +6,21 @@ use qbf_graph::{Edge, Node};
 use super::*;
 use crate::{Certificate, Encoding};
 
-type Pass = fn(&mut Draft, &Formula, &Ports);
+type Step = fn(&mut Draft, &Formula, &Ports);
 
-const PASSES: [Pass; 4] = [
-    |draft, _, _| draft.rewrite(resubstitute::<1>(&draft.circuit, &Stop::default())),
-    |draft, _, _| draft.rewrite(resubstitute::<16>(&draft.circuit, &Stop::default())),
-    |draft, _, _| draft.rewrite(sweep::sweep(&draft.circuit, &Stop::default())),
+const PASSES: [Step; 5] = [
+    |draft, _, _| draft.rewrite(resubstitute::<1>, Stop::default, &mut { usize::MAX }),
+    |draft, _, _| draft.rewrite(resubstitute::<16>, Stop::default, &mut { usize::MAX }),
+    |draft, _, _| draft.rewrite(sweep::sweep, Stop::default, &mut { usize::MAX }),
     |draft, formula, ports| {
-        draft.replace(freedom::exploit(&draft.circuit, formula, ports, &Stop::default()))
+        let result = freedom::exploit(&draft.circuit, formula, ports, &Stop::default());
+        result.and_then(|(circuit, basis)| draft.replace(circuit, basis, ports, usize::MAX));
+    },
+    |draft, _, ports| {
+        let size = draft.proof_size(ports).unwrap();
+        draft.rewrite(resubstitute::<1>, Stop::default, &mut 100);
+        // Literals are written as distances, so a pass takes other bytes in a proof than alone.
+        assert!(draft.proof_size(ports).unwrap() <= size + 200 + size / 5);
     },
 ];
 

@@ -82,9 +82,8 @@ impl Justification for Expansion {
             }
             writer.substitute(&clause, None, &mut pairs, 0, &[!before]);
         }
-        let mut window = Window::default();
-        window.splits = variables.iter().map(|node| writer.name_of(named, node.is(true))).collect();
-        writer.lemma(&[after], &mut window);
+        let splits = variables.iter().map(|node| writer.name_of(named, node.is(true))).collect();
+        writer.lemma(&[after], &mut Window { splits, ..Window::default() });
     }
 
     fn substitutes(&self) -> bool {
