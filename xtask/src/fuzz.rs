@@ -26,7 +26,7 @@ const PATIENCE: Duration = Duration::from_secs(30);
 #[derive(clap::Args)]
 pub struct Arguments {
     /// How long to run
-    #[arg(long, default_value = "10", value_parser = qbf_check::command_line::seconds)]
+    #[arg(long, default_value = "10", value_parser = qbf_program::arguments::seconds)]
     seconds: Duration,
     /// The seed of the first case; the others count up from it
     #[arg(long, default_value_t = 0)]

@@ -8,7 +8,6 @@ mod circuit;
 mod factor;
 mod history;
 mod minimize;
-mod write;
 
 use std::io;
 use std::path::Path;
@@ -16,6 +15,9 @@ use std::sync::OnceLock;
 use std::time::Duration;
 
 use qbf_core::Strategy;
+use qbf_graph::Node;
+use qbf_output::format_suffix;
+use qcir_parse::aiger::{Aiger, Port};
 use qcir_parse::{Formula, Quantifier, Var};
 
 use circuit::{Circuit, Ports};
@@ -42,12 +44,9 @@ pub enum Encoding {
 }
 
 impl Encoding {
-    /// Binary for the extension `.aig`, and text for any other.
+    /// Binary for the extension `.aig`, also before that of a compression, and text for any other.
     pub fn of_path(path: &Path) -> Self {
-        match path.extension() {
-            Some(extension) if extension.eq_ignore_ascii_case("aig") => Self::Binary,
-            _ => Self::Text,
-        }
+        if format_suffix(path) == "aig" { Self::Binary } else { Self::Text }
     }
 }
 
@@ -118,22 +117,40 @@ impl Certificate {
 
     /// The AIGER file.
     pub fn to_bytes(&self, encoding: Encoding) -> Vec<u8> {
-        let Draft { circuit, history } = &self.draft;
-        let prove = || history.as_ref()?.prove(&self.ports, circuit)?.finish();
-        let labels = write::Labels {
-            is_true: self.ports.winner == Quantifier::Exists,
-            inputs: &self.input_names,
-            outputs: &self.output_names,
-            proof: self.proof.get_or_init(prove).as_deref(),
-        };
-        write::to_bytes(circuit, &labels, encoding == Encoding::Binary)
+        let mut bytes = Vec::new();
+        let suffix = if encoding == Encoding::Binary { "aig" } else { "aag" };
+        self.write(suffix, &mut bytes).expect("writing to memory");
+        bytes
     }
 
-    /// Writes the file in the encoding that its extension names. An old file is replaced only once
-    /// the new one is complete.
+    /// Writes the file as its extension says: binary AIGER for `.aig`, Verilog for `.v`, and else
+    /// text AIGER, compressed for a further `.gz`, `.xz`, `.lzma`, `.bz2` or `.zst`. An old file is
+    /// replaced only once the new one is complete.
     pub fn save(&self, path: &Path) -> io::Result<()> {
-        qcir_parse::write_atomically(path, |file| {
-            file.write_all(&self.to_bytes(Encoding::of_path(path)))
-        })
+        qbf_output::write_packed(path, |file| self.write(&format_suffix(path), file))
+    }
+
+    /// Writes the format that a suffix names. This is for `quabs`, and no part of the stable interface.
+    #[doc(hidden)]
+    pub fn write(&self, suffix: &str, out: impl io::Write) -> io::Result<()> {
+        let Draft { circuit, history } = &self.draft;
+        let (mut aiger, (_, mut images)) = (Aiger::default(), circuit.blank());
+        for (gate, operands) in circuit.gates() {
+            aiger.ands.push(operands.map(|operand| operand.through(&images).code()));
+            images[gate.index()] = Node::from_index(circuit.inputs + aiger.ands.len()).is(true);
+        }
+        let is_true = self.ports.winner == Quantifier::Exists;
+        let inputs = self.input_names.iter().zip(1..);
+        aiger.inputs = inputs.map(|(name, node)| Port::named(2 * node, name)).collect();
+        let outputs = self.output_names.iter().zip(&circuit.outputs);
+        aiger.outputs =
+            outputs.map(|(name, edge)| Port::named(edge.through(&images).code(), name)).collect();
+        aiger.outputs.push(Port::named(is_true.into(), "result"));
+        aiger.comment = if is_true { "SAT" } else { "UNSAT" }.to_owned();
+        let prove = || history.as_ref()?.prove(&self.ports, circuit)?.finish();
+        aiger
+            .comment
+            .extend(self.proof.get_or_init(prove).iter().flat_map(|lines| ["\nhints 3", lines]));
+        qcir_parse::write::circuit(&aiger, suffix, "certificate", out)
     }
 }

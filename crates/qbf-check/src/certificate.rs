@@ -1,10 +1,10 @@
 //! Matches a circuit's inputs and outputs with a formula's variables: the check of form.
 
-use qcir_parse::aiger::{Aiger, Port, split_level};
-use qcir_parse::{Formula, Quantifier, Var};
-use rustc_hash::FxHashMap;
+use qcir_parse::aiger::Aiger;
+use qcir_parse::{Formula, Quantifier, Var, printable};
 
-use crate::verdict::{Fault, shown};
+use crate::ports::Matcher;
+use crate::verdict::Fault;
 
 /// A circuit whose inputs are variables of the loser and whose outputs are variables of the
 /// claimed winner. Whether it wins is for [`check`](Self::check) to say.
@@ -22,47 +22,24 @@ pub struct Certificate<'a> {
 }
 
 impl<'a> Certificate<'a> {
-    /// Checks the form. A last output named `result` says who wins. Without one, the symbols
-    /// must be QAIGER's `LEVEL NAME`, and the winner is whoever owns the outputs.
+    /// Checks the form. An output named `result` says who wins. Without one, the winner is whoever
+    /// owns the outputs.
     pub fn new(formula: &'a Formula, circuit: &'a Aiger) -> Result<Self, Fault> {
         if !circuit.latches.is_empty() {
             return Err(Fault::Form("a certificate cannot have latches".to_owned()));
         }
-        let vars: FxHashMap<&str, Var> =
-            formula.vars().map(|var| (formula.name(var), var)).collect();
-        let mut outputs: Vec<&Port> = circuit.outputs.iter().collect();
-        let result = (outputs.iter().rposition(|output| output.name.as_deref() == Some("result")))
-            .filter(|&position| position + 1 == outputs.len() || !vars.contains_key("result"))
-            .map(|position| outputs.remove(position).literal);
-        let no_result = || Fault::Form("there is no last output named `result`".to_owned());
-
-        let mut seen = vec![false; formula.vars().len()];
-        let mut var_of = |side: &str, position: usize, port: &Port| {
-            let unnamed = || Fault::Form(format!("{side} {position} has no name"));
-            let symbol = port.name.as_deref().ok_or_else(unnamed)?;
-            let name = match (split_level(symbol), result) {
-                (_, Some(_)) if vars.contains_key(symbol) => symbol,
-                (Some((_, name)), _) if !name.is_empty() => name,
-                (_, Some(_)) => symbol,
-                (_, None) => return Err(no_result()),
-            };
-            let fault = |what| Err(Fault::Form(format!("{side} `{}` {what}", shown(name))));
-            match vars.get(name) {
-                None => fault("is no variable of the formula"),
-                Some(var) if std::mem::replace(&mut seen[var.index()], true) => {
-                    fault("is named twice")
-                }
-                Some(&var) => Ok(var),
-            }
-        };
+        let matcher = Matcher::new(formula, circuit);
+        let result = matcher.result(&circuit.outputs);
         let inputs = (circuit.inputs.iter().enumerate())
-            .map(|(position, port)| var_of("input", position, port))
+            .map(|(position, port)| matcher.var("input", position, port))
             .collect::<Result<Vec<_>, _>>()?;
-        let mut functions = (outputs.iter().enumerate())
-            .map(|(position, port)| Ok((var_of("output", position, port)?, port.literal)))
+        let mut functions = (circuit.outputs.iter().enumerate())
+            .filter(|&(position, _)| Some(position) != result)
+            .map(|(position, port)| Ok((matcher.var("output", position, port)?, port.literal)))
             .collect::<Result<Vec<_>, _>>()?;
         functions.sort_unstable();
 
+        let result = result.map(|position| circuit.outputs[position].literal);
         let winner = match (result, functions.first(), inputs.first()) {
             (Some(1), ..) => Quantifier::Exists,
             (Some(0), ..) => Quantifier::Forall,
@@ -71,28 +48,46 @@ impl<'a> Certificate<'a> {
             }
             (None, Some(&(var, _)), _) => formula.quantifier(var),
             (None, None, Some(&var)) => !formula.quantifier(var),
-            (None, None, None) => return Err(no_result()),
+            (None, None, None) => {
+                let cause = "there is no variable and no output named `result`";
+                return Err(Fault::Unmatched(cause.to_owned()));
+            }
         };
         let certificate =
             Self { formula, circuit, winner, inputs, functions, assumptions: Vec::new() };
-        certificate.check_sides()?;
-        Ok(certificate)
+        match certificate.check_ports() {
+            // Without symbols the match was only a guess.
+            Err(cause)
+                if circuit
+                    .inputs
+                    .iter()
+                    .chain(&circuit.outputs)
+                    .all(|port| port.name.is_none()) =>
+            {
+                Err(Fault::Unmatched(format!("there are no symbols, and by its index {cause}")))
+            }
+            checked => checked.map(|()| certificate).map_err(Fault::Form),
+        }
     }
 
-    fn check_sides(&self) -> Result<(), Fault> {
+    /// Each variable may have one port, which must be on its owner's side.
+    fn check_ports(&self) -> Result<(), String> {
         let inputs = self.inputs.iter().map(|&var| ("input", var, !self.winner));
         let outputs = self.functions.iter().map(|&(var, _)| ("output", var, self.winner));
-        let mut ports = inputs.chain(outputs);
-        let Some((side, var, owner)) =
-            ports.find(|&(_, var, owner)| self.formula.quantifier(var) != owner)
-        else {
-            return Ok(());
-        };
-        let kind = if owner == Quantifier::Exists { "existential" } else { "universal" };
-        let (name, claim) = (shown(self.formula.name(var)), self.claim());
-        Err(Fault::Form(format!(
-            "{side} `{name}` is not {kind}, as it must be if the formula is {claim}"
-        )))
+        let mut seen = vec![false; self.formula.vars().len()];
+        for (side, var, owner) in inputs.chain(outputs) {
+            let port = || format!("{side} `{}`", printable(self.formula.name(var)));
+            if std::mem::replace(&mut seen[var.index()], true) {
+                return Err(format!("{} is named twice", port()));
+            } else if self.formula.quantifier(var) != owner {
+                let kind = if owner == Quantifier::Exists { "existential" } else { "universal" };
+                let (port, claim) = (port(), self.claim());
+                return Err(format!(
+                    "{port} is not {kind}, as it must be if the formula is {claim}"
+                ));
+            }
+        }
+        Ok(())
     }
 
     /// The player for whom the certificate claims the win.
@@ -131,7 +126,7 @@ impl<'a> Certificate<'a> {
             if self.formula.quantifier(var) != self.winner {
                 self.assumptions.push((var, value));
             } else if function.is_err() {
-                let name = shown(self.formula.name(var));
+                let name = printable(self.formula.name(var));
                 return Err(Fault::Form(format!("output `{name}` is not {value}, as assumed")));
             }
         }

@@ -12,10 +12,9 @@
 
 mod certificate;
 mod check;
-#[doc(hidden)]
-pub mod command_line;
 mod edge;
 mod limits;
+mod ports;
 mod proof;
 mod search;
 mod statistics;

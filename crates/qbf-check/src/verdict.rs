@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use qcir_parse::printable;
+
 /// The outcome of a check. It prints as `qbf-check` does.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
@@ -39,14 +41,18 @@ impl Verdict {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Fault {
-    /// Its latches, names or `result` break the convention.
+    /// Its latches, its sides or its `result` break the convention.
     #[error("{0}")]
     Form(String),
+    /// Its inputs and outputs cannot be matched with the variables of the formula, so nothing is
+    /// known of it. It may follow another convention, or belong to another formula.
+    #[error("{0}")]
+    Unmatched(String),
     /// A function depends on a variable that is chosen after it.
     #[error(
         "the function for `{}` depends on the later variable `{}`",
-        shown(function),
-        shown(later)
+        printable(function),
+        printable(later)
     )]
     #[non_exhaustive]
     Dependency {
@@ -64,11 +70,6 @@ pub enum Fault {
         /// Each variable's name and value, outermost first.
         play: Vec<(String, bool)>,
     },
-}
-
-/// A name from a file that cannot steer a terminal.
-pub(crate) fn shown(name: &str) -> String {
-    name.replace(char::is_control, "\u{fffd}")
 }
 
 impl fmt::Display for Verdict {
@@ -90,7 +91,7 @@ impl fmt::Display for Verdict {
                 if let Fault::Loses { play, .. } = fault {
                     write!(out, "\nlosing play:")?;
                     for (name, value) in play {
-                        write!(out, " {}={}", shown(name), u8::from(*value))?;
+                        write!(out, " {}={}", printable(name), u8::from(*value))?;
                     }
                 }
                 Ok(())

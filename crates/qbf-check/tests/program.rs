@@ -6,6 +6,7 @@ use std::process::Command;
 
 const COPY: &str = "forall(x) / exists(y) / output(-g) / g = xor(x, y)";
 const GUESS: &str = "exists(y) / forall(x) / output(-g) / g = xor(x, y)";
+const NUMBERED: &str = "p cnf 7 2 / a 7 0 / e 3 0 / 7 -3 0 / -7 3 0";
 const Y_IS_X: &str = "aag 1 1 0 2 0 / 2 / 2 / 1 / i0 x / o0 y / o1 result";
 
 fn run_in(folder: &Path, formula: &str, certificate: &str, options: &[&str]) -> (i32, String) {
@@ -61,13 +62,19 @@ fn verdicts_and_reasons() {
         (COPY, "aag 0 0 0 2 0 / 1 / 1 / o0 y / o1 result", 1, "losing play: x=0 y=1"),
         (COPY, "aag 0 0 0 1 0 / 1 / o0 result", 1, "loses a play"),
         (COPY, "aag 0 0 0 1 0 / 0 / o0 result", 1, "loses a play"),
-        (COPY, "aag 0 0 0 0 0", 1, "`result`"),
-        (COPY, "aag 1 1 0 1 0 / 2 / 2 / i0 x / o0 y", 1, "`result`"),
+        (COPY, "aag 0 0 0 0 0", 2, "`result`"),
+        (COPY, "aag 1 1 0 1 0 / 2 / 2 / i0 x / o0 y", 0, "VALID Skolem"),
+        (COPY, r"aag 1 1 0 2 0 / 2 / 1 / 2 / i0 \x / o0 result / o1 \y", 0, "VALID"),
+        (NUMBERED, "aag 7 1 0 1 1 / 14 / 6 / 6 14 1", 0, "VALID Skolem"),
+        (NUMBERED, "aag 7 1 0 1 1 / 14 / 6 / 6 15 1", 1, "loses a play"),
+        (NUMBERED, "aag 7 1 0 1 1 / 6 / 14 / 14 6 1", 1, "loses a play"),
+        (NUMBERED, "aag 1 1 0 2 0 / 2 / 2 / 1", 2, "unreadable"),
+        (NUMBERED, "aag 7 1 0 1 0 / 14 / 14", 2, "unreadable"),
         (COPY, &Y_IS_X.replace("/ 1 /", "/ 0 /"), 1, "`x` is not existential"),
         (COPY, &Y_IS_X.replace("/ 1 /", "/ 2 /"), 1, "not a constant"),
-        (COPY, &Y_IS_X.replace("o0 y", "o0 z"), 1, "`z` is no variable"),
+        (COPY, &Y_IS_X.replace("o0 y", "o0 z"), 2, "`z` is no variable"),
         (COPY, &Y_IS_X.replace("o0 y", "o0 x"), 1, "named twice"),
-        (COPY, &Y_IS_X.replace("i0 x / ", ""), 1, "no name"),
+        (COPY, &Y_IS_X.replace("i0 x / ", ""), 2, "no name"),
         (COPY, "aag 1 0 1 1 0 / 2 3 / 1 / o0 result", 1, "latches"),
         (COPY, "aag 1 1 0 2 0 / 2 / 2", 2, "c:3:1: the file ends"),
         (COPY, "aag 1 0 0 2 1 / 2 / 1 / 2 2 2 / o0 y / o1 result", 2, "cycle"),
@@ -160,5 +167,7 @@ fn the_checker_does_not_depend_on_the_solver() {
         next += 1;
     }
     assert!(reached.contains(&"qcir-parse") && reached.contains(&"nom"));
-    assert!(!reached.contains(&"qbf-core") && !reached.contains(&"qbf-cert"));
+    assert!(
+        ["qbf-core", "qbf-cert", "qbf-graph", "qbf-sat"].iter().all(|name| !reached.contains(name))
+    );
 }

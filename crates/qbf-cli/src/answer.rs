@@ -3,14 +3,8 @@
 use std::io::{self, Write};
 
 use qbf_core::Solution;
-use qcir_parse::{Format, Input, Quantifier, Var};
+use qcir_parse::{Format, Input, Quantifier, Var, printable};
 use serde_json::{Value, json};
-
-use crate::streams::shown;
-
-pub const TRUE: i32 = 10;
-pub const FALSE: i32 = 20;
-pub const GAVE_UP: i32 = 30;
 
 #[derive(Clone, Copy)]
 pub enum Style {
@@ -37,11 +31,16 @@ pub struct Answer<'a> {
 }
 
 impl Style {
-    pub fn for_format(self, format: Format) -> Self {
-        match (self, format) {
+    /// With `qdo`, a circuit gets the lines of QDIMACS too, and its gates count as clauses.
+    pub fn for_input(self, Input { format, formula, .. }: &Input, qdo: bool) -> Self {
+        match (self, *format) {
             (Self::Plain, Format::Qdimacs { variables, clauses }) => {
                 Self::Qdimacs { variables, clauses }
             }
+            (Self::Plain, _) if qdo => Self::Qdimacs {
+                variables: formula.vars().len() as u64,
+                clauses: formula.gates().len() as u64,
+            },
             _ => self,
         }
     }
@@ -103,7 +102,7 @@ impl Answer<'_> {
 pub fn write_values(values: &[(&str, bool)], out: &mut dyn Write) -> io::Result<()> {
     write!(out, "V")?;
     for &(name, value) in values {
-        write!(out, " {}{}", if value { "" } else { "-" }, shown(name))?;
+        write!(out, " {}{}", if value { "" } else { "-" }, printable(name))?;
     }
     writeln!(out, " 0")
 }

@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{CommandFactory, Parser};
-use qbf_check::command_line::seconds;
 use qbf_core::{Refinement, Technique};
+use qbf_program::arguments::{Reading, Verbosity, seconds};
 
 const INTRODUCTION: &str = "\
 Decides quantified Boolean formulas, and proves its answers
@@ -52,9 +52,11 @@ pub enum Command {
 
 #[derive(clap::Args)]
 pub struct Source {
-    /// QCIR, QDIMACS or QAIGER, plain, gzip or xz; - for standard input
+    /// QCIR, QDIMACS or QAIGER, compressed or not; - for standard input
     #[arg(default_value = "-")]
     pub file: PathBuf,
+    #[command(flatten)]
+    pub reading: Reading,
 }
 
 #[derive(clap::Args)]
@@ -64,10 +66,13 @@ pub struct Solve {
     /// Print a winning move of the outermost block, if that is the winner's
     #[arg(long)]
     pub partial_assignment: bool,
+    /// The same, with the answer in the lines of QDIMACS, as DepQBF and CAQE print it
+    #[arg(long)]
+    pub qdo: bool,
     /// Print all winning moves of the outermost block, as cubes
     #[arg(long, conflicts_with = "print_certificate")]
     pub all: bool,
-    /// Write the certificate: binary AIGER for .aig, otherwise text
+    /// Write the certificate: binary AIGER for .aig, Verilog for .v, otherwise text AIGER
     #[arg(long, value_name = "OUT.aag")]
     pub cert: Option<PathBuf>,
     /// Print the certificate instead of the verdict
@@ -87,8 +92,10 @@ pub struct Solve {
     #[arg(long)]
     pub json: bool,
     /// Print counters and times to standard error
-    #[arg(long, short_alias = 'v')]
+    #[arg(long)]
     pub statistics: bool,
+    #[command(flatten)]
+    pub verbosity: Verbosity,
     /// Give up after this much wall-clock time
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
@@ -113,7 +120,7 @@ pub struct Solve {
     pub ignored: Ignored,
 }
 
-/// Options of the original that tune parts which work differently here.
+/// Options of the original, and of DepQBF, that tune parts which work differently here.
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
 pub struct Ignored {
@@ -127,6 +134,8 @@ pub struct Ignored {
     use_partial_deref: Option<String>,
     #[arg(long, hide = true)]
     num_variables: Option<u64>,
+    #[arg(long, hide = true)]
+    no_dynamic_nenofex: bool,
 }
 
 #[derive(clap::Args)]
@@ -173,8 +182,17 @@ pub struct Play {
     /// Its certificate
     pub cert: PathBuf,
     /// The loser's moves; on a terminal, give none to be asked for them
-    #[arg(value_name = "NAME=0|1", value_parser = crate::play::parse_move)]
+    #[arg(value_name = "NAME=0|1", value_parser = parse_move)]
     pub moves: Vec<(String, bool)>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+pub fn parse_move(text: &str) -> Result<(String, bool), &'static str> {
+    match text.rsplit_once('=') {
+        Some((name, value @ ("0" | "1"))) => Ok((name.to_owned(), value == "1")),
+        _ => Err("expected NAME=0 or NAME=1"),
+    }
 }
 
 impl Command {
@@ -207,9 +225,10 @@ pub fn parse() -> Command {
     }
     let Arguments { command, solve } = Arguments::parse_from(words);
     let mut command = command.unwrap_or(Command::Solve(solve));
-    if let Command::Solve(solve) = &mut command
-        && solve.cert.take_if(|path| *path == Path::new("-")).is_some()
-    {
+    let Command::Solve(solve) = &mut command else { return command };
+    solve.partial_assignment |= solve.qdo;
+    solve.statistics |= solve.verbosity.verbose > 0;
+    if solve.cert.take_if(|path| *path == Path::new("-")).is_some() {
         solve.print_certificate = true;
         if solve.json || solve.all {
             let message = "`--cert -` cannot share standard output with `--json` or `--all`";

@@ -1,55 +1,37 @@
 //! `quabs convert`
 
-use std::io::{self, Write};
-use std::path::Path;
-
-use qbf_check::command_line::{self, cannot_write};
+use qbf_program::{Result, output};
 use qcir_parse::aiger::{self, Aiger};
-use qcir_parse::{Formula, Input, ReadError, write};
+use qcir_parse::write;
 
-use crate::arguments::{Convert, Target};
-use crate::{Result, streams};
-
-enum Content {
-    Formula(Formula),
-    /// To be drawn as it is, since it may be a certificate.
-    Circuit(Aiger),
-}
+use crate::arguments::{Convert, Source, Target};
 
 pub fn run(arguments: &Convert) -> Result<()> {
-    let Convert { source, to, output } = arguments;
-    // The input is read in full before the rename, so a file may be converted in place.
-    let file = (output != Path::new("-")).then(|| command_line::create(output, &[])).transpose()?;
-    let content =
-        read(&source.file, *to).map_err(|error| format!("{:#}", error.in_file(&source.file)))?;
-    match file {
-        Some(file) => {
-            file.write(|out| write(&content, *to, out)).map_err(|error| cannot_write(output, error))
-        }
-        None => streams::print(|out| write(&content, *to, out)),
-    }
-}
-
-fn read(path: &Path, target: Target) -> std::result::Result<Content, ReadError> {
-    let bytes = qcir_parse::read_bytes(path)?;
-    if target == Target::Dot && aiger::recognizes(&bytes) {
-        Aiger::from_bytes(&bytes).map(Content::Circuit)
-    } else {
-        Input::from_bytes(&bytes).map(|input| Content::Formula(streams::warned(input).formula))
-    }
-}
-
-fn write(content: &Content, target: Target, out: &mut dyn Write) -> io::Result<()> {
-    let formula = match content {
-        Content::Formula(formula) => formula,
-        Content::Circuit(circuit) => return write::aiger_dot(circuit, out),
+    let Convert { source: Source { file, reading }, to, output } = arguments;
+    let suffixes = match to {
+        Target::Qcir | Target::NamedQcir | Target::PortableQcir => output::QCIR,
+        Target::Qdimacs => output::CLAUSES,
+        Target::Qaiger => &["aag", "aig", "aiger", "qaiger"],
+        Target::Dot => output::DOT,
     };
-    match target {
-        Target::Qcir => write::qcir(formula, out),
-        Target::NamedQcir => write::named_qcir(formula, out),
-        Target::PortableQcir => write::portable_qcir(formula, out),
-        Target::Qdimacs => write::qdimacs(formula, out),
-        Target::Qaiger => write::qaiger(formula, out),
-        Target::Dot => write::dot(formula, out),
+    let [output] = output::prepare(&[file], [(Some(output), suffixes)])?;
+    let (output, bytes) = (output.unwrap_or_default(), qcir_parse::read_bytes(file)?);
+    // A circuit is drawn as it is, since it may be a certificate.
+    if *to == Target::Dot && aiger::recognizes(&bytes) {
+        let circuit = Aiger::from_bytes(&bytes).map_err(|error| error.in_file(file))?;
+        return output.write(|out| write::aiger_dot(&circuit, out));
+    }
+    let formula = &reading.parse(&bytes, file)?.formula;
+    match to {
+        Target::Qcir => output.write(|out| write::qcir(formula, out)),
+        Target::NamedQcir => output.write(|out| write::named_qcir(formula, out)),
+        Target::PortableQcir => output.write(|out| write::portable_qcir(formula, out)),
+        Target::Qdimacs => output.write(|out| write::qdimacs(formula, out)),
+        Target::Dot => output.write(|out| write::dot(formula, out)),
+        Target::Qaiger => {
+            let mut text = Vec::new();
+            write::qaiger(formula, &mut text)?;
+            output.write_circuit(&text, "matrix")
+        }
     }
 }

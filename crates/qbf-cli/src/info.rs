@@ -2,18 +2,18 @@
 
 use std::io::{self, Write};
 
-use qcir_parse::{Formula, GateKind, Input, Var};
+use qbf_program::{Result, output, streams};
+use qcir_parse::{Formula, GateKind, Input, Var, printable};
 use serde_json::{Value, json};
 
-use crate::Result;
 use crate::arguments::Info;
-use crate::streams::{self, shown};
 
 const BLOCKS_SHOWN: usize = 20;
 const NAMES_SHOWN: usize = 8;
 
 pub fn run(arguments: &Info) -> Result<()> {
-    let input = streams::read(&arguments.source.file)?;
+    output::prepare(&[&arguments.source.file], [])?;
+    let input = arguments.source.reading.read(&arguments.source.file)?;
     let sizes = sizes(&input);
     if arguments.json {
         let formula = &input.formula;
@@ -77,7 +77,7 @@ fn write_prefix(formula: &Formula, out: &mut dyn Write) -> io::Result<()> {
 /// The first few names.
 pub fn some_names(formula: &Formula, vars: &[Var]) -> String {
     let names: Vec<String> =
-        vars.iter().take(NAMES_SHOWN).map(|&var| shown(formula.name(var))).collect();
+        vars.iter().take(NAMES_SHOWN).map(|&var| printable(formula.name(var))).collect();
     names.join(" ") + if vars.len() > NAMES_SHOWN { " ..." } else { "" }
 }
 

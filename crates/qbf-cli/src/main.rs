@@ -6,20 +6,15 @@ mod convert;
 mod info;
 mod play;
 mod solve;
-mod streams;
 mod threads;
 mod watchdog;
 
 use arguments::{Arguments, Command};
 use clap::CommandFactory;
+use qbf_program::arguments::print_completions;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
-/// The error is a message for the user.
-type Result<T> = std::result::Result<T, String>;
-
-const FAILED: i32 = 1;
 
 fn main() {
     let command = arguments::parse();
@@ -28,17 +23,10 @@ fn main() {
         Command::Convert(arguments) => convert::run(arguments),
         Command::Info(arguments) => info::run(arguments),
         Command::Play(arguments) => play::run(arguments),
-        Command::Completions { shell } => streams::print(|out| {
-            out.write_all(&qbf_check::command_line::completions(*shell, Arguments::command()))
-        }),
+        Command::Completions { shell } => print_completions(*shell, Arguments::command()),
     });
     watchdog::claim_answer();
-    if let Err(message) = outcome {
-        if command.wants_json() {
-            let object = serde_json::json!({"format": 1, "result": "ERROR", "error": message});
-            let _ = streams::print(|out| writeln!(out, "{object}"));
-        }
-        streams::note(format_args!("error: {message}"));
-        watchdog::exit(FAILED);
+    if let Err(error) = outcome {
+        qbf_program::fail(&error, command.wants_json(), qbf_program::status::FAILED);
     }
 }

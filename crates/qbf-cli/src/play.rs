@@ -4,24 +4,17 @@ use std::collections::HashMap;
 use std::io::{self, BufRead, IsTerminal, Write};
 
 use qbf_check::Certificate;
+use qbf_program::{Result, output, streams};
 use qcir_parse::aiger::Aiger;
-use qcir_parse::{Formula, Quantifier, Var};
+use qcir_parse::{Formula, Quantifier, Var, printable};
 
-use crate::Result;
-use crate::arguments::Play;
+use crate::arguments::{Play, parse_move};
 use crate::info::some_names;
-use crate::streams::{self, shown};
-
-pub fn parse_move(text: &str) -> Result<(String, bool)> {
-    match text.rsplit_once('=') {
-        Some((name, value @ ("0" | "1"))) => Ok((name.to_owned(), value == "1")),
-        _ => Err("expected NAME=0 or NAME=1".to_owned()),
-    }
-}
 
 pub fn run(arguments: &Play) -> Result<()> {
-    let formula = streams::read(&arguments.file)?.formula;
-    let circuit = Aiger::from_path(&arguments.cert).map_err(|error| format!("{error:#}"))?;
+    output::prepare(&[&arguments.file, &arguments.cert], [])?;
+    let formula = arguments.reading.read(&arguments.file)?.formula;
+    let circuit = Aiger::from_path(&arguments.cert)?;
     let certificate = Certificate::new(&formula, &circuit)
         .map_err(|fault| format!("{}: {fault}", arguments.cert.display()))?;
     let mut game = Game::new(&formula, certificate);
@@ -57,10 +50,11 @@ impl<'a> Game<'a> {
             if self.formula.quantifier(var) == self.certificate.winner() {
                 return Err(format!(
                     "`{name}` is the winner's variable; the certificate chooses it"
-                ));
+                )
+                .into());
             }
             if *self.moves[var.index()].get_or_insert(*value) != *value {
-                return Err(format!("`{name}` already has the other value"));
+                return Err(format!("`{name}` already has the other value").into());
             }
         }
         Ok(())
@@ -79,7 +73,7 @@ impl<'a> Game<'a> {
         for block in formula.prefix() {
             if block.quantifier == winner {
                 let reply = |&var: &Var| {
-                    format!("{}={}", shown(formula.name(var)), u8::from(values[var.index()]))
+                    format!("{}={}", printable(formula.name(var)), u8::from(values[var.index()]))
                 };
                 let replies: Vec<String> = block.vars.iter().map(reply).collect();
                 streams::print(|out| writeln!(out, "{}", replies.join(" ")))?;
@@ -106,7 +100,9 @@ impl<'a> Game<'a> {
         }
         let matrix = formula.evaluate(&values);
         if matrix != (winner == Quantifier::Exists) {
-            return Err(format!("the matrix is {matrix}, so the certificate loses this play"));
+            return Err(
+                format!("the matrix is {matrix}, so the certificate loses this play").into()
+            );
         }
         streams::print(|out| writeln!(out, "the matrix is {matrix}: {winner} wins"))
     }
@@ -130,7 +126,7 @@ fn ask(formula: &Formula, open: &[Var], keyboard: &mut impl BufRead) -> Result<O
             let names = open.iter().map(|&var| formula.name(var).to_owned());
             return Ok(Some(names.zip(bits.chars().map(|bit| bit == '1')).collect()));
         }
-        match line.split_whitespace().map(parse_move).collect() {
+        match line.split_whitespace().map(parse_move).collect::<std::result::Result<_, _>>() {
             Ok(moves) => return Ok(Some(moves)),
             Err(_) => streams::note(
                 "type one 0 or 1 for each variable, or NAME=0 and NAME=1; Ctrl-D ends the play",

@@ -5,13 +5,13 @@ use std::convert::Infallible;
 use std::time::{Duration, Instant};
 
 use qbf_cert::{Certificate, Encoding};
-use qbf_check::command_line::{self, cannot_write};
 use qbf_core::{Options, Solution, Solver};
+use qbf_program::{Result, output, status, streams};
 use qcir_parse::{Formula, Input};
 
 use crate::answer::{self, Answer, Move, Style};
 use crate::arguments::Solve;
-use crate::{Result, streams, threads, watchdog};
+use crate::{threads, watchdog};
 
 /// Exits once the answer is out, so that nothing is freed.
 pub fn run(arguments: &Solve) -> Result<Infallible> {
@@ -19,13 +19,13 @@ pub fn run(arguments: &Solve) -> Result<Infallible> {
     let style = if arguments.json { Style::Json } else { Style::Plain };
     watchdog::status().style = Some(style);
     watchdog::status().statistics = arguments.statistics;
-    let create =
-        |path| command_line::create(path, &[&arguments.source.file]).map(|file| (file, path));
-    let certificate_file = arguments.cert.as_deref().map(create).transpose()?;
+    arguments.verbosity.start_logging();
+    let wanted = [(arguments.cert.as_deref(), output::CIRCUIT)];
+    let [certificate_file] = output::prepare(&[&arguments.source.file], wanted)?;
     watchdog::watch(clock.start, arguments.timeout, arguments.memory.map(Into::into))?;
 
-    let input = streams::read(&arguments.source.file)?;
-    let style = style.for_format(input.format);
+    let input = arguments.source.reading.read(&arguments.source.file)?;
+    let style = style.for_input(&input, arguments.qdo);
     watchdog::status().style = Some(style);
     clock.lap("reading_ms", "solving");
 
@@ -36,7 +36,7 @@ pub fn run(arguments: &Solve) -> Result<Infallible> {
     if arguments.all {
         answer.cubes = Some(list_cubes(&mut solver, &input, arguments.json)?);
     }
-    let solution = solver.solve().map_err(|error| error.to_string())?;
+    let solution = solver.solve()?;
     answer.is_true = solution.is_true();
     if arguments.partial_assignment && !arguments.all {
         answer.assignment = answer::outer_move(&input, &solution);
@@ -45,25 +45,25 @@ pub fn run(arguments: &Solve) -> Result<Infallible> {
 
     if options.proofs {
         let certificate = certify(&input.formula, &solution, arguments, clock.start);
-        let encoding = arguments.cert.as_deref().map_or(Encoding::Text, Encoding::of_path);
-        let bytes = certificate.to_bytes(encoding);
         answer.certificate_gates = Some(certificate.and_count());
+        let mut bytes = Vec::new();
+        if let Some(file) = &certificate_file {
+            certificate.write(&qbf_output::format_suffix(file.path()), &mut bytes)?;
+        }
+        answer.certificate =
+            arguments.print_certificate.then(|| certificate.to_bytes(Encoding::Text));
+        let to_check = arguments.check.then(|| certificate.to_bytes(Encoding::Binary));
         clock.lap("certifying_ms", if arguments.check { "checking" } else { "writing" });
-        if arguments.check {
+        if let Some(bytes) = to_check {
             check(&input.formula, &bytes, answer.is_true, options.threads)?;
             answer.checked = true;
             clock.lap("checking_ms", "writing");
         }
-        if let Some((file, path)) = certificate_file {
+        if let Some(file) = certificate_file {
             // Claiming before the rename means that a stopped run keeps the old file.
-            file.write(|out| out.write_all(&bytes).map(|()| watchdog::claim_answer()))
-                .map_err(|error| cannot_write(path, error))?;
-            clock.lap("writing_ms", "writing");
+            file.write(|out| out.write_all(&bytes).map(|()| watchdog::claim_answer()))?;
+            clock.lap("writing_ms", "answering");
         }
-        answer.certificate = arguments.print_certificate.then(|| match encoding {
-            Encoding::Text => bytes,
-            _ => certificate.to_bytes(Encoding::Text),
-        });
     }
 
     answer.statistics = solver.statistics().entries();
@@ -73,7 +73,7 @@ pub fn run(arguments: &Solve) -> Result<Infallible> {
     answer.statistics.extend(clock.laps);
     watchdog::claim_answer();
     report(&answer, style, arguments)?;
-    watchdog::exit(if answer.is_true { answer::TRUE } else { answer::FALSE })
+    qbf_program::exit(if answer.is_true { status::TRUE } else { status::FALSE })
 }
 
 fn options(arguments: &Solve, formula: &Formula) -> Options {
@@ -81,7 +81,7 @@ fn options(arguments: &Solve, formula: &Formula) -> Options {
     options.refine = arguments.refine;
     options.seed = arguments.seed;
     options.proofs = arguments.cert.is_some() || arguments.print_certificate || arguments.check;
-    let wanted = command_line::threads(arguments.threads);
+    let wanted = qbf_program::arguments::threads(arguments.threads);
     options.threads = threads::that_fit(wanted, formula, arguments.memory.map(Into::into));
     options.disabled.clone_from(&arguments.disable);
     options
@@ -98,12 +98,12 @@ fn list_cubes<'a>(solver: &mut Solver<'_>, input: &'a Input, kept: bool) -> Resu
         streams::print(|out| answer::write_values(&cube, out))
     };
     if answer::own_vars(input) == 0 {
-        let solution = solver.solve().map_err(|error| error.to_string())?;
+        let solution = solver.solve()?;
         answer::outer_move(input, &solution).map(list).transpose()?;
         return Ok(cubes);
     }
     let mut seen = HashSet::new();
-    while let Some(cube) = solver.next_winning_cube().map_err(|error| error.to_string())? {
+    while let Some(cube) = solver.next_winning_cube()? {
         // Cubes that differ only in variables of quantifier gates are the same to the user.
         let cube = answer::own_values(input, &cube);
         if input.prenexed_vars == 0 || seen.insert(cube.clone()) {
@@ -144,7 +144,8 @@ fn check(formula: &Formula, certificate: &[u8], is_true: bool, threads: usize) -
     };
     Err(format!(
         "the checker rejects the solver's certificate, which is a bug in quabs: {objection}"
-    ))
+    )
+    .into())
 }
 
 fn report(answer: &Answer<'_>, style: Style, arguments: &Solve) -> Result<()> {
@@ -186,6 +187,7 @@ impl Clock {
     fn lap(&mut self, counter: &'static str, next_phase: &'static str) {
         let last = std::mem::replace(&mut self.last, Instant::now());
         self.laps.push((counter, (self.last - last).as_millis() as u64));
+        tracing::info!("{next_phase}");
         watchdog::status().phase = next_phase;
     }
 }

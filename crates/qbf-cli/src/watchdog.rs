@@ -8,15 +8,15 @@ use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
 use qbf_core::Progress;
+use qbf_program::signals::{self, GRACE, spawn};
+use qbf_program::status::GAVE_UP;
+use qbf_program::{Result, exit, streams};
 
-use crate::answer::{GAVE_UP, Style};
-use crate::{Result, streams};
+use crate::answer::Style;
 
 /// How often memory is measured.
 const MEMORY_PERIOD: Duration = Duration::from_millis(10);
 const PROGRESS_PERIOD: Duration = Duration::from_secs(1);
-/// How long a stopped process may wait for a pipe to take its last words.
-const GRACE: Duration = Duration::from_millis(500);
 
 /// What the main thread is doing.
 pub struct Status {
@@ -36,8 +36,7 @@ pub fn status() -> MutexGuard<'static, Status> {
 }
 
 pub fn listen() -> Result<()> {
-    qbf_check::command_line::on_stop_signal(|| stop("signal"))
-        .map_err(|error| format!("cannot listen for signals: {error}"))
+    signals::listen(Some(Box::new(|| stop("signal"))))
 }
 
 /// Watches the limits and shows progress. Without any of these it costs nothing.
@@ -47,7 +46,7 @@ pub fn watch(start: Instant, timeout: Option<Duration>, mebibytes: Option<u64>) 
         return Ok(());
     }
     if mebibytes.is_some() && resident_mebibytes().is_none() {
-        return Err("`--memory` needs a measurement that this system does not offer".to_owned());
+        return Err("`--memory` needs a measurement that this system does not offer".into());
     }
     let timeout = timeout.unwrap_or(Duration::MAX);
     let check = move || {
@@ -71,11 +70,7 @@ pub fn watch(start: Instant, timeout: Option<Duration>, mebibytes: Option<u64>) 
             }
         }
     };
-    spawn(keep_watch).map_err(|error| format!("cannot start a thread: {error}"))
-}
-
-fn spawn(work: impl FnOnce() + Send + 'static) -> std::io::Result<()> {
-    thread::Builder::new().stack_size(1 << 17).spawn(work).map(drop)
+    spawn(keep_watch)
 }
 
 fn resident_mebibytes() -> Option<u64> {
@@ -102,7 +97,7 @@ pub fn claim_answer() {
 
 fn stop(reason: &'static str) {
     if try_to_claim() {
-        qcir_parse::discard_unfinished_files();
+        qbf_output::discard_unfinished_files();
         // On a thread of its own, because a full pipe would block it.
         let _ = spawn(move || {
             let status = status();
@@ -110,6 +105,7 @@ fn stop(reason: &'static str) {
             if status.statistics {
                 streams::note(format_args!("stopped_by: {reason}\nrefinements: {refinements}"));
             }
+            qbf_program::output::abandon_unwritten();
             // Exiting with the stream still locked makes this the last line.
             let _ = streams::print(|out| {
                 let _ = status.style.map(|style| style.write_unknown(reason, out).and(out.flush()));
@@ -119,10 +115,4 @@ fn stop(reason: &'static str) {
     }
     thread::sleep(GRACE);
     exit(GAVE_UP);
-}
-
-/// Ends the process at once. Freeing the solver piece by piece could take seconds.
-pub fn exit(status: i32) -> ! {
-    qcir_parse::discard_unfinished_files();
-    signal_hook::low_level::exit(status)
 }

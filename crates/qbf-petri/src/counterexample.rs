@@ -14,6 +14,8 @@ use crate::{Ban, Error, Memory};
 pub enum Flaw {
     /// This bad place is marked.
     BadPlace(String),
+    /// These places, which make up a bad marking, are all marked.
+    BadMarking(Vec<String>),
     /// A system place allows two transitions that are both enabled.
     Nondeterminism {
         /// The system place.
@@ -31,6 +33,9 @@ impl fmt::Display for Flaw {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::BadPlace(place) => write!(f, "bad place: {place} is marked"),
+            Self::BadMarking(places) => {
+                write!(f, "bad marking: {{{}}} is covered", places.join(", "))
+            }
             Self::Nondeterminism { place, transitions: [one, other] } => {
                 write!(f, "nondeterminism: {place} allows both {one} and {other}")
             }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use indexmap::IndexMap;
 use qcir_parse::{Builder, Formula, Lit, Quantifier, Var};
 
+use crate::gates::{all, any, at_most_one};
 use crate::safeness::ensure_safe;
 use crate::unfold::Unfolding;
 use crate::{Error, Game, Memory};
@@ -77,7 +78,8 @@ fn check_size(unfolding: &Unfolding, steps: usize, loops: bool) -> Result<(), Er
     }
     let places = unfolding.net.original.len() + 1;
     let comparisons = if loops { (steps / 2).saturating_mul(places) } else { 0 };
-    let per_step = comparisons.saturating_add(3 * places + 5 * unfolding.net.events.len());
+    let bad: usize = unfolding.game.bad_markings.iter().map(Vec::len).sum();
+    let per_step = comparisons.saturating_add(3 * places + 5 * unfolding.net.events.len() + bad);
     if per_step.saturating_mul(steps) > GATE_LIMIT {
         return Err(Error::TooLarge(format!(
             "the formula for -n {steps} -b {} has more than {GATE_LIMIT} gates; lower a bound",
@@ -150,7 +152,7 @@ impl<'a> Encoder<'a> {
             .unzip()
     }
 
-    /// No bad place, no nondeterminism and no deadlock.
+    /// No bad place or marking, no nondeterminism and no deadlock.
     fn win(&mut self, step: usize, enabled: &[Lit], can: &[Lit]) -> Lit {
         let mut conditions = Vec::new();
         for (copy, consumers) in self.unfolding.consumers.iter().enumerate() {
@@ -169,6 +171,17 @@ impl<'a> Encoder<'a> {
                 let options: Vec<_> = options.collect();
                 conditions.push(at_most_one(&mut self.builder, &options));
             }
+        }
+        let Unfolding { game, net, .. } = self.unfolding;
+        let mut copies = vec![Vec::new(); game.places.len()];
+        net.original
+            .iter()
+            .zip(&self.marked[step])
+            .for_each(|(&place, &var)| copies[place].push(var.into()));
+        for bad in &game.bad_markings {
+            let marked =
+                bad.iter().map(|&place| any(&mut self.builder, copies[place].clone())).collect();
+            conditions.push(!all(&mut self.builder, marked));
         }
         let ended = self.builder.and(enabled.iter().map(|&lit| !lit));
         conditions.push(self.builder.or(can.iter().copied().chain([ended])));
@@ -247,27 +260,4 @@ impl Frame {
             touched.iter_mut().for_each(|node| *node /= 2);
         }
     }
-}
-
-fn all(builder: &mut Builder, lits: Vec<Lit>) -> Lit {
-    if let [only] = lits[..] { only } else { builder.and(lits) }
-}
-
-fn any(builder: &mut Builder, lits: Vec<Lit>) -> Lit {
-    if let [only] = lits[..] { only } else { builder.or(lits) }
-}
-
-/// At most one of the literals holds; linear in their number.
-pub(crate) fn at_most_one(builder: &mut Builder, lits: &[Lit]) -> Lit {
-    let mut conditions = Vec::new();
-    let mut earlier = Vec::new();
-    for &lit in lits {
-        if !earlier.is_empty() {
-            let seen = any(builder, earlier);
-            conditions.push(builder.or([!seen, !lit]));
-            earlier = vec![seen];
-        }
-        earlier.push(lit);
-    }
-    all(builder, conditions)
 }

@@ -20,13 +20,15 @@ pub(crate) struct Transition {
     pub post: Vec<usize>,
 }
 
-/// A safety Petri game: the system's tokens must keep all tokens off the bad places.
+/// A safety Petri game: the system's tokens must keep all tokens off the bad places, and
+/// must not let them cover a bad marking.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Game {
     pub(crate) title: String,
     pub(crate) places: Vec<Place>,
     pub(crate) transitions: Vec<Transition>,
     pub(crate) initial: Marking,
+    pub(crate) bad_markings: Vec<Marking>,
     pub(crate) steps: Option<usize>,
     pub(crate) memory: Option<Memory>,
     pub(crate) warnings: Vec<String>,

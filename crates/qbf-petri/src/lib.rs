@@ -24,6 +24,7 @@ mod encode;
 mod error;
 mod families;
 mod game;
+mod gates;
 mod play;
 mod safeness;
 mod search;

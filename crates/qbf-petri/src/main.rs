@@ -1,20 +1,14 @@
 //! The `qbf-petri` command.
 
-use std::error::Error;
-use std::io::{self, Write};
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
-use std::process::ExitCode;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{CommandFactory, Parser};
 use qbf_petri::{Ban, Game, Limits, Memory, Outcome, Refutation, Strategy};
-
-const REALIZABLE: u8 = 10;
-const NONE: u8 = 20;
-const GAVE_UP: u8 = 30;
-
-type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
+use qbf_program::arguments::{Verbosity, print_completions, seconds};
+use qbf_program::output::{self, Output};
+use qbf_program::{Result, status, streams};
 
 /// Solves safety Petri games by bounded synthesis with QBF
 #[derive(Parser)]
@@ -78,71 +72,53 @@ struct Solve {
     #[arg(long, value_name = "[PLACE:]TRANSITION,...", value_delimiter = ',')]
     forbid: Option<Vec<Ban>>,
     /// Give up after this long
-    #[arg(long, value_name = "SECONDS", value_parser = |text: &str| -> Result<_> { Ok(Duration::try_from_secs_f64(text.parse()?)?) })]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
     /// The most threads for the QBF solver
     #[arg(long, value_name = "N", default_value = "1")]
     threads: NonZeroUsize,
+    #[command(flatten)]
+    verbosity: Verbosity,
 }
 
-fn main() -> ExitCode {
-    ExitCode::from(run(Command::parse()).unwrap_or_else(|error| {
-        if let Some(qbf_petri::Error::Stopped) = error.downcast_ref() {
-            _ = writeln!(io::stdout(), "UNKNOWN\n{error}");
-            return GAVE_UP;
-        }
-        if error
-            .downcast_ref()
-            .is_none_or(|error: &io::Error| error.kind() != io::ErrorKind::BrokenPipe)
-        {
-            eprintln!("error: {error:#}");
-        }
-        1
-    }))
+fn main() {
+    let command = Command::parse();
+    qbf_program::run_synthesis(
+        || run(command),
+        |error| matches!(error.downcast_ref(), Some(qbf_petri::Error::Stopped)),
+    )
 }
 
-fn run(command: Command) -> Result<u8> {
+fn run(command: Command) -> Result<i32> {
     match command {
         Command::Solve(arguments) => return arguments.run(),
         Command::Encode { problem, output } => {
-            let (game, limits) = problem.read(&[&output])?;
+            let [output] = output::prepare(&[&problem.game], [(output.as_deref(), output::QCIR)])?;
+            let (game, limits) = problem.read()?;
             let (Some(steps), Some(memory)) = (limits.steps, limits.memory) else {
                 let kind = clap::error::ErrorKind::MissingRequiredArgument;
                 Command::command().error(kind, "encode needs both bounds, -n and -b").exit()
             };
             let formula =
                 qbf_petri::encode(&game, steps, memory).map_err(|error| problem.blame(error))?;
-            write(output.as_deref(), |out| qcir_parse::write::named_qcir(&formula, out))?;
+            output.unwrap_or_default().write(|out| qcir_parse::write::named_qcir(&formula, out))?;
         }
         Command::Generate { family, parameters, output } => {
+            let [output] = output::prepare(&[], [(output.as_deref(), &["apt"])])?;
             let text = qbf_petri::generate(&family, &parameters)?.to_apt();
-            write(output.as_deref(), |out| out.write_all(text.as_bytes()))?;
+            output.unwrap_or_default().write(|out| out.write_all(text.as_bytes()))?;
         }
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Command::command(), "qbf-petri", &mut script);
-            write(None, |out| out.write_all(&script))?;
-        }
+        Command::Completions { shell } => print_completions(shell, Command::command())?,
     }
     Ok(0)
 }
 
 impl Problem {
-    /// Also makes sure, before any long work, that the outputs can be written.
-    fn read(&self, outputs: &[&Option<PathBuf>]) -> Result<(Game, Limits)> {
+    fn read(&self) -> Result<(Game, Limits)> {
         let game = Game::from_apt(&qcir_parse::read_bytes(&self.game)?)
             .map_err(|error| self.blame(error))?;
         for warning in game.warnings() {
-            eprintln!("warning: {}: {warning}", self.game.display());
-        }
-        for path in outputs.iter().copied().flatten().filter(|path| *path != Path::new("-")) {
-            if path
-                .canonicalize()
-                .is_ok_and(|path| self.game.canonicalize().is_ok_and(|game| game == path))
-            {
-                return Err(format!("{} would replace the game", path.display()).into());
-            }
-            qcir_parse::AtomicFile::create(path).map_err(|error| unwritable(path, &error))?;
+            streams::warn(format_args!("{}: {warning}", self.game.display()));
         }
         let mut limits = Limits::default();
         limits.steps = self.steps.map(NonZeroUsize::get).or(game.suggested_steps());
@@ -150,7 +126,7 @@ impl Problem {
         Ok((game, limits))
     }
 
-    fn blame(&self, error: qbf_petri::Error) -> Box<dyn Error + Send + Sync> {
+    fn blame(&self, error: qbf_petri::Error) -> qbf_program::Error {
         match error {
             qbf_petri::Error::Read(error) => error.in_file(&self.game).into(),
             qbf_petri::Error::Stopped => error.into(),
@@ -160,29 +136,35 @@ impl Problem {
 }
 
 impl Solve {
-    fn run(&self) -> Result<u8> {
-        let (game, mut limits) = self.problem.read(&[&self.strategy, &self.dot, &self.svg])?;
+    fn run(&self) -> Result<i32> {
+        self.verbosity.start_logging();
+        let wanted = [
+            (self.strategy.as_deref(), &["apt"][..]),
+            (self.dot.as_deref(), output::DOT),
+            (self.svg.as_deref(), &["svg"]),
+        ];
+        let [net, dot, svg] = output::prepare(&[&self.problem.game], wanted)?;
+        let (game, mut limits) = self.problem.read()?;
         limits.solver.timeout = self.timeout;
         limits.solver.threads = self.threads.get();
-        let save = |path: &Option<PathBuf>, text: &dyn Fn() -> String| {
-            path.as_deref()
-                .map_or(Ok(()), |path| write(Some(path), |out| out.write_all(text().as_bytes())))
+        let save = |file: Option<Output>, text: &dyn Fn() -> String| {
+            file.map_or(Ok(()), |file| file.write(|out| out.write_all(text().as_bytes())))
         };
         let (status, report) =
             match qbf_petri::solve(&game, &limits).map_err(|error| self.problem.blame(error))? {
                 Outcome::Winning(strategy) => {
-                    save(&self.strategy, &|| strategy.to_apt())?;
-                    save(&self.dot, &|| strategy.to_dot())?;
-                    save(&self.svg, &|| strategy.to_svg())?;
-                    (REALIZABLE, self.describe_win(&strategy)?)
+                    save(net, &|| strategy.to_apt())?;
+                    save(dot, &|| strategy.to_dot())?;
+                    save(svg, &|| strategy.to_svg())?;
+                    (status::TRUE, self.describe_win(&strategy)?)
                 }
                 Outcome::Losing(refutation) => {
-                    save(&self.dot, &|| game.to_dot())?;
-                    save(&self.svg, &|| game.to_svg())?;
-                    (NONE, self.describe_loss(&refutation)?)
+                    save(dot, &|| game.to_dot())?;
+                    save(svg, &|| game.to_svg())?;
+                    (status::FALSE, self.describe_loss(&refutation)?)
                 }
             };
-        write(None, |out| out.write_all(report.as_bytes()))?;
+        streams::print(|out| out.write_all(report.as_bytes()))?;
         Ok(status)
     }
 
@@ -221,21 +203,4 @@ impl Solve {
         text.extend(runs.iter().map(|run| format!("\n{run}\n")));
         Ok(text)
     }
-}
-
-/// Writes a file atomically, or standard output for `None` and `-`.
-fn write(
-    path: Option<&Path>,
-    content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<()> {
-    if let Some(path) = path.filter(|path| *path != Path::new("-")) {
-        return Ok(qcir_parse::write_atomically(path, content)
-            .map_err(|error| unwritable(path, &error))?);
-    }
-    let mut out = io::BufWriter::new(io::stdout());
-    Ok(content(&mut out).and_then(|()| out.flush())?)
-}
-
-fn unwritable(path: &Path, error: &io::Error) -> String {
-    format!("cannot write {}: {error}", path.display())
 }

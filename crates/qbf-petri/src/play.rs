@@ -131,6 +131,13 @@ impl Play<'_> {
         if let Some(&copy) = marking.iter().find(|&&copy| unfolding.place(copy).bad) {
             return Some(Flaw::BadPlace(unfolding.place(copy).name.clone()));
         }
+        let Unfolding { game, net, .. } = unfolding;
+        let is_marked = |&place: &usize| marking.iter().any(|&copy| net.original[copy] == place);
+        if let Some(bad) = game.bad_markings.iter().find(|bad| bad.iter().all(is_marked)) {
+            return Some(Flaw::BadMarking(
+                bad.iter().map(|&at| game.places[at].name.clone()).collect(),
+            ));
+        }
         let allowed: Vec<_> = enabled.iter().copied().filter(|&event| self.allows(event)).collect();
         for &copy in marking.iter().filter(|&&copy| !unfolding.place(copy).environment) {
             let mut own = allowed.iter().filter(|&&e| unfolding.net.events[e].pre.contains(&copy));

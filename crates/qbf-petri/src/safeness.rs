@@ -3,7 +3,7 @@
 use qbf_core::{Options, Solver};
 use qcir_parse::{Builder, Lit, Quantifier};
 
-use crate::encode::at_most_one;
+use crate::gates::at_most_one;
 use crate::{Behaviour, Error, Game};
 
 const QUICK_SEARCH: usize = 20_000;

@@ -4,11 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use qbf_petri::{Error, Flaw, Game, Limits, Memory, Outcome};
 
-/// Tokens only move to higher places, so all runs end. The last place is the bad one.
+/// Tokens only move to higher places, so all runs end. The last place is the bad one, unless
+/// there are bad markings.
 struct Net {
     environment: Vec<bool>,
     transitions: Vec<(BTreeSet<usize>, BTreeSet<usize>)>,
     initial: BTreeSet<usize>,
+    bad_markings: Vec<BTreeSet<usize>>,
 }
 
 /// The causal past of the token on each marked place, as a term.
@@ -29,7 +31,11 @@ impl Net {
             transitions.push((pre, post));
         }
         let environment = (0..places).map(|place| place == 0 || random.u8(..3) == 0).collect();
-        Self { environment, transitions, initial: (0..random.usize(1..3)).collect() }
+        let (initial, count) =
+            ((0..random.usize(1..3)).collect(), random.usize(..6).saturating_sub(3));
+        let bad_markings =
+            (0..count).map(|_| [0; 2].map(|_| random.usize(1..places)).into()).collect();
+        Self { environment, transitions, initial, bad_markings }
     }
 
     /// The environment picks a side and may tell the system, which then picks one too. Random
@@ -49,12 +55,16 @@ impl Net {
             environment,
             transitions,
             initial: [0].into_iter().chain((!told).then_some(4)).collect(),
+            bad_markings: Vec::new(),
         }
     }
 
     fn apt(&self) -> String {
         let set = |places: &BTreeSet<usize>| format!("{places:?}");
         let mut text = format!(".type PN .initial_marking {}\n", set(&self.initial));
+        for marking in &self.bad_markings {
+            text += &format!(".options condition=GLOBAL_SAFETY .final_markings {}\n", set(marking));
+        }
         for (place, &environment) in self.environment.iter().enumerate() {
             let bad = if place + 1 == self.environment.len() { ", bad" } else { "" };
             text += &format!(".places {place}[{}{bad}]\n", if environment { "env" } else { "sys" });
@@ -106,7 +116,12 @@ impl Net {
                     open.push(next);
                 }
             }
-            if tokens.contains_key(&(self.environment.len() - 1)) || (enabled > 0 && allowed == 0) {
+            let is_covered = |bad: &BTreeSet<usize>| bad.iter().all(|at| tokens.contains_key(at));
+            let is_bad = match self.bad_markings.is_empty() {
+                true => tokens.contains_key(&(self.environment.len() - 1)),
+                false => self.bad_markings.iter().any(is_covered),
+            };
+            if is_bad || (enabled > 0 && allowed == 0) {
                 return Ok(false);
             }
         }

@@ -9,7 +9,7 @@ use qbf_petri::{Game, Limits, Outcome};
 #[ignore = "reads ../shared/corpus/petri"]
 fn every_game_gets_its_answers() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/corpus/petri");
-    let Ok(index) = std::fs::read_to_string(folder.join("index.tsv")) else { return };
+    let index = std::fs::read_to_string(folder.join("index.tsv")).unwrap();
     let (mut answers, mut slowest) = (0, (Duration::ZERO, ""));
     for line in index.lines().skip(1) {
         let [file, kind, bounds, ..] = line.split('\t').collect::<Vec<_>>()[..] else {
@@ -17,6 +17,11 @@ fn every_game_gets_its_answers() {
         };
         let game = Game::from_apt(&std::fs::read(folder.join(file)).unwrap());
         let read = game.and_then(|game| Ok((game.behaviour(1_000_000)?.unwrap(), game)));
+        // The index has no answers for this objective, and lists its games as ones to refuse.
+        if line.ends_with("GLOBAL_SAFETY") {
+            qbf_petri::solve(&read.unwrap().1, &Limits::default()).unwrap();
+            continue;
+        }
         assert_eq!(read.is_err(), kind == "refuse", "{file}");
         let Ok((behaviour, game)) = read else { continue };
         assert_eq!(behaviour.longest_run.is_none(), kind == "cyclic", "{file}");

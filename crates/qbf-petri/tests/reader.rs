@@ -21,7 +21,7 @@ fn spellings_of_one_game() {
         PLAIN.lines().rev().collect::<Vec<_>>().join("\t"),
         PLAIN.replace("condition=\"A_", "winningCondition=\""),
         PLAIN.replace("[env]", "[env=\"3\", token=3, xCoord=-3.5, label=\"// x\"]"),
-        PLAIN.replace("{b, 7}", "{1*b, 1 * 7, 0*a}[tfl=\"a -> b\"] .final_markings {a} {}"),
+        PLAIN.replace("{b, 7}", "{1*b, 1 * 7, 0*a}[tfl=\"a -> b\"]"),
     ] {
         assert_eq!(read(&text).unwrap(), read(PLAIN).unwrap(), "{text}");
     }
@@ -43,6 +43,14 @@ fn options_give_bounds_and_oddities_give_warnings() {
 fn errors_name_line_and_cause() {
     for (from, to, line, cause) in [
         ("A_SAFETY", "E_BUCHI", 2, "objective is \"E_BUCHI\""),
+        ("{b, 7}", "{b}[inhibitor=\"a\"]", 5, "`inhibitor` is not supported"),
+        ("{b, 7}", "{b}[kind=reset]", 5, "`kind` is not supported"),
+        ("[env]", "[env, capacity=0]", 3, "`capacity` is not supported"),
+        (".transitions t", ".transitions t[priority=2]", 4, "`priority` is not supported"),
+        ("condition=\"A_SAFETY\"", ".places c[reach]", 2, "no `condition`"),
+        ("condition=\"A_SAFETY\"", ".final_markings {a}", 2, "no `condition`"),
+        (".flows", ".options condition=GLOBAL_SAFETY .flows", 5, "different objective"),
+        (".type LPN", "<?xml?><pnml>", 1, "PNML"),
         ("{b, 7}", "{2*b}", 5, "1-safe"),
         ("{b, 7}", "{b, b}", 5, "1-safe"),
         ("t: {a}", "t: {}", 5, "1-safe"),
@@ -95,4 +103,12 @@ fn damaged_files_are_refused_or_survive_a_round_trip() {
             assert_eq!(read(&game.to_apt()).unwrap().to_apt(), game.to_apt());
         }
     }
+}
+
+#[test]
+fn bad_markings_survive_a_round_trip() {
+    let text = PLAIN.replace("A_", "GLOBAL_").replace("[bad]", "") + ".final_markings {7, b} {a}";
+    let game = read(&text).unwrap();
+    assert_eq!(read(&game.to_apt()).unwrap(), game);
+    assert_ne!(read(&text.replace(" {a}", "{a}").replace("{7, b}", "")).unwrap(), game);
 }

@@ -1,23 +1,17 @@
 //! The `qbf-synth` command.
 
-use std::error::Error;
-use std::io::{self, Write};
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
-use std::process::ExitCode;
+use std::path::PathBuf;
 use std::sync::mpsc;
 use std::time::Duration;
 
 use clap::{CommandFactory, Parser, ValueEnum};
 use qbf_core::Options;
+use qbf_program::arguments::{Verbosity, print_completions, seconds};
+use qbf_program::output::{self, Output};
+use qbf_program::{Result, status, streams};
 use qbf_synth::{Automaton, Controller, Form, SafetyGame, Semantics};
-use qcir_parse::{AtomicFile, Formula};
-
-const REALIZABLE: u8 = 10;
-const NONE: u8 = 20;
-const GAVE_UP: u8 = 30;
-
-type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
+use qcir_parse::Formula;
 
 /// Synthesises verified controllers with QBF
 #[derive(Parser)]
@@ -72,18 +66,20 @@ enum Command {
 struct Job {
     /// The specification, or - for standard input
     spec: PathBuf,
-    /// Write the controller here, as AIGER text [default: standard output]
-    #[arg(short, long, value_name = "CONTROLLER.aag", value_parser = text_aiger)]
+    /// Write the controller here: binary AIGER for .aig, Verilog for .v, otherwise text AIGER [default: standard output]
+    #[arg(short, long, value_name = "CONTROLLER.aag")]
     output: Option<PathBuf>,
     /// Write the formula here, or to standard output for -, and do not solve it
     #[arg(long, value_name = "OUT.qcir", conflicts_with = "output")]
     emit: Option<PathBuf>,
     /// Give up after this long
-    #[arg(long, value_name = "SECONDS", value_parser = |text: &str| -> Result<_> { Ok(Duration::try_from_secs_f64(text.parse()?)?) })]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
     /// The most threads for the QBF solver
     #[arg(long, value_name = "N", default_value = "1")]
     threads: NonZeroUsize,
+    #[command(flatten)]
+    verbosity: Verbosity,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -101,48 +97,35 @@ enum Kind {
     Automaton,
 }
 
-fn text_aiger(name: &str) -> Result<PathBuf> {
-    if name.ends_with(".aig") {
-        Err("controllers are AIGER text; use .aag".into())
-    } else {
-        Ok(name.into())
-    }
-}
-
 enum Answer {
     Realizable(Controller, String),
     None(String),
     Formula(Formula),
 }
 
-fn main() -> ExitCode {
-    ExitCode::from(run(Command::parse()).unwrap_or_else(|error| {
-        if let Some(qbf_synth::Error::Stopped | qbf_synth::Error::TooLarge(_)) =
-            error.downcast_ref()
-        {
-            _ = writeln!(io::stdout(), "UNKNOWN\n{error}");
-            return GAVE_UP;
-        }
-        if error
-            .downcast_ref()
-            .is_none_or(|error: &io::Error| error.kind() != io::ErrorKind::BrokenPipe)
-        {
-            eprintln!("error: {error:#}");
-        }
-        1
-    }))
+fn main() {
+    let command = Command::parse();
+    qbf_program::run_synthesis(
+        || run(command),
+        |error| {
+            matches!(
+                error.downcast_ref(),
+                Some(qbf_synth::Error::Stopped | qbf_synth::Error::TooLarge(_))
+            )
+        },
+    )
 }
 
-fn run(command: Command) -> Result<u8> {
+fn run(command: Command) -> Result<i32> {
     match command {
         Command::Safety { job, form } => {
-            let game = job.game()?;
+            let (output, game) = (job.start()?, job.game()?);
             let form = match form {
                 FormName::Direct => Form::Direct,
                 FormName::Skolem => Form::Skolem,
                 FormName::Herbrand => Form::Herbrand,
             };
-            job.answer(move |emit, options| {
+            job.answer(&output, move |emit, options| {
                 let answer = if emit {
                     game.region_formula(form, options)?.map(Answer::Formula)
                 } else {
@@ -154,12 +137,15 @@ fn run(command: Command) -> Result<u8> {
             })
         }
         Command::Bounded { job, moore, states, outputs } => {
+            let output = job.start()?;
             let automaton = job.read(|bytes| Automaton::from_hoa(bytes, outputs.as_deref()))?;
             if automaton.is_negated() {
-                eprintln!("note: the words of this Büchi automaton are taken as those to avoid");
+                streams::note(
+                    "note: the words of this Büchi automaton are taken as those to avoid",
+                );
             }
             let semantics = if moore { Semantics::Moore } else { Semantics::Mealy };
-            job.answer(move |emit, options| {
+            job.answer(&output, move |emit, options| {
                 if emit {
                     return Ok(Answer::Formula(automaton.formula(semantics, states.get())?));
                 }
@@ -176,8 +162,8 @@ fn run(command: Command) -> Result<u8> {
             })
         }
         Command::Tree { job, depth } => {
-            let game = job.game()?;
-            job.answer(move |emit, options| {
+            let (output, game) = (job.start()?, job.game()?);
+            job.answer(&output, move |emit, options| {
                 if emit {
                     return Ok(Answer::Formula(game.tree_formula(depth.get())?));
                 }
@@ -194,15 +180,9 @@ fn run(command: Command) -> Result<u8> {
                 Kind::Game => SafetyGame::generate(&family, &parameters)?.to_aiger(),
                 Kind::Automaton => Automaton::generate_hoa(&family, &parameters)?,
             };
-            io::stdout().write_all(text.as_bytes())?;
-            Ok(0)
+            streams::print(|out| out.write_all(text.as_bytes())).map(|()| 0)
         }
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Command::command(), "qbf-synth", &mut script);
-            io::stdout().write_all(&script)?;
-            Ok(0)
-        }
+        Command::Completions { shell } => print_completions(shell, Command::command()).map(|()| 0),
     }
 }
 
@@ -213,6 +193,15 @@ fn none_within(what: &str, flag: &str) -> Answer {
 }
 
 impl Job {
+    /// Returns where the formula or the controller goes.
+    fn start(&self) -> Result<Output> {
+        self.verbosity.start_logging();
+        let wanted =
+            [(self.emit.as_deref(), output::QCIR), (self.output.as_deref(), output::CIRCUIT)];
+        let [formula, controller] = output::prepare(&[&self.spec], wanted)?;
+        Ok(formula.or(controller).unwrap_or_default())
+    }
+
     fn read<T>(
         &self,
         parse: impl Fn(&[u8]) -> std::result::Result<T, qbf_synth::Error>,
@@ -226,9 +215,7 @@ impl Job {
     fn game(&self) -> Result<SafetyGame> {
         let game = self.read(SafetyGame::from_aiger)?;
         if game.control_count() == 0 {
-            eprintln!(
-                "warning: no input's name starts with `controllable_`, so the system has no say"
-            );
+            streams::warn("no input's name starts with `controllable_`, so the system has no say");
         }
         Ok(game)
     }
@@ -236,21 +223,9 @@ impl Job {
     /// Runs `work` on a thread of its own, since one step on decision diagrams cannot be stopped.
     fn answer(
         &self,
+        output: &Output,
         work: impl FnOnce(bool, &Options) -> Result<Answer> + Send + 'static,
-    ) -> Result<u8> {
-        let target =
-            self.emit.as_deref().or(self.output.as_deref()).filter(|path| *path != Path::new("-"));
-        let unwritable =
-            |error| format!("cannot write {}: {error}", target.unwrap_or(Path::new("-")).display());
-        if target.is_some_and(|path| {
-            path.canonicalize()
-                .is_ok_and(|path| self.spec.canonicalize().is_ok_and(|spec| spec == path))
-        }) {
-            return Err("the output would replace the specification".into());
-        }
-        // Fail now, and not after the work; but leave no file about if that is interrupted.
-        target.map(AtomicFile::create).transpose().map_err(unwritable)?;
-
+    ) -> Result<i32> {
         let mut options = Options::default();
         options.threads = self.threads.get();
         let (emit, (sender, receiver)) = (self.emit.is_some(), mpsc::channel());
@@ -259,34 +234,27 @@ impl Job {
             Err(mpsc::RecvTimeoutError::Timeout) => return Err(qbf_synth::Error::Stopped.into()),
             received => received??,
         };
-        let deliver = |content: &dyn Fn(&mut dyn Write) -> io::Result<()>| -> Result<()> {
-            match target {
-                Some(path) => Ok(qcir_parse::write_atomically(path, content).map_err(unwritable)?),
-                None => {
-                    let mut out = io::BufWriter::new(io::stdout());
-                    Ok(content(&mut out).and_then(|()| out.flush())?)
-                }
-            }
-        };
         match answer {
             Answer::Formula(formula) => {
-                deliver(&|out| qcir_parse::write::named_qcir(&formula, out)).map(|()| 0)
+                output.write(|out| qcir_parse::write::named_qcir(&formula, out)).map(|()| 0)
             }
-            Answer::None(text) => Ok(writeln!(io::stdout(), "{text}").map(|()| NONE)?),
+            Answer::None(text) => {
+                streams::print(|out| writeln!(out, "{text}")).map(|()| status::FALSE)
+            }
             Answer::Realizable(controller, what) => {
-                writeln!(io::stdout(), "REALIZABLE")?;
-                deliver(&|out| out.write_all(controller.aiger().as_bytes()))?;
+                streams::print(|out| writeln!(out, "REALIZABLE"))?;
+                output.write_circuit(controller.aiger().as_bytes(), "controller")?;
                 let (gates, latches) = (controller.gate_count(), controller.latch_count());
                 let summary = format!(
                     "{what} was found and verified. Latches: {latches}, AND gates: {gates}."
                 );
                 // SYNTCOMP's scripts expect nothing but the circuit after the verdict.
-                if target.is_some() {
-                    writeln!(io::stdout(), "{summary}")?
+                if output.is_standard() {
+                    streams::note(summary);
                 } else {
-                    eprintln!("{summary}")
+                    streams::print(|out| writeln!(out, "{summary}"))?;
                 }
-                Ok(REALIZABLE)
+                Ok(status::TRUE)
             }
         }
     }

@@ -52,17 +52,24 @@ pub fn random_non_prenex(seed: u64) -> (String, bool) {
         gates.push(format!("{} = {body}\n", name(node)));
         tables.push(table);
     }
-    rng.shuffle(&mut gates);
+    // Gates out of order together with undeclared names would look like a file that is cut off.
+    let declares_free = rng.bool();
+    if declares_free {
+        rng.shuffle(&mut gates);
+    }
 
     let mut table = tables[tables.len() - 1];
     let mut text = format!("output({})\n{}", name(tables.len() - 1), gates.concat());
-    let undeclared = rng.usize(..=2);
+    let free = rng.usize(..=2);
     for var in (0..VARS).rev() {
-        let exists = var < undeclared || rng.bool();
+        let exists = var < free || rng.bool();
         table = quantify(table, var, exists);
-        if var >= undeclared {
+        if var >= free {
             text = format!("{}({})\n{text}", word(exists), name(var));
         }
+    }
+    if declares_free && free > 0 {
+        text = format!("free({})\n{text}", (0..free).map(name).collect::<Vec<_>>().join(", "));
     }
     (format!("#QCIR-G14\n{text}"), table[0])
 }

@@ -106,6 +106,12 @@ pub fn recognizes(bytes: &[u8]) -> bool {
 }
 
 impl Port {
+    /// For the crates of this workspace, which make circuits to be written.
+    #[doc(hidden)]
+    pub fn named(literal: u32, name: impl Into<String>) -> Self {
+        Self { literal, name: Some(name.into()) }
+    }
+
     fn unnamed(literal: u32) -> Self {
         Self { literal, name: None }
     }

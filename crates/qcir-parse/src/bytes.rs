@@ -1,4 +1,4 @@
-//! The one place that undoes compression and text encodings.
+//! The one way from a file to its text: through compression, archives and text encodings.
 
 use std::borrow::Cow;
 use std::io::{self, Read};
@@ -6,16 +6,20 @@ use std::path::Path;
 
 use crate::error::{ErrorKind, ReadError};
 use crate::limits::INPUT_BYTES;
+use crate::unpack::unpack;
+
+/// Enough for a compressed archive of a compressed file. Some archives contain themselves.
+const MAX_LAYERS: usize = 4;
 
 /// The content of a file, or of standard input for `-`, after [`decode`].
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>, ReadError> {
     let read = || {
         let raw = if path == "-" {
-            read_limited(io::stdin().lock(), 0, "read")?
+            read_limited(io::stdin().lock(), 0)?
         } else {
             let file = std::fs::File::open(path).map_err(|error| io_error("open", &error))?;
             let size = file.metadata().map_or(0, |metadata| metadata.len());
-            read_limited(file, size, "read")?
+            read_limited(file, size)?
         };
         Ok(match decode(&raw)? {
             Cow::Borrowed(same) if same.len() == raw.len() => raw,
@@ -25,21 +29,23 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>, ReadError> {
     read().map_err(|error: ReadError| error.in_file(path))
 }
 
-/// Unpacks gzip and xz, turns UTF-16 into UTF-8 and drops a byte-order mark, all by content.
+/// Unpacks gzip, xz, lzma, bzip2 and zstd, and a tar or zip archive of one file. Then turns UTF-16
+/// into UTF-8 and drops a byte-order mark. All of that goes by content.
 pub fn decode(raw: &[u8]) -> Result<Cow<'_, [u8]>, ReadError> {
-    let unpacked = match raw {
-        [0x1f, 0x8b, ..] => read_limited(flate2::bufread::MultiGzDecoder::new(raw), 0, "unpack")?,
-        [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
-            read_limited(lzma_rust2::XzReader::new(raw, true), 0, "unpack")?
+    if raw.len() > INPUT_BYTES {
+        return Err(ReadError::too_large());
+    }
+    let mut bytes = Cow::Borrowed(raw);
+    for _ in 0..=MAX_LAYERS {
+        match unpack(&bytes)? {
+            Some(inner) => bytes = Cow::Owned(inner),
+            None => return to_utf8(bytes),
         }
-        _ if raw.len() > INPUT_BYTES => return Err(too_large()),
-        _ => return to_utf8(Cow::Borrowed(raw)),
-    };
-    to_utf8(Cow::Owned(unpacked))
+    }
+    Err(ReadError::limit("layers of compression and archives", MAX_LAYERS))
 }
 
 fn to_utf8(bytes: Cow<'_, [u8]>) -> Result<Cow<'_, [u8]>, ReadError> {
-    let unsupported = |what| Err(ReadError::malformed(format!("{what}; unpack the file first")));
     let (units, little_endian) = match &*bytes {
         [0xef, 0xbb, 0xbf, rest @ ..] => return Ok(Cow::Owned(rest.to_vec())),
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
@@ -50,39 +56,30 @@ fn to_utf8(bytes: Cow<'_, [u8]>) -> Result<Cow<'_, [u8]>, ReadError> {
         // Every format starts with ASCII, which gives away UTF-16 without a mark.
         all @ [1..128, 0, _, 0, ..] => (all, true),
         all @ [0, 1..128, 0, _, ..] => (all, false),
-        [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => {
-            return unsupported("bzip2 is not supported");
-        }
-        [0x28, 0xb5, 0x2f, 0xfd, ..] => return unsupported("zstd is not supported"),
-        [b'P', b'K', 3, 4, ..] => return unsupported("zip is not supported"),
         _ => return Ok(bytes),
     };
     let unit = if little_endian { u16::from_le_bytes } else { u16::from_be_bytes };
     let (pairs, odd) = units.as_chunks::<2>();
     let text: Result<String, _> = char::decode_utf16(pairs.iter().copied().map(unit)).collect();
     match text {
-        Ok(text) if text.len() > INPUT_BYTES => Err(too_large()),
+        Ok(text) if text.len() > INPUT_BYTES => Err(ReadError::too_large()),
         Ok(text) if odd.is_empty() => Ok(Cow::Owned(text.into_bytes())),
         _ => Err(ReadError::malformed("the UTF-16 text is damaged or cut off")),
     }
 }
 
-fn read_limited(source: impl Read, size: u64, action: &str) -> Result<Vec<u8>, ReadError> {
+fn read_limited(source: impl Read, size: u64) -> Result<Vec<u8>, ReadError> {
     if size > INPUT_BYTES as u64 {
-        return Err(too_large());
+        return Err(ReadError::too_large());
     }
     let mut bytes = Vec::with_capacity(size as usize);
     let outcome = source.take(INPUT_BYTES as u64 + 1).read_to_end(&mut bytes);
-    match outcome.map_err(|error| io_error(action, &error))? {
+    match outcome.map_err(|error| io_error("read", &error))? {
         0..=INPUT_BYTES => Ok(bytes),
-        _ => Err(too_large()),
+        _ => Err(ReadError::too_large()),
     }
 }
 
 fn io_error(action: &str, error: &io::Error) -> ReadError {
     ReadError::new(ErrorKind::Io, format!("cannot {action} the file: {error}"))
-}
-
-fn too_large() -> ReadError {
-    ReadError::limit("bytes of input after decompression", INPUT_BYTES)
 }

@@ -36,6 +36,9 @@ struct Place {
     after: String,
 }
 
+/// How a refusal ends if the file is well formed, but looks cut off.
+pub(crate) const IS_IT_CUT_OFF: &str = "is the file cut off? If not, `--lenient` accepts it";
+
 /// How many bytes of a line are shown on each side of the mark; generated lines can be huge.
 const CONTEXT: usize = 60;
 
@@ -52,6 +55,10 @@ impl ReadError {
         Self::new(ErrorKind::Limit, format!("past the limit of {limit} {what}"))
     }
 
+    pub(crate) fn too_large() -> Self {
+        Self::limit("bytes of input after decompression", crate::limits::INPUT_BYTES)
+    }
+
     /// Malformed content at a byte offset of `text`.
     #[cold]
     pub fn at(text: &[u8], offset: usize, cause: impl Into<String>) -> Self {
@@ -63,8 +70,8 @@ impl ReadError {
         error.0.place = Some(Place {
             line: line_of(text, offset),
             column: 1 + head.iter().filter(|&&byte| byte & 0xc0 != 0x80).count(),
-            before: dots(head).to_owned() + &printable(&head[head.len().saturating_sub(CONTEXT)..]),
-            after: printable(&tail[..tail.len().min(CONTEXT)]) + dots(tail),
+            before: dots(head).to_owned() + &excerpt(&head[head.len().saturating_sub(CONTEXT)..]),
+            after: excerpt(&tail[..tail.len().min(CONTEXT)]) + dots(tail),
         });
         error
     }
@@ -121,19 +128,19 @@ pub(crate) fn line_of(text: &[u8], offset: usize) -> usize {
     1 + (0..offset.min(text.len())).filter(ends_line).count()
 }
 
-/// Text from a file that cannot steer a terminal.
-fn printable(bytes: &[u8]) -> String {
-    let shown = |c: char| match c {
-        '\t' => ' ',
-        _ if c.is_control() => char::REPLACEMENT_CHARACTER,
-        _ => c,
-    };
-    String::from_utf8_lossy(bytes).chars().map(shown).collect()
+/// A name from a file that can neither end a line nor steer a terminal.
+#[doc(hidden)]
+pub fn printable(name: &str) -> String {
+    name.replace(char::is_control, "\u{fffd}")
+}
+
+fn excerpt(bytes: &[u8]) -> String {
+    printable(&String::from_utf8_lossy(bytes).replace('\t', " "))
 }
 
 /// A word from a file, shortened and quoted for a message.
 pub(crate) fn quoted(word: impl AsRef<[u8]>) -> String {
     let word = word.as_ref();
     let dots = if word.len() > CONTEXT { "..." } else { "" };
-    format!("`{}{dots}`", printable(&word[..word.len().min(CONTEXT)]))
+    format!("`{}{dots}`", excerpt(&word[..word.len().min(CONTEXT)]))
 }

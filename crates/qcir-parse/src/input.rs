@@ -1,11 +1,9 @@
-//! Finds the format of a formula from its content and reads it.
+//! A formula as it was read, with what else its file says.
 
 use std::fmt;
-use std::path::Path;
 
-use crate::error::{ReadError, quoted};
+use crate::error::quoted;
 use crate::formula::{Formula, Quantifier};
-use crate::{aiger, bytes, qaiger, qcir, qdimacs};
 
 /// The format that a formula came in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,27 +53,6 @@ impl Input {
         Self { formula, format, warnings: Vec::new(), prenexed_vars: 0, empty_outer_block: None }
     }
 
-    /// Reads QCIR, QDIMACS or QAIGER, compressed or not.
-    pub fn from_bytes(bytes: &[u8]) -> Result<Self, ReadError> {
-        Self::from_decoded(&bytes::decode(bytes)?)
-    }
-
-    /// Reads a file, or standard input for `-`.
-    pub fn from_path(path: impl AsRef<Path>) -> Result<Self, ReadError> {
-        let path = path.as_ref();
-        Self::from_decoded(&bytes::read_bytes(path)?).map_err(|error| error.in_file(path))
-    }
-
-    fn from_decoded(text: &[u8]) -> Result<Self, ReadError> {
-        if aiger::recognizes(text) {
-            qaiger::read(text)
-        } else if qdimacs::recognizes(text) {
-            qdimacs::read(text)
-        } else {
-            qcir::read(text)
-        }
-    }
-
     /// Warns that the formula's first `count` variables were never declared.
     pub(crate) fn warn_of_undeclared(&mut self, count: usize) {
         const SHOWN: usize = 5;
@@ -88,15 +65,4 @@ impl Input {
                 .push(format!("not declared, so taken as outermost existential: {names}{more}"));
         }
     }
-}
-
-/// Reads a formula in any format. [`Input::from_bytes`] also gives the format and warnings.
-pub fn read(bytes: &[u8]) -> Result<Formula, ReadError> {
-    Input::from_bytes(bytes).map(|input| input.formula)
-}
-
-/// Reads a formula from a file, or from standard input for `-`. [`Input::from_path`] also gives
-/// the format and warnings.
-pub fn read_path(path: impl AsRef<Path>) -> Result<Formula, ReadError> {
-    Input::from_path(path).map(|input| input.formula)
 }

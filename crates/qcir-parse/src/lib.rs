@@ -8,7 +8,6 @@
 //! ```
 
 pub mod aiger;
-mod atomic;
 mod builder;
 mod bytes;
 mod error;
@@ -20,11 +19,14 @@ mod order;
 mod qaiger;
 mod qcir;
 mod qdimacs;
+mod read;
+mod unpack;
 pub mod write;
 
-pub use atomic::{AtomicFile, discard_unfinished_files, write_atomically};
 pub use builder::Builder;
 pub use bytes::{decode, read_bytes};
-pub use error::{ErrorKind, ReadError};
+pub use error::{ErrorKind, ReadError, printable};
 pub use formula::{Block, Formula, Gate, GateKind, Lit, Node, Quantifier, Var};
-pub use input::{Format, Input, read, read_path};
+pub use input::{Format, Input};
+pub use qbf_output::{AtomicFile, discard_unfinished_files, write_atomically};
+pub use read::{ReadOptions, read, read_path};

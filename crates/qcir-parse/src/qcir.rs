@@ -1,6 +1,7 @@
 //! Reads QCIR-G14: text to a [`Circuit`] as the file states it, and that to a prenex formula.
 
 mod circuit;
+mod cut_off;
 mod prenex;
 mod scopes;
 mod symbols;
@@ -15,7 +16,7 @@ use crate::input::{Format, Input};
 use circuit::{Circuit, Operation};
 use symbols::Role;
 
-pub(crate) fn read(text: &[u8]) -> Result<Input, ReadError> {
+pub(crate) fn read(text: &[u8], is_lenient: bool) -> Result<Input, ReadError> {
     let circuit = syntax::parse(text)?;
     let output = circuit.output()?;
     let gates = circuit.reached_gates(output)?;
@@ -26,6 +27,9 @@ pub(crate) fn read(text: &[u8]) -> Result<Input, ReadError> {
         let (formula, undeclared) = transcribe(&circuit, &gates, output);
         (formula, undeclared, 0)
     };
+    if undeclared > 0 && !is_lenient {
+        cut_off::refuse_if_suspect(text, &circuit, &gates)?;
+    }
     let mut input = Input::new(formula, Format::Qcir);
     input.prenexed_vars = prenexed_vars;
     input.empty_outer_block = circuit.empty_outer_block().filter(|_| undeclared == 0);

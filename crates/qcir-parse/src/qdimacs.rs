@@ -6,7 +6,7 @@ use nom::sequence::preceded;
 use nom::{IResult, Parser};
 
 use crate::Builder;
-use crate::error::{ReadError, is_line_end, line_of, quoted};
+use crate::error::{IS_IT_CUT_OFF, ReadError, is_line_end, line_of, quoted};
 use crate::formula::{Formula, Quantifier};
 use crate::input::{Format, Input};
 use crate::limits::NODES;
@@ -46,7 +46,7 @@ fn skip(mut input: &[u8]) -> &[u8] {
     }
 }
 
-pub(crate) fn read(text: &[u8]) -> Result<Input, ReadError> {
+pub(crate) fn read(text: &[u8], is_lenient: bool) -> Result<Input, ReadError> {
     let mut reader = Reader {
         text,
         rest: skip(text),
@@ -60,9 +60,10 @@ pub(crate) fn read(text: &[u8]) -> Result<Input, ReadError> {
     reader.rest = skip(rest);
     reader.blocks()?;
     let found = reader.clauses()?;
-    if found < clauses {
+    reader.ending()?;
+    if found < clauses && !is_lenient {
         let cause = format!(
-            "the header announces {clauses} clauses but there are {found}; is the file cut off?"
+            "the header announces {clauses} clauses but there are {found}; {IS_IT_CUT_OFF}"
         );
         return Err(reader.error(&cause));
     }
@@ -73,7 +74,7 @@ pub(crate) fn read(text: &[u8]) -> Result<Input, ReadError> {
     let undeclared = if reader.prefix.is_empty() { 0 } else { reader.free.len() };
     let mut input = Input::new(reader.finish(), Format::Qdimacs { variables, clauses });
     input.warn_of_undeclared(undeclared);
-    if found > clauses {
+    if found != clauses {
         input
             .warnings
             .push(format!("the header announces {clauses} clauses; all {found} are used"));
@@ -151,6 +152,22 @@ impl Reader<'_> {
         Ok(clauses)
     }
 
+    /// Only a lone `0` and comments may follow a `%`. Some programs take that sign for the end of the
+    /// file and others for a comment, so clauses after it have no single meaning.
+    fn ending(&self) -> Result<(), ReadError> {
+        let mut zeros = 0;
+        for line in self.rest.split(is_line_end).map(<[u8]>::trim_ascii) {
+            let text = line.strip_prefix(b"%").unwrap_or(line).trim_ascii_start();
+            let is_remark =
+                line.starts_with(b"%") && !matches!(text, [b'-' | b'0'..=b'9', .., b'0']);
+            zeros += usize::from(text == b"0");
+            if zeros > 1 || !(is_remark || text == b"0" || skip(text).is_empty()) {
+                return Err(self.error("this `%` ends the formula, but clauses follow it"));
+            }
+        }
+        Ok(())
+    }
+
     #[inline]
     fn number(&mut self) -> Result<i32, ReadError> {
         match integer::<_, ()>(self.rest) {
@@ -160,7 +177,9 @@ impl Reader<'_> {
             }
             _ => Err(self.error(&match self.rest.split(u8::is_ascii_whitespace).next() {
                 None | Some([]) => "the closing `0` is missing; is the file cut off?".to_owned(),
-                Some(b"d") => "dependency lines (DQDIMACS) are not supported".to_owned(),
+                Some(b"d") => {
+                    "this is a dependency line of DQDIMACS; DQBF is not supported".to_owned()
+                }
                 Some(b"a" | b"e") => {
                     "a block must come before the clauses and after the `0` of the last block"
                         .to_owned()

@@ -1,11 +1,14 @@
 //! Writes formulas. Every writer makes many small writes, so give it a buffered destination.
 
+mod aiger;
 mod dot;
 mod numbering;
 mod qaiger;
 mod qcir;
 mod qdimacs;
+mod verilog;
 
+pub use aiger::circuit;
 pub use dot::{aiger_dot, dot};
 pub use qaiger::qaiger;
 pub use qcir::{named_qcir, portable_qcir, qcir};
@@ -45,11 +48,6 @@ fn lower(formula: &Formula) -> Cow<'_, Formula> {
     let output = lit(&moved, formula.output);
     let output = if is_gate(output) { output } else { gates.push(GateKind::And, [output]) };
     Cow::Owned(Formula { gates, output, ..formula.clone() })
-}
-
-/// A name that cannot end the line that it is written into.
-fn one_line(name: &str) -> String {
-    name.replace(char::is_control, "\u{fffd}")
 }
 
 fn gate_word(kind: GateKind) -> &'static str {

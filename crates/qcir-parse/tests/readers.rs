@@ -37,6 +37,8 @@ fn accepted() {
         ),
         ("p cnf 0 1 / 0", false),
         ("p cnf 1 1 / 1 0 / % / 0", true),
+        ("p cnf 1 1 / 1 0 / % made in 2020 / c more / 0", true),
+        ("forall(1, 9) / output(4) / 3 = xor(1, 2) / 4 = and(3)", false),
         ("aag 9 2 0 1 2 0 0 / 2 / 4 / 19 / 18 7 7 / 6 2 4 / i0 1 x / i1 2 y / c / any", false),
         ("aag 2000000000 0 0 1 0 / 1", true),
         ("aig 3 2 0 1 1 / 6 / \x02\x02i0 0 / i1 0", true),
@@ -64,6 +66,14 @@ fn refused_with_place_and_cause() {
         ("output(2) / 2 = and(1,)", (2, 11), "found `)`"),
         ("output(2) / 2 = and(1,", (2, 11), "end of the file"),
         ("exists(1) / output(2) / 2 = and(\u{2212}1)", (3, 9), "unusual blank or dash"),
+        ("#QCIR-G14 4 / exists(1) / output(2) / 3 = or(1) / 2 = and(3, 4)", (5, 12), "count"),
+        ("exists(x) / output(a) / a = and(b, c) / b = or(x)", (3, 12), "after their use"),
+        ("exists(x) / output(a) / a = and(b, c)", (3, 9), "only gate"),
+        ("output(q) / q = forall(x; a) / a = or(x, b)", (3, 11), "--lenient"),
+        ("forall(1) / depend(2, 1) / output(2)", (2, 1), "DQBF"),
+        ("p cnf 1 1 / 1 0 / % / -1 0", (3, 1), "clauses follow"),
+        ("p cnf 1 1 / 1 0 / % -1 0", (3, 1), "clauses follow"),
+        ("p cnf 1 1 / 1 0 / % / 0 / 0", (3, 1), "clauses follow"),
         ("e 1 0 / 1 0", (1, 1), "header"),
         ("p cnf 1 2 / 1 0", (2, 4), "cut off"),
         ("p cnf 2 1 / 1 2", (2, 4), "closing `0`"),
@@ -158,4 +168,50 @@ fn a_failed_write_leaves_the_old_file_and_nothing_else() {
     assert!(qcir_parse::write_atomically(&path, failing).is_err());
     assert_eq!(std::fs::read(&path).unwrap(), b"old");
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}
+
+#[test]
+fn what_only_looks_cut_off_is_accepted_on_request() {
+    let mut options = qcir_parse::ReadOptions::default();
+    options.lenient = true;
+    for text in ["p cnf 1 2\n1 0", "exists(x)\noutput(a)\na = and(b, c)"] {
+        assert_eq!(options.read(text.as_bytes()).unwrap().warnings.len(), 1);
+    }
+    assert!(options.read(b"p cnf 2 1\n1 2").is_err());
+}
+
+#[test]
+fn qdimacs_that_is_written_keeps_to_the_grammar() {
+    for (text, expected) in [
+        ("output(g) / g = and()", "p cnf 1 1 / e 1 0 / 1 0"),
+        ("exists(1) / output(2) / 2 = and()", "p cnf 2 1 / e 1 2 0 / 2 0"),
+        ("p cnf 1 2 / e 1 0 / 1 0 / 0", "p cnf 2 3 / e 1 2 0 / 1 0 / -2 0 / 2 0"),
+        ("forall(1) / output(1)", "p cnf 2 2 / a 1 0 / e 2 0 / 1 0 / 2 0"),
+    ] {
+        let mut out = Vec::new();
+        write::qdimacs(&read(text).unwrap().formula, &mut out).unwrap();
+        assert_eq!(String::from_utf8(out).unwrap().trim_end().replace('\n', " / "), expected);
+    }
+}
+
+#[test]
+fn names_stay_text_in_verilog() {
+    let text =
+        "aag 4 2 1 2 1\n2\n4\n6 9 1\n8\n1\n8 6 3\ni0 clk\ni1 a `b` //é\nl0 n4\no0 wire\no1 clk\n";
+    let mut out = Vec::new();
+    write::circuit(&Aiger::from_bytes(text.as_bytes()).unwrap(), "v", "top", &mut out).unwrap();
+    let expected = r"module top(
+  input \clk ,
+  input \a%20%60b%60%20%2F/%C3%A9 ,
+  output \wire ,
+  output \clk_1 ,
+  input \clk_2 );
+  reg \n4 = 1'b1;
+  wire \n4_3 = \n4  & ~\clk ;
+  assign \wire = \n4_3 ;
+  assign \clk_1 = ~1'b0;
+  always @(posedge \clk_2 ) \n4 <= ~\n4_3 ;
+endmodule
+";
+    assert_eq!(String::from_utf8(out).unwrap(), expected);
 }

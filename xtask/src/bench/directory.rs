@@ -11,7 +11,7 @@ use walkdir::WalkDir;
 use super::instance::{Instance, Source};
 use super::row::Expected;
 
-const EXTENSIONS: [&str; 5] = [".qcir", ".qdimacs", ".qaiger", ".aag", ".aig"];
+const EXTENSIONS: [&str; 5] = ["qcir", "qdimacs", "qaiger", "aag", "aig"];
 
 #[derive(Default, Deserialize)]
 struct Entry {
@@ -28,8 +28,7 @@ pub fn instances(folder: &Path) -> Result<Vec<Instance>> {
     for item in WalkDir::new(folder).follow_links(true) {
         let item = item?;
         let name = item.path().strip_prefix(folder)?.to_string_lossy().into_owned();
-        let plain = name.trim_end_matches(".xz").trim_end_matches(".gz").to_lowercase();
-        let is_formula = EXTENSIONS.iter().any(|end| plain.ends_with(end));
+        let is_formula = EXTENSIONS.contains(&&*qbf_output::format_suffix(item.path()));
         if item.file_type().is_file() && is_formula && !is_certificate(item.path()) {
             entries.insert(name, (item.into_path(), Entry::default()));
         }

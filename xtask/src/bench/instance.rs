@@ -49,12 +49,9 @@ impl Instance {
             }
             Source::File(path) => {
                 let mut ours = std::path::absolute(path)?;
-                if path.extension().is_some_and(|extension| extension == "xz" || extension == "gz")
-                {
-                    let inner = path.with_extension("");
-                    ours = scratch
-                        .join("formula")
-                        .with_extension(inner.extension().unwrap_or_default());
+                let format = qbf_output::format_suffix(path);
+                if path.extension().is_some_and(|last| !last.eq_ignore_ascii_case(&format)) {
+                    ours = scratch.join("formula").with_extension(format);
                     fs::write(&ours, qcir_parse::read_bytes(path)?)?;
                 }
                 // If it cannot be read, our solver's row says why.

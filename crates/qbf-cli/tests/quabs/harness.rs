@@ -1,7 +1,7 @@
 //! Runs `quabs` in a scratch folder. In formulas ` / ` stands for a line break.
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::{Child, Command, Output};
 
 use qcir_parse::Formula;
 
@@ -9,6 +9,34 @@ pub const QUABS: &str = env!("CARGO_BIN_EXE_quabs");
 
 pub fn workspace() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
+}
+
+/// A `PATH` with all four programs.
+///
+/// `cargo test --workspace` has built the other programs; a test of this package alone has not.
+pub fn search_path() -> String {
+    let folder = Path::new(QUABS).parent().unwrap();
+    for program in ["qbf-check", "qbf-petri", "qbf-synth"]
+        .into_iter()
+        .filter(|program| !folder.join(program).exists())
+    {
+        let mut cargo = Command::new(env!("CARGO"));
+        cargo
+            .args(["build", "--quiet", "--package", program])
+            .args(folder.ends_with("release").then_some("--release"));
+        assert!(cargo.status().unwrap().success());
+    }
+    format!("{}:{}", folder.display(), std::env::var("PATH").unwrap())
+}
+
+/// Returns once the program has set up its signals, which it does before it starts a second thread.
+pub fn wait_until_listening(child: &Child) {
+    let threads = || std::fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().count();
+    let has_two = |_| {
+        std::thread::sleep(std::time::Duration::from_millis(5));
+        threads() > 1
+    };
+    assert!((0..10_000).any(has_two));
 }
 
 #[derive(Debug)]
@@ -78,14 +106,19 @@ impl Scratch {
         self.command(arguments).output().unwrap().into()
     }
 
-    /// Runs a shell script, in which `$0` is `quabs`.
+    /// A shell script, in which `$0` is `quabs` and all programs are on the path.
+    pub fn bash(&self, script: &str) -> Command {
+        let mut command = Command::new("bash");
+        command.current_dir(&self.0).env("PATH", search_path()).args(["-c", script, QUABS]);
+        command
+    }
+
     pub fn shell(&self, script: &str) -> Run {
-        Command::new("bash")
-            .current_dir(&self.0)
-            .args(["-c", script, QUABS])
-            .output()
-            .unwrap()
-            .into()
+        self.bash(script).output().unwrap().into()
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
     }
 
     /// What the certificate in one file proves about the formula in another.

@@ -6,6 +6,7 @@ mod corpus;
 mod harness;
 mod large;
 mod manual;
+mod outputs;
 mod probes;
 mod properties;
 mod stopping;

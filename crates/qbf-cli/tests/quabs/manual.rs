@@ -8,9 +8,8 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::harness::{QUABS, workspace};
+use crate::harness::{search_path, workspace};
 
-const PROGRAMS: [&str; 3] = ["qbf-check", "qbf-petri", "qbf-synth"];
 const SEPARATOR: &str = "--- end of a command ---\n";
 
 fn examples(page: &str) -> Vec<(String, String)> {
@@ -46,22 +45,9 @@ fn files(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
         .filter(|path| path.is_file())
 }
 
-/// `cargo test --workspace` has built the other programs; a test of this package alone has not.
-fn programs() -> &'static Path {
-    let folder = Path::new(QUABS).parent().unwrap();
-    for program in PROGRAMS.into_iter().filter(|program| !folder.join(program).exists()) {
-        let mut cargo = Command::new(env!("CARGO"));
-        cargo
-            .args(["build", "--quiet", "--package", program])
-            .args(folder.ends_with("release").then_some("--release"));
-        assert!(cargo.status().unwrap().success());
-    }
-    folder
-}
-
 #[test]
 fn the_commands_in_the_manual_print_what_it_shows() {
-    let path = format!("{}:{}", programs().display(), std::env::var("PATH").unwrap());
+    let path = search_path();
     let pages = files(&workspace().join("docs")).chain([workspace().join("README.md")]);
     let (mut commands, mut faults) = (0, Vec::new());
     for page in pages.filter(|page| page.extension().is_some_and(|extension| extension == "md")) {

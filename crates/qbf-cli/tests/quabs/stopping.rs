@@ -1,9 +1,8 @@
 //! Limits, signals and failing outputs end a run cleanly.
 
 use std::process::Stdio;
-use std::time::Duration;
 
-use crate::harness::{Run, Scratch};
+use crate::harness::{Run, Scratch, wait_until_listening};
 
 /// Too many pigeons for any solver here, and an old certificate that has to survive.
 fn hard() -> Scratch {
@@ -18,7 +17,7 @@ fn hard() -> Scratch {
         }
     }
     let scratch = Scratch::new(&format!("p cnf 650 {}\n{}0\n", clauses.len(), clauses.join("0\n")));
-    scratch.run("convert f --to qcir -o f");
+    scratch.shell("quabs convert f --to qcir -o g && mv g f");
     std::fs::write(scratch.path("old"), "old").unwrap();
     scratch
 }
@@ -47,11 +46,7 @@ fn signals_end_reading_and_solving() {
         let mut command = scratch.command(&format!("solve {file} --cert old"));
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let _silent_input = child.stdin.take();
-        // The temporary file appears once the signals are being listened for.
-        while scratch.files().len() == 2 {
-            assert!(child.try_wait().unwrap().is_none());
-            std::thread::sleep(Duration::from_millis(20));
-        }
+        wait_until_listening(&child);
         scratch.shell(&format!("kill -{signal} {}", child.id()));
         let run = Run::from(child.wait_with_output().unwrap());
         assert_eq!((run.status, &*run.out), (30, "r UNKNOWN\n"));

@@ -1,6 +1,7 @@
 //! The `.apt` format of the tool ADAM.
 
 mod lex;
+mod options;
 mod parse;
 mod resolve;
 mod write;
@@ -18,6 +19,11 @@ impl Game {
         let bytes = qcir_parse::decode(bytes)?;
         // Other encodings can occur only in strings and comments.
         let text = String::from_utf8_lossy(&bytes);
+        if text.trim_start().starts_with('<') {
+            let format = if text.contains("pnml") { "PNML" } else { "XML" };
+            let cause = format!("this is {format}; only ADAM's .apt format is read");
+            return Err(ReadError::at(text.as_bytes(), 0, cause).into());
+        }
         let game = lex::tokens(&text).and_then(parse::parse).and_then(resolve::resolve);
         Ok(game.map_err(|Fault { offset, cause }| ReadError::at(text.as_bytes(), offset, cause))?)
     }

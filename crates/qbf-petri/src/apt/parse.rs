@@ -11,6 +11,7 @@ pub(super) struct Flow<'a> {
     pub transition: Token<'a>,
     pub pre: Vec<Token<'a>>,
     pub post: Vec<Token<'a>>,
+    pub options: Options<'a>,
 }
 
 #[derive(Default)]
@@ -21,6 +22,8 @@ pub(super) struct Sections<'a> {
     pub transitions: Vec<(Token<'a>, Options<'a>)>,
     pub flows: Vec<Flow<'a>>,
     pub initial: Vec<Token<'a>>,
+    /// Each with its offset.
+    pub final_markings: Vec<(usize, Vec<Token<'a>>)>,
 }
 
 pub(super) fn parse(tokens: Vec<Token<'_>>) -> Result<Sections<'_>, Fault> {
@@ -74,15 +77,15 @@ impl<'a> Parser<'a> {
                     self.symbol(":")?;
                     let pre = self.set()?;
                     self.symbol("->")?;
-                    sections.flows.push(Flow { transition, pre, post: self.set()? });
-                    self.bracketed_options()?;
+                    let (post, options) = (self.set()?, self.bracketed_options()?);
+                    sections.flows.push(Flow { transition, pre, post, options });
                 }
             }
             ".initial_marking" if self.sees("{") => sections.initial = self.set()?,
             ".initial_marking" => {}
             ".final_markings" => {
                 while self.sees("{") {
-                    self.set()?;
+                    sections.final_markings.push((self.peek().offset, self.set()?));
                 }
             }
             _ => return Err(syntax(head.offset, format!("unknown section {head}"))),

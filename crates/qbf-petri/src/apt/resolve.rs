@@ -1,8 +1,9 @@
-//! Turns parsed sections into a game: resolves the names and interprets the options.
+//! Turns parsed sections into a game: resolves the names.
 
 use rustc_hash::FxHashMap;
 
 use super::lex::Token;
+use super::options::{Objective, read_options};
 use super::parse::{Options, Sections};
 use super::{Fault, syntax};
 use crate::Game;
@@ -12,7 +13,7 @@ type Names<'a> = FxHashMap<&'a str, usize>;
 
 pub(super) fn resolve(sections: Sections<'_>) -> Result<Game, Fault> {
     let mut game = Game { title: sections.title.into(), ..Game::default() };
-    read_net_options(&sections.options, &mut game)?;
+    let objective = read_options(&sections, &mut game)?;
     let places = declare(&sections.places, &Names::default())?;
     let transitions = declare(&sections.transitions, &places)?;
     for (name, options) in &sections.places {
@@ -27,9 +28,18 @@ pub(super) fn resolve(sections: Sections<'_>) -> Result<Game, Fault> {
             value.is_some()
         };
         let (environment, bad) = (has("env"), has("bad"));
+        if bad && objective == Objective::Markings {
+            game.warnings
+                .push(format!("`bad` on {name} is ignored, as the objective is GLOBAL_SAFETY"));
+        }
+        let bad = bad && objective == Objective::Places;
         game.places.push(Place { name: name.text.into(), environment, bad });
     }
     game.initial = place_set(&sections.initial, &places, &game)?;
+    if objective == Objective::Markings {
+        let bad = sections.final_markings.iter().map(|(_, names)| place_set(names, &places, &game));
+        game.bad_markings = bad.collect::<Result<_, _>>()?;
+    }
 
     let mut flows = vec![(Vec::new(), Vec::new()); transitions.len()];
     for flow in sections.flows {
@@ -51,29 +61,6 @@ pub(super) fn resolve(sections: Sections<'_>) -> Result<Game, Fault> {
         game.transitions.push(Transition { name: name.text.into(), pre, post });
     }
     Ok(game)
-}
-
-fn read_net_options(options: &Options<'_>, game: &mut Game) -> Result<(), Fault> {
-    let mut has_objective = false;
-    for &(key, value) in options {
-        let no_bound = || syntax(key.offset, format!("the option {key} is not a bound"));
-        match key.text {
-            "condition" | "winningCondition" if matches!(value, "A_SAFETY" | "SAFETY") => {
-                has_objective = true;
-            }
-            "condition" | "winningCondition" => {
-                let cause = format!("the objective is {value:?}; only \"A_SAFETY\" is supported");
-                return Err(syntax(key.offset, cause));
-            }
-            "n" => game.steps = Some(value.parse().map_err(|_| no_bound())?),
-            "b" => game.memory = Some(value.parse().map_err(|_| no_bound())?),
-            _ => {}
-        }
-    }
-    if !has_objective {
-        game.warnings.push("no `condition` option; taking the objective to be A_SAFETY".into());
-    }
-    Ok(())
 }
 
 fn declare<'a>(nodes: &[(Token<'a>, Options<'a>)], taken: &Names<'a>) -> Result<Names<'a>, Fault> {

@@ -8,7 +8,9 @@ impl Game {
     pub fn to_apt(&self) -> String {
         // Strings of the format have no escapes, and only descriptions may span lines.
         let title = self.title.replace(|c: char| c == '"' || c.is_control(), " ");
-        let mut text = format!(".name \"{title}\"\n.type LPN\n.options condition=\"A_SAFETY\"\n");
+        let objective = if self.bad_markings.is_empty() { "A_SAFETY" } else { "GLOBAL_SAFETY" };
+        let mut text =
+            format!(".name \"{title}\"\n.type LPN\n.options condition=\"{objective}\"\n");
         text += "\n.places\n";
         for place in &self.places {
             text += &place.name;
@@ -23,7 +25,12 @@ impl Game {
         text.extend(self.transitions.iter().map(|transition| format!("{}\n", transition.name)));
         text += "\n.flows\n";
         text.extend(self.transitions.iter().map(|transition| self.flow(transition) + "\n"));
-        text + &format!("\n.initial_marking {}\n", self.set(&self.initial))
+        text += &format!("\n.initial_marking {}\n", self.set(&self.initial));
+        if !self.bad_markings.is_empty() {
+            text += "\n.final_markings\n";
+            text.extend(self.bad_markings.iter().map(|marking| self.set(marking) + "\n"));
+        }
+        text
     }
 
     pub(crate) fn flow(&self, Transition { name, pre, post }: &Transition) -> String {

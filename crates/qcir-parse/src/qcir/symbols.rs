@@ -116,6 +116,11 @@ impl<'a> Symbols<'a> {
         Ok(self.roles.len() - 1)
     }
 
+    /// Where the name first occurs.
+    pub(super) fn offset(&self, symbol: usize) -> usize {
+        self.spans[symbol][0] as usize
+    }
+
     fn bytes(&self, symbol: usize) -> &'a [u8] {
         let [start, end] = self.spans[symbol];
         &self.text[start as usize..end as usize]

@@ -94,6 +94,9 @@ impl<'a> Reader<'a> {
             let (offset, output) = (self.offset(), self.literal()?);
             self.expect(')')?;
             self.circuit.set_output(output, offset)
+        } else if word.eq_ignore_ascii_case(b"depend") {
+            let cause = "this is a dependency statement of DQCIR; DQBF is not supported";
+            Err(ReadError::at(self.text, start, cause))
         } else {
             let cause = format!(
                 "expected `exists`, `forall`, `free`, `output` or `NAME = ...`, found {}",

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{gate_word, one_line};
+use super::gate_word;
 use crate::aiger::Aiger;
 use crate::formula::{Formula, GateKind, Lit, Node};
 
@@ -68,7 +68,8 @@ pub fn aiger_dot(aiger: &Aiger, mut out: impl Write) -> io::Result<()> {
 
 fn node(out: &mut impl Write, id: &str, label: &str, shape: &str) -> io::Result<()> {
     // Graphviz reads escapes and HTML entities even in quoted labels.
-    let label = one_line(label).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+    let label =
+        crate::printable(label).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
     writeln!(out, "  {id} [label=\"{label}\", shape={shape}];")
 }
 

@@ -61,7 +61,7 @@ impl Numbering {
                 out,
                 "{comment}VarName {} : {}",
                 self.of(var),
-                super::one_line(formula.name(var))
+                crate::printable(formula.name(var))
             )
         })
     }

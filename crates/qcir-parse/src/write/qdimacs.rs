@@ -8,6 +8,9 @@ use crate::formula::{Formula, GateKind, Lit, Node, Quantifier};
 
 /// Writes QDIMACS. Gates become innermost existential variables, except where the matrix already
 /// is a list of clauses. Variables are numbered as by [`qcir`](super::qcir()).
+///
+/// The standard allows no empty clause, no empty matrix and no universal innermost block. In those
+/// cases one more existential variable stands for true.
 pub fn qdimacs(formula: &Formula, mut out: impl Write) -> io::Result<()> {
     let formula = &*lower(formula);
     let mut clauses: Vec<Vec<Lit>> = conjuncts(formula, formula.output())
@@ -31,25 +34,38 @@ pub fn qdimacs(formula: &Formula, mut out: impl Write) -> io::Result<()> {
         }
     }
 
-    let mut blocks: Vec<(Quantifier, Vec<Lit>)> = (formula.prefix().iter())
-        .map(|block| (block.quantifier, block.vars.iter().map(|&var| var.into()).collect()))
-        .collect();
-    for gate in (0..needed.len()).filter(|&index| needed[index]).map(Lit::gate) {
-        match blocks.last_mut() {
-            Some((Quantifier::Exists, lits)) => lits.push(gate),
-            _ => blocks.push((Quantifier::Exists, vec![gate])),
-        }
-    }
-
     let numbering = Numbering::new(formula, |gate| needed[gate]);
+    let numbered =
+        |lits: Vec<Lit>| lits.into_iter().map(|lit| numbering.of(lit)).collect::<Vec<_>>();
+    let mut clauses: Vec<_> = clauses.into_iter().map(numbered).collect();
+    let mut blocks: Vec<(Quantifier, Vec<i64>)> = (formula.prefix().iter())
+        .map(|block| (block.quantifier, block.vars.iter().map(|&var| numbering.of(var)).collect()))
+        .collect();
+    let mut innermost =
+        numbered((0..needed.len()).filter(|&at| needed[at]).map(Lit::gate).collect());
+    if let Some((_, own)) = blocks.pop_if(|(quantifier, _)| *quantifier == Quantifier::Exists) {
+        innermost.splice(..0, own);
+    }
+    let mut largest = i64::from(numbering.largest());
+    if innermost.is_empty() || clauses.is_empty() || clauses.iter().any(Vec::is_empty) {
+        largest += 1;
+        innermost.push(largest);
+        clauses
+            .iter_mut()
+            .filter(|clause| clause.is_empty())
+            .for_each(|clause| clause.push(-largest));
+        clauses.push(vec![largest]);
+    }
+    blocks.push((Quantifier::Exists, innermost));
+
     numbering.write_names(formula, "c ", &mut out)?;
-    writeln!(out, "p cnf {} {}", numbering.largest(), clauses.len())?;
+    writeln!(out, "p cnf {largest} {}", clauses.len())?;
     let blocks = blocks.iter().map(|(quantifier, lits)| {
         (if *quantifier == Quantifier::Exists { "e " } else { "a " }, lits)
     });
     for (start, lits) in blocks.chain(clauses.iter().map(|clause| ("", clause))) {
         write!(out, "{start}")?;
-        lits.iter().try_for_each(|&lit| write!(out, "{} ", numbering.of(lit)))?;
+        lits.iter().try_for_each(|lit| write!(out, "{lit} "))?;
         writeln!(out, "0")?;
     }
     Ok(())

@@ -1,10 +1,10 @@
 //! The command line.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use qbf_check::command_line::seconds;
+use qbf_program::arguments::{Reading, seconds};
 
 /// Checks that an AIGER certificate is a winning strategy for a formula
 #[derive(Debug, clap::Parser)]
@@ -18,10 +18,10 @@ use qbf_check::command_line::seconds;
         Exit status: 0 valid, 1 invalid, 2 unreadable input or usage, 3 gave up."
 )]
 pub struct Arguments {
-    /// QCIR, QDIMACS or QAIGER, plain, gzip or xz; - for standard input
+    /// QCIR, QDIMACS or QAIGER, compressed or not; - for standard input
     #[arg(required = true)]
     pub formula: Option<PathBuf>,
-    /// Text or binary AIGER, plain, gzip or xz; - for standard input
+    /// Text or binary AIGER, compressed or not; - for standard input
     #[arg(value_name = "CERT", required = true)]
     pub certificate: Option<PathBuf>,
     /// Give up after this much wall-clock time
@@ -42,8 +42,17 @@ pub struct Arguments {
     /// Print where the time went, and whether the fallback search ran, to standard error
     #[arg(long)]
     pub statistics: bool,
+    #[command(flatten)]
+    pub reading: Reading,
     #[command(subcommand)]
     pub chore: Option<Chore>,
+}
+
+impl Arguments {
+    /// The formula and the certificate.
+    pub fn inputs(&self) -> [&Path; 2] {
+        [&self.formula, &self.certificate].map(|path| path.as_deref().expect("a required argument"))
+    }
 }
 
 #[derive(Debug, clap::Subcommand)]

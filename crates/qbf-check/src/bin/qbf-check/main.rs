@@ -2,16 +2,16 @@
 
 mod arguments;
 
-use std::fs::File;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal, Seek};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use arguments::{Arguments, Chore};
 use clap::{CommandFactory, Parser};
-use qbf_check::command_line::{self, cannot_write};
 use qbf_check::{Certificate, Fault, Options, Statistics, Verdict};
-use qcir_parse::Input;
+use qbf_program::arguments::{print_completions, threads};
+use qbf_program::output::{self, Output};
+use qbf_program::{Result, signals, streams};
 use qcir_parse::aiger::Aiger;
 use serde_json::json;
 
@@ -19,128 +19,103 @@ const UNREADABLE: i32 = 2;
 
 fn main() {
     let arguments = Arguments::parse();
-    if let Some(Chore::Completions { shell }) = arguments.chore {
-        let written =
-            io::stdout().write_all(&command_line::completions(shell, Arguments::command()));
-        std::process::exit(if written.is_ok() { 0 } else { UNREADABLE });
-    }
-    let (as_json, timeout) = (arguments.json, arguments.timeout.unwrap_or(Duration::MAX));
+    let as_json = arguments.json;
+    let status = match arguments.chore {
+        Some(Chore::Completions { shell }) => {
+            print_completions(shell, Arguments::command()).map(|()| 0)
+        }
+        None => supervise(arguments).and_then(|verdict| report(&verdict, as_json)),
+    };
+    qbf_program::exit(status.unwrap_or_else(|error| qbf_program::fail(&error, as_json, UNREADABLE)))
+}
 
-    let (mut options, shows_statistics) = (Options::default(), arguments.statistics);
-    options.threads = command_line::threads(arguments.threads);
-    let (statistics, start) = (options.statistics.clone(), Instant::now());
-
-    // The work has its own thread, so that a signal or the timeout ends any phase at once.
-    let (sender, outcomes) = mpsc::channel();
+/// The work has its own thread, so that a signal or the timeout ends any phase at once.
+fn supervise(arguments: Arguments) -> Result<Verdict> {
+    let (timeout, shows_statistics) = (arguments.timeout, arguments.statistics);
+    let (mut options, start) = (Options::default(), Instant::now());
+    options.threads = threads(arguments.threads);
+    let ((sender, outcomes), statistics) = (mpsc::channel(), options.statistics.clone());
     let stopper = sender.clone();
-    let started = command_line::on_stop_signal(move || drop(stopper.send(Ok(Verdict::Unknown))));
-    let work = move || {
-        let outcome = std::panic::catch_unwind(|| run(&arguments, &options));
-        drop(sender.send(outcome.unwrap_or_else(|_| Err("internal error".to_owned()))));
-    };
-    let outcome = match started.and_then(|()| std::thread::Builder::new().spawn(work)) {
-        Ok(_) => wait(&outcomes, timeout, &statistics).unwrap_or(Ok(Verdict::Unknown)),
-        Err(error) => Err(format!("cannot start a thread: {error}")),
-    };
+    signals::listen(Some(Box::new(move || drop(stopper.send(Ok(Verdict::Unknown))))))?;
+
+    let inputs = arguments.inputs();
+    if inputs.iter().all(|&path| path == "-") {
+        return Err("only one of the two files can come from standard input".into());
+    }
+    let wanted =
+        [(arguments.cnf.as_deref(), output::CLAUSES), (arguments.proof.as_deref(), &["lrat"])];
+    let outputs = output::prepare(&inputs, wanted)?;
+    std::thread::Builder::new().spawn(move || {
+        let outcome = std::panic::catch_unwind(|| check(&arguments, outputs, &options));
+        drop(sender.send(outcome.unwrap_or_else(|_| Err("internal error".into()))));
+    })?;
+    let outcome = wait(&outcomes, timeout.unwrap_or(Duration::MAX), &statistics);
     qcir_parse::discard_unfinished_files();
     if shows_statistics {
-        print_statistics(&statistics, start.elapsed());
-    }
-
-    let status = outcome.and_then(|verdict| report(&verdict, as_json)).unwrap_or_else(|message| {
-        if as_json {
-            let _ = writeln!(
-                io::stdout(),
-                "{}",
-                json!({"format": 1, "result": "ERROR", "error": message})
-            );
+        let total = ("total_ms", start.elapsed().as_millis() as u64);
+        for (name, value) in statistics.entries().into_iter().chain([total]) {
+            streams::note(format_args!("{name}: {value}"));
         }
-        let _ = writeln!(io::stderr(), "error: {message}");
-        UNREADABLE
-    });
-    std::process::exit(status);
+        if let Some(objection) = statistics.objection() {
+            streams::note(format_args!("the proof was not followed: {objection}"));
+        }
+    }
+    outcome.unwrap_or(Ok(Verdict::Unknown))
 }
 
 /// `None` if the time runs out. On a terminal, a progress line shows what is going on meanwhile.
 fn wait<T>(outcomes: &mpsc::Receiver<T>, timeout: Duration, statistics: &Statistics) -> Option<T> {
-    let (start, mut line) = (Instant::now(), String::new());
-    let outcome = loop {
+    let start = Instant::now();
+    loop {
         let left = timeout.saturating_sub(start.elapsed());
         match outcomes.recv_timeout(left.min(Duration::from_secs(1))) {
-            Ok(outcome) => break Some(outcome),
-            Err(_) if start.elapsed() >= timeout => break None,
+            Ok(outcome) => return Some(outcome),
+            Err(_) if start.elapsed() >= timeout => return None,
             Err(_) if io::stderr().is_terminal() => {
-                line = match statistics.used_fallback() {
+                let phase = match statistics.used_fallback() {
                     true => "searching without a proof".to_owned(),
                     false => format!("following the proof, {}%", statistics.percent()),
                 };
-                let _ = write!(io::stderr(), "\r\x1b[K{line}: {} s", start.elapsed().as_secs());
+                streams::show_progress(&format!("{phase}: {} s", start.elapsed().as_secs()));
             }
             Err(_) => {}
         }
-    };
-    if !line.is_empty() {
-        let _ = write!(io::stderr(), "\r\x1b[K");
-    }
-    outcome
-}
-
-fn print_statistics(statistics: &Statistics, total: Duration) {
-    for (name, value) in
-        statistics.entries().into_iter().chain([("total_ms", total.as_millis() as u64)])
-    {
-        let _ = writeln!(io::stderr(), "{name}: {value}");
-    }
-    if let Some(objection) = statistics.objection() {
-        let _ = writeln!(io::stderr(), "the proof was not followed: {objection}");
     }
 }
 
-fn run(arguments: &Arguments, options: &Options) -> Result<Verdict, String> {
-    let [formula, certificate] = [&arguments.formula, &arguments.certificate]
-        .map(|path| path.as_deref().expect("a required argument"));
-    let mut files = vec![formula, certificate];
-    if files.iter().all(|&path| path == "-") {
-        return Err("only one of the two files can come from standard input".to_owned());
-    }
-    let [cnf, proof] = [&arguments.cnf, &arguments.proof].map(|path| {
-        let path = path.as_deref()?;
-        let file = command_line::create(path, &files);
-        files.push(path);
-        Some(file.map(|file| (file, path)))
-    });
-    let (cnf, proof) = (cnf.transpose()?, proof.transpose()?);
-
-    let input = Input::from_path(formula).map_err(|error| format!("{error:#}"))?;
-    for warning in &input.warnings {
-        let _ = writeln!(io::stderr(), "warning: {warning}");
-    }
-    let circuit = Aiger::from_path(certificate).map_err(|error| format!("{error:#}"))?;
-    let certificate = match Certificate::new(&input.formula, &circuit) {
+fn check(
+    arguments: &Arguments,
+    [cnf, proof]: [Option<Output>; 2],
+    options: &Options,
+) -> Result<Verdict> {
+    let [formula, path] = arguments.inputs();
+    let (formula, circuit) = (arguments.reading.read(formula)?.formula, Aiger::from_path(path)?);
+    let certificate = match Certificate::new(&formula, &circuit) {
         Ok(certificate) => certificate,
+        Err(Fault::Unmatched(cause)) => {
+            let path = path.display();
+            return Err(
+                format!("{path}: unreadable as a certificate of this formula: {cause}").into()
+            );
+        }
         Err(fault) => return Ok(Verdict::Invalid(fault)),
     };
-
-    if let Some((file, path)) = cnf {
-        file.write(|out| certificate.write_cnf(out)).map_err(|error| cannot_write(path, error))?;
+    cnf.map(|file| file.write(|out| certificate.write_cnf(out))).transpose()?;
+    let Some(file) = proof else { return Ok(certificate.check(options)) };
+    let mut steps = file.scratch()?;
+    let verdict = certificate.check_with_proof(options, steps.try_clone()?);
+    let verdict =
+        verdict.map_err(|error| format!("cannot write {}: {error}", file.path().display()))?;
+    if verdict.is_valid() {
+        file.write(|out| steps.rewind().and_then(|()| io::copy(&mut steps, out)).map(drop))?;
     }
-    let Some((file, path)) = proof else { return Ok(certificate.check(options)) };
-    let prove = || -> io::Result<Verdict> {
-        let out = File::options().write(true).open(file.path())?;
-        let verdict = certificate.check_with_proof(options, out)?;
-        if verdict.is_valid() {
-            file.commit()?;
-        }
-        Ok(verdict)
-    };
-    prove().map_err(|error| cannot_write(path, error))
+    Ok(verdict)
 }
 
 /// Prints the verdict and returns the exit status.
-fn report(verdict: &Verdict, as_json: bool) -> Result<i32, String> {
+fn report(verdict: &Verdict, as_json: bool) -> Result<i32> {
     let text = if as_json { to_json(verdict).to_string() } else { verdict.to_string() };
-    writeln!(io::stdout(), "{text}")
-        .map_err(|error| format!("cannot write to standard output: {error}"))?;
+    streams::print(|out| writeln!(out, "{text}"))?;
     Ok(match verdict {
         Verdict::Valid { .. } => 0,
         Verdict::Invalid(_) => 1,

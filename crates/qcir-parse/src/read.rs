@@ -1,0 +1,55 @@
+//! Finds the format of a formula from its content and reads it.
+
+use std::path::Path;
+
+use crate::error::ReadError;
+use crate::formula::Formula;
+use crate::input::Input;
+use crate::{aiger, bytes, qaiger, qcir, qdimacs};
+
+/// How strictly a formula is read.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// Accept, with a warning, a file that is well formed but looks cut off: QDIMACS with fewer
+    /// clauses than announced, or QCIR whose undeclared names may be missing gates.
+    pub lenient: bool,
+}
+
+impl ReadOptions {
+    /// Reads QCIR, QDIMACS or QAIGER, compressed or not.
+    pub fn read(&self, bytes: &[u8]) -> Result<Input, ReadError> {
+        let text = &*bytes::decode(bytes)?;
+        if aiger::recognizes(text) {
+            qaiger::read(text)
+        } else if qdimacs::recognizes(text) {
+            qdimacs::read(text, self.lenient)
+        } else {
+            qcir::read(text, self.lenient)
+        }
+    }
+}
+
+impl Input {
+    /// Reads QCIR, QDIMACS or QAIGER, compressed or not.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, ReadError> {
+        ReadOptions::default().read(bytes)
+    }
+
+    /// Reads a file, or standard input for `-`.
+    pub fn from_path(path: impl AsRef<Path>) -> Result<Self, ReadError> {
+        let path = path.as_ref();
+        Self::from_bytes(&bytes::read_bytes(path)?).map_err(|error| error.in_file(path))
+    }
+}
+
+/// Reads a formula in any format. [`Input::from_bytes`] also gives the format and warnings.
+pub fn read(bytes: &[u8]) -> Result<Formula, ReadError> {
+    Input::from_bytes(bytes).map(|input| input.formula)
+}
+
+/// Reads a formula from a file, or from standard input for `-`. [`Input::from_path`] also gives
+/// the format and warnings.
+pub fn read_path(path: impl AsRef<Path>) -> Result<Formula, ReadError> {
+    Input::from_path(path).map(|input| input.formula)
+}
