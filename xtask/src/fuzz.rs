@@ -8,6 +8,7 @@ mod mutate;
 mod oracle;
 mod samples;
 mod shrink;
+mod target;
 
 use std::num::NonZeroUsize;
 use std::sync::Mutex;
@@ -18,10 +19,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, bail};
 
 use crate::workspace;
-use case::{Case, Target};
-
-/// Every case is tiny, so one that takes this long hangs.
-const PATIENCE: Duration = Duration::from_secs(30);
+use case::Case;
+use target::{HANG_LIMIT, Target};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -107,7 +106,7 @@ impl Campaign {
 /// A thread cannot be stopped, so a hang ends the process.
 fn exit_if_hanging(running: &Running) {
     if let Some((case, since)) = &*running.lock().expect("no panic under the lock")
-        && since.elapsed() > PATIENCE
+        && since.elapsed() > HANG_LIMIT
     {
         eprintln!("error: {}", report(case, "it hangs"));
         std::process::exit(1);

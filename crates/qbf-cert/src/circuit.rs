@@ -69,7 +69,7 @@ impl Circuit {
 
     /// The gates that the outputs need, with their operands, in order.
     pub fn gates(&self) -> Vec<(Node, [Edge; 2])> {
-        gates_below(&self.graph, &self.outputs)
+        self.graph.gates_below(&self.outputs).collect()
     }
 
     pub fn and_count(&self) -> usize {
@@ -78,11 +78,6 @@ impl Circuit {
             .filter(|&&is_needed| is_needed)
             .count()
     }
-}
-
-/// The two-input gates below the roots, with their operands, in order.
-pub(crate) fn gates_below(graph: &Graph, roots: &[Edge]) -> Vec<(Node, [Edge; 2])> {
-    graph.cone(roots).into_iter().filter_map(|node| Some((node, graph.pair(node)?))).collect()
 }
 
 /// The strategy's function for each output.

@@ -7,33 +7,16 @@
 use std::sync::Arc;
 
 use qbf_core::Strategy;
-use qbf_graph::{Edge, Encoding, Graph, Node};
+use qbf_graph::oracle::Derivations;
+use qbf_graph::{Edge, Graph, Node};
 use qbf_proof::{Name, Named, Replay, Window, Writer};
-use qbf_sat::{Log, Step, Trace};
+use qbf_sat::{Step, Trace};
+use qbf_tuning::MAX_CUT_SPLITS;
 
 use crate::circuit::{Circuit, Ports, functions};
 
-/// Up to this many leaves, the checker tries all rows of a cut's truth table. Beyond, the few cases
-/// that matter are found for it.
-const MAX_SPLITS: usize = 4;
-
-/// What a SAT solver has derived about the nodes of a graph.
-#[derive(Debug)]
-pub(crate) struct Derivations {
-    log: Log,
-    nodes: Vec<Node>,
-}
-
-impl Derivations {
-    fn replay<'a>(&'a self, trace: &'a Trace) -> Replay<'a> {
-        Replay::new(&self.log, trace, &self.nodes).in_windows()
-    }
-}
-
-impl From<Encoding> for Derivations {
-    fn from(mut encoding: Encoding) -> Self {
-        Self { log: std::mem::take(encoding.sat.log()), nodes: encoding.nodes }
-    }
+fn replay<'a>(solver: &'a Derivations, trace: &'a Trace) -> Replay<'a> {
+    Replay::new(&solver.log, trace, &solver.nodes).in_windows()
 }
 
 /// Why the first circuit of a history wins. `images` maps a graph of wide gates into that circuit.
@@ -121,7 +104,7 @@ impl History {
                     Some(images[node.index()])
                 });
                 let trace = solver.log.trace([*conclusion]);
-                solver.replay(&trace).finish(&mut writer, &mut named);
+                replay(solver, &trace).finish(&mut writer, &mut named);
             }
         }
         Some(writer)
@@ -164,7 +147,7 @@ impl Rewriting {
             .map(|(solver, steps)| solver.log.trace(steps))
             .collect();
         let replays = self.solvers.iter().zip(&traces);
-        let mut replays: Vec<_> = replays.map(|(solver, trace)| solver.replay(trace)).collect();
+        let mut replays: Vec<_> = replays.map(|(solver, trace)| replay(solver, trace)).collect();
 
         let (mark, mut changes, mut operands) =
             (writer.mark(), self.changes.iter().peekable(), Vec::new());
@@ -178,7 +161,7 @@ impl Rewriting {
             let Some(Change { copy, reason, .. }) = change else { continue };
             let mut window = Window::default();
             match reason {
-                Reason::Cut { gates, leaves } if leaves.len() > MAX_SPLITS => {
+                Reason::Cut { gates, leaves } if leaves.len() > MAX_CUT_SPLITS => {
                     let implications = [vec![!*copy, image], vec![*copy, !image]];
                     window.helpers = writer.prove_locally(new, gates, &implications);
                 }

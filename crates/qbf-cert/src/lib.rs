@@ -17,6 +17,7 @@ use std::time::Duration;
 use qbf_core::Strategy;
 use qbf_graph::Node;
 use qbf_output::format_suffix;
+use qbf_tuning::MIN_SIZE_FOR_PROOF;
 use qcir_parse::aiger::{Aiger, Port};
 use qcir_parse::{Formula, Quantifier, Var};
 
@@ -29,10 +30,6 @@ use minimize::Draft;
 #[doc = include_str!("../../../README.md")]
 #[doc = include_str!("../../../docs/library.md")]
 struct Manual;
-
-/// If both the formula and the circuit are smaller than this, in operands and in gates, a proof
-/// would be clutter and save no time.
-const MIN_SIZE_FOR_PROOF: usize = 40;
 
 /// The two forms of an AIGER file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use qbf_cert::{Certificate, Encoding};
 use qbf_core::{Options, Refinement, Solver, Technique, solve};
-use qbf_testing::{brute_force, brute_force_assuming, random_clauses, random_formula};
+use qbf_testing::{
+    brute_force, brute_force_assuming, random_clauses, random_formula, random_large,
+};
 use qcir_parse::Formula;
 use qcir_parse::aiger::Aiger;
 
@@ -79,6 +81,64 @@ fn every_technique_alone_and_in_combination_is_right_and_certified() {
             assert_certified(&formula, truth, &options);
         }
     }
+}
+
+/// The counter that shows a technique at work.
+fn counter_of(technique: Technique) -> &'static str {
+    match technique {
+        Technique::Literals => "variables_fixed",
+        Technique::Definitions => "variables_defined",
+        Technique::Synthesis => "variables_synthesised",
+        Technique::Expansion => "variables_expanded",
+        Technique::Functions => "function_moves",
+        Technique::Lookahead => "lookahead_copies",
+        Technique::Postponing => "clauses_postponed",
+        Technique::PartialModels => "partial_models",
+        Technique::LightSat => "light_sat_calls",
+        _ => panic!("{technique} needs a counter"),
+    }
+}
+
+#[test]
+fn every_technique_fires_unless_it_is_disabled() {
+    let count = |formula: &Formula, options: &Options, technique| {
+        let mut solver = Solver::new(formula, options);
+        let truth = solver.solve().unwrap().is_true();
+        let entries = solver.statistics().entries();
+        (entries.into_iter().find(|entry| entry.0 == counter_of(technique)).unwrap().1, truth)
+    };
+    for &technique in Technique::ALL {
+        let mut alone = Options::default();
+        let is_off = |&other: &Technique| other != technique && other != Technique::LightSat;
+        alone.disabled = Technique::ALL.iter().copied().filter(is_off).collect();
+        let mut without = alone.clone();
+        without.disabled.push(technique);
+        let formulas = (0..1000).flat_map(|seed| [random_formula(seed), random_clauses(seed)]);
+        let fired = formulas.filter(|formula| count(formula, &alone, technique).0 > 0).take(5);
+        let check = |formula: Formula| {
+            let (count, truth) = count(&formula, &without, technique);
+            assert_eq!(count, 0, "{technique} fires while it is disabled");
+            assert_certified(&formula, truth, &alone);
+        };
+        assert_eq!(fired.map(check).count(), 5, "{technique} does not fire");
+    }
+}
+
+#[test]
+fn large_formulas_are_certified_and_keep_their_verdict_when_renamed() {
+    let mut verdicts = [0; 2];
+    for seed in 0..30 {
+        let mut options = Options::default();
+        options.seed = 1 + seed % 7;
+        let truth = solve(&random_large(seed, 0), &options).unwrap().is_true();
+        verdicts[usize::from(truth)] += 1;
+        for spelling in 0..3 {
+            let formula = random_large(seed, spelling);
+            assert!(formula.vars().len() >= 200);
+            assert_certified(&formula, truth, &options);
+        }
+    }
+    assert!(verdicts.iter().all(|&count| count >= 5), "{verdicts:?}");
 }
 
 #[test]

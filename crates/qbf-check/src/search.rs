@@ -1,6 +1,6 @@
 //! The fallback for certificates without a proof: a search for a play that the winner loses.
 //!
-//! It also finds the fault of every invalid certificate. Its verdicts rest on the SAT solvers.
+//! It also finds the fault of every invalid certificate. Its verdicts rest on CaDiCaL.
 
 mod answer;
 mod cnf;
@@ -8,7 +8,6 @@ mod cofactor;
 mod evidence;
 mod graph;
 mod hints;
-mod light;
 mod query;
 mod refute;
 mod sat;

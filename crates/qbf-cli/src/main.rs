@@ -9,9 +9,10 @@ mod solve;
 mod threads;
 mod watchdog;
 
-use arguments::{Arguments, Command};
 use clap::CommandFactory;
 use qbf_program::arguments::print_completions;
+
+use arguments::{Arguments, Command};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 
 use qbf_graph::{Edge, Encoding, Graph, Level, Substitution};
 use qbf_sat::{Answer, Lit, Settings, Step, Stop, Stopped, UNLIMITED};
+use qbf_tuning::MAX_DROPPED_PREFERENCES;
 
 use crate::game::Game;
 use crate::options::{Options, Technique};
@@ -18,9 +19,6 @@ pub(crate) struct Refutation {
     pub cube: Vec<Edge>,
     pub step: Step,
 }
-
-/// A move that has to give up more preferences than this gives up all.
-const MAX_CONCESSIONS: usize = 16;
 
 pub(crate) struct Abstraction {
     level: Level,
@@ -85,11 +83,11 @@ impl Abstraction {
             let Some(core) = self.refute(graph, play, &[pinned, preferred].concat(), stop)? else {
                 break;
             };
-            let Some(culprit) = preferred.iter().rposition(|edge| core.cube.contains(edge)) else {
+            let Some(failed) = preferred.iter().rposition(|edge| core.cube.contains(edge)) else {
                 return Ok(Some(core));
             };
-            if attempt < MAX_CONCESSIONS {
-                preferred.remove(culprit);
+            if attempt < MAX_DROPPED_PREFERENCES {
+                preferred.remove(failed);
             } else {
                 preferred.clear();
             }

@@ -6,11 +6,9 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use qbf_graph::{Edge, Graph, Level, Node, NodeMap};
+use qbf_tuning::MAX_SHARED_GUARD;
 
 use crate::wins::Core;
-
-/// Larger guards cost their reader more than they are likely to save, in operands.
-const MAX_SIZE: usize = 2000;
 
 /// A guard with the gates, in topological order, that its reader does not have.
 struct Message {
@@ -52,7 +50,7 @@ impl Exchange {
         while let Some(node) = stack.pop().map(Edge::node) {
             if node.index() >= self.common_nodes && self.seen.insert(node, ()) {
                 size += graph.operands(node).len();
-                if size > MAX_SIZE {
+                if size > MAX_SHARED_GUARD {
                     return;
                 }
                 stack.extend(graph.operands(node));

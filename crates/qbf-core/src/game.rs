@@ -1,8 +1,7 @@
 //! A formula as a game on a graph.
 
-use qcir_parse::{Formula, Quantifier};
-
 use qbf_graph::{Edge, Graph, Level, Node};
+use qcir_parse::{Formula, Quantifier};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Block {

@@ -5,15 +5,12 @@
 //! prune far more than guards do. But a refutation by copies names no strategy for the opponent.
 //! They therefore hang on a switch, which is turned off for good once they refute every move.
 
+use qbf_graph::{Edge, Encoding, Substitution};
+use qbf_tuning::LOOKAHEAD_SIZE;
 use rustc_hash::FxHashSet;
 
 use crate::game::Game;
 use crate::play::Play;
-use qbf_graph::Encoding;
-use qbf_graph::{Edge, Substitution};
-
-/// The most that all copies together may add to the graph, in operands.
-const MAX_SIZE: usize = 2_000_000;
 
 pub(crate) struct Lookahead {
     /// A variable that is in no block.
@@ -34,13 +31,13 @@ impl Lookahead {
         })
     }
 
-    /// Adds the copy for the opponent's current move.
-    pub fn add_copy(&mut self, game: &mut Game, play: &Play, outer: &mut Encoding) {
+    /// Adds the copy for the opponent's current move, and returns whether it did.
+    pub fn add_copy(&mut self, game: &mut Game, play: &Play, outer: &mut Encoding) -> bool {
         let goal = game.goal(game.player(0));
         let Game { graph, blocks, .. } = game;
         let reply = blocks[1].variables.iter().map(|&variable| play.value_of(variable));
-        if self.size > MAX_SIZE || !self.replies.insert(reply.collect()) {
-            return;
+        if self.size > LOOKAHEAD_SIZE || !self.replies.insert(reply.collect()) {
+            return false;
         }
         let before = graph.size();
         self.substitution.clear();
@@ -53,5 +50,6 @@ impl Lookahead {
         let copy = self.substitution.apply(graph, goal, 1);
         outer.forbid(graph, &[self.switch, !copy], None);
         self.size += graph.size() - before;
+        true
     }
 }

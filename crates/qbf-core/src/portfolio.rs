@@ -1,9 +1,14 @@
-//! The searches that work on one simplified game, one per thread.
+//! A portfolio: searches with different settings race on copies of one game, one per thread.
+//!
+//! Each is complete by itself, so the first answer counts. They share guards, as the SAT solver
+//! ManySAT shares clauses (Hamadi, Jabbour and Sais, 2009). That is sound as each win stands alone.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::thread;
-use std::time::Duration;
 
+use qbf_graph::Edge;
+use qbf_sat::{Stop, Stopped};
+use qbf_tuning::{HEAD_START, MAX_WORKERS};
 use qcir_parse::Quantifier;
 
 use crate::exchange::Exchange;
@@ -12,13 +17,7 @@ use crate::options::{Options, Refinement, Technique};
 use crate::preprocess::Stage;
 use crate::refine::Justifier;
 use crate::search::{Search, Verdict};
-use crate::statistics::{Progress, SearchStatistics};
-use crate::wins::MAX_WORKERS;
-use qbf_graph::Edge;
-use qbf_sat::{Stop, Stopped};
-
-/// The first search runs alone for this long, so that easy formulas get the same answer each time.
-const HEAD_START: Duration = Duration::from_millis(if cfg!(debug_assertions) { 0 } else { 10 });
+use crate::statistics::Progress;
 
 pub(crate) struct Portfolio {
     pub searches: Vec<Search>,
@@ -125,14 +124,12 @@ impl Portfolio {
         Ok(Some(cube))
     }
 
-    pub fn statistics(&self) -> SearchStatistics {
-        self.searches.iter().fold(SearchStatistics::default(), |sum, Search { statistics, .. }| {
-            SearchStatistics {
-                sat_calls: sum.sat_calls + statistics.sat_calls,
-                refinements: sum.refinements + statistics.refinements,
-                function_moves: sum.function_moves + statistics.function_moves,
-                imported: sum.imported + statistics.imported,
-            }
-        })
+    /// The counters of all searches, summed.
+    pub fn statistics(&self) -> Vec<(&'static str, u64)> {
+        let mut sums = self.searches[0].counters();
+        for search in &self.searches[1..] {
+            sums.iter_mut().zip(search.counters()).for_each(|(sum, (_, count))| sum.1 += count);
+        }
+        sums
     }
 }

@@ -1,5 +1,11 @@
-//! The solving loop: blocks propose moves from the outside in, and wins flow back as refinements.
+//! The solving loop of Hecking-Harbusch and Tentrup (GandALF 2018): blocks propose moves from the
+//! outside in, and wins flow back as refinements.
+//!
+//! A block only ever forbids plays that its player loses, so one that has no move left has lost.
+//! Each refinement rules out the current move, and there are finitely many, so the loop ends.
 
+use qbf_graph::{Edge, Encoding, Level};
+use qbf_sat::{Stop, Stopped};
 use qcir_parse::Quantifier;
 
 use crate::abstraction::{Abstraction, Refutation};
@@ -9,10 +15,8 @@ use crate::lookahead::Lookahead;
 use crate::options::{Options, Technique};
 use crate::play::Play;
 use crate::refine::Generaliser;
-use crate::statistics::{Progress, SearchStatistics};
+use crate::statistics::Progress;
 use crate::wins::{Core, Reason, Win, WinId};
-use qbf_graph::{Edge, Level};
-use qbf_sat::{Stop, Stopped};
 
 /// The end of a search.
 #[derive(Clone, Debug)]
@@ -35,7 +39,16 @@ pub(crate) struct Search {
     exchange: Exchange,
     pub options: Options,
     progress: Progress,
-    pub statistics: SearchStatistics,
+    counts: Counts,
+}
+
+#[derive(Default)]
+struct Counts {
+    sat_calls: u64,
+    refinements: u64,
+    function_moves: u64,
+    imported: u64,
+    copies: u64,
 }
 
 impl Search {
@@ -49,7 +62,7 @@ impl Search {
                 .then(|| Lookahead::new(&mut game))
                 .flatten(),
             play: Play::new(&game.graph, game.blocks.len()),
-            statistics: SearchStatistics::default(),
+            counts: Counts::default(),
             game,
             exchange,
             options,
@@ -74,6 +87,22 @@ impl Search {
             self.refine(level, core);
             level = level.min(self.import_guards(level));
         }
+    }
+
+    pub fn counters(&self) -> Vec<(&'static str, u64)> {
+        let sum = |count: fn(&Encoding) -> u64| {
+            self.abstractions.iter().map(|block| count(&block.encoding)).sum()
+        };
+        vec![
+            ("sat_calls", self.counts.sat_calls),
+            ("refinements", self.counts.refinements),
+            ("function_moves", self.counts.function_moves),
+            ("guards_imported", self.counts.imported),
+            ("lookahead_copies", self.counts.copies),
+            ("clauses_postponed", sum(|encoding| encoding.postponements)),
+            ("light_sat_calls", sum(|encoding| encoding.sat.light_calls)),
+            ("partial_models", sum(|encoding| encoding.sat.partial_models)),
+        ]
     }
 
     /// Lets the blocks move, from `start` on, until one player has won the play.
@@ -112,7 +141,7 @@ impl Search {
         stop: &Stop,
     ) -> Result<Option<Refutation>, Stopped> {
         self.reach(level);
-        self.statistics.sat_calls += 1;
+        self.counts.sat_calls += 1;
         let (graph, abstraction) = (&self.game.graph, &mut self.abstractions[level as usize]);
         let mut preferred = self.generaliser.preferences(level).to_vec();
         preferred
@@ -143,8 +172,18 @@ impl Search {
     /// Turns a win of the block's move into an entry of its strategy, and returns the guard.
     fn generalise(&mut self, level: Level, core: Core, stop: &Stop) -> Result<Core, Stopped> {
         let win = self.generaliser.generalise(&mut self.game, &mut self.play, level, core, stop)?;
-        debug_assert!(win.guard.iter().all(|&edge| self.play.holds(&self.game.graph, edge)));
-        self.statistics.function_moves +=
+        let graph = &self.game.graph;
+        debug_assert!(
+            win.guard.iter().all(|&edge| self.play.holds(graph, edge)),
+            "a guard covers its play"
+        );
+        let mut read =
+            win.guard.iter().chain(win.reply.iter().flatten().map(|(_, function)| function));
+        debug_assert!(
+            read.all(|&edge| edge.is_constant() || graph.level(edge) < level),
+            "a move reads only earlier blocks"
+        );
+        self.counts.function_moves +=
             u64::from(win.reply.iter().flatten().any(|(_, function)| !function.is_constant()));
         Ok(self.record(win))
     }
@@ -170,20 +209,27 @@ impl Search {
     }
 
     fn refine(&mut self, level: Level, guard: Core) {
-        self.statistics.refinements += 1;
+        self.counts.refinements += 1;
+        tracing::debug!(
+            level,
+            worker = self.exchange.worker,
+            size = guard.cube.len(),
+            "refinement"
+        );
         self.progress.count_refinement();
         self.exchange.send(&self.game.graph, level, &guard);
         let encoding = &mut self.abstractions[level as usize].encoding;
         encoding.forbid(&self.game.graph, &guard.cube, guard.win.map(WinId::tag));
         if let (0, Some(lookahead)) = (level, &mut self.lookahead) {
-            lookahead.add_copy(&mut self.game, &self.play, encoding);
+            self.counts.copies +=
+                u64::from(lookahead.add_copy(&mut self.game, &self.play, encoding));
         }
     }
 
     /// Returns the outermost level above `current` whose move one of the guards refutes.
     fn import_guards(&mut self, mut current: Level) -> Level {
         for (level, Core { cube, win }) in self.exchange.receive(&mut self.game.graph) {
-            self.statistics.imported += 1;
+            self.counts.imported += 1;
             self.reach(level);
             if level < current && cube.iter().all(|&edge| self.play.holds(&self.game.graph, edge)) {
                 current = level;

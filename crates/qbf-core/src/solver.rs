@@ -1,5 +1,7 @@
 //! The public face: a solver that can be asked again, and its answers.
 
+use qbf_graph::{Edge, Node};
+use qbf_sat::{Stop, Stopped};
 use qcir_parse::{Formula, Quantifier, Var};
 
 use crate::options::Options;
@@ -8,8 +10,6 @@ use crate::preprocess::preprocess;
 use crate::search::Verdict;
 use crate::statistics::{Progress, Statistics};
 use crate::strategy::Strategy;
-use qbf_graph::{Edge, Node};
-use qbf_sat::{Stop, Stopped};
 
 /// Why a call gave no answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -112,7 +112,7 @@ impl<'a> Solver<'a> {
     /// The counters of all calls so far.
     pub fn statistics(&self) -> Statistics {
         let search = self.portfolio.as_ref().map(|(shared, _)| shared.lock().statistics());
-        Statistics { search, ..self.statistics.clone() }
+        Statistics { search: search.unwrap_or_default(), ..self.statistics.clone() }
     }
 
     fn stop(&self) -> Stop {

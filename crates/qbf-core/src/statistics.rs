@@ -13,16 +13,8 @@ pub struct Statistics {
     pub(crate) blocks: u64,
     pub(crate) variables: u64,
     pub(crate) gates: u64,
-    /// Absent until the search has begun.
-    pub(crate) search: Option<SearchStatistics>,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct SearchStatistics {
-    pub sat_calls: u64,
-    pub refinements: u64,
-    pub function_moves: u64,
-    pub imported: u64,
+    /// Empty until the search has begun.
+    pub(crate) search: Vec<(&'static str, u64)>,
 }
 
 impl Statistics {
@@ -37,14 +29,7 @@ impl Statistics {
             ("variables_left", self.variables),
             ("gates_left", self.gates),
         ];
-        if let Some(search) = self.search {
-            entries.extend([
-                ("sat_calls", search.sat_calls),
-                ("refinements", search.refinements),
-                ("function_moves", search.function_moves),
-                ("guards_imported", search.imported),
-            ]);
-        }
+        entries.extend(&self.search);
         entries
     }
 }

@@ -5,9 +5,7 @@
 
 use qbf_graph::{Edge, Level, Node, Tag};
 use qbf_sat::Step;
-
-/// Beyond this many threads, searches mostly repeat each other's work.
-pub(crate) const MAX_WORKERS: usize = 16;
+use qbf_tuning::MAX_WORKERS;
 
 /// Functions of outer variables for some variables of a block. The others do not matter.
 pub(crate) type Move = Vec<(Node, Edge)>;

@@ -6,13 +6,11 @@
 use std::collections::VecDeque;
 
 use qbf_sat::{Entry, Lit, Log, Sat, Settings, Step};
+use qbf_tuning::MIN_POSTPONED;
 use rustc_hash::FxHashMap;
 
 use crate::edge::{Edge, Level, Node};
 use crate::graph::Graph;
-
-/// A clause is worth postponing if it would bring in this many gates.
-const MIN_POSTPONED: usize = 8;
 
 /// The caller's number for a constraint. It comes back with the axioms that a refutation used.
 pub type Tag = u32;
@@ -66,6 +64,8 @@ pub struct Encoding {
     allowance: usize,
     may_postpone: bool,
     postponed: Vec<(Lit, Vec<Edge>, Step)>,
+    /// How many clauses have been postponed so far.
+    pub postponements: u64,
     /// The gates that the current clause has merged into itself.
     merged: Vec<Edge>,
 }
@@ -84,6 +84,7 @@ impl Encoding {
             allowance: usize::MAX,
             may_postpone: false,
             postponed: Vec::new(),
+            postponements: 0,
             merged: Vec::new(),
         }
     }
@@ -235,6 +236,7 @@ impl Encoding {
         self.merged = merged;
         match head {
             Some(head) if self.may_postpone && self.compares_words(graph, &edges) => {
+                self.postponements += 1;
                 self.postponed.push((head, edges, axiom))
             }
             _ => self.emit(graph, head, edges, axiom, may_repeat),

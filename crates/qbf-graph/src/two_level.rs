@@ -11,6 +11,11 @@ impl Graph {
         Some([high, low])
     }
 
+    /// The two-input gates that the roots need, in topological order, each with its pair.
+    pub fn gates_below(&self, roots: &[Edge]) -> impl Iterator<Item = (Node, [Edge; 2])> + use<'_> {
+        self.cone(roots).into_iter().filter_map(|node| Some((node, self.pair(node)?)))
+    }
+
     /// The conjunction of two edges, after all rules that apply.
     pub fn minimal_and(&mut self, mut left: Edge, mut right: Edge) -> Edge {
         loop {

@@ -65,6 +65,14 @@ impl Graph {
         self.nodes().filter(|node| reached[node.index()]).collect()
     }
 
+    /// By node: how many roots, and gates below the roots, have it as an operand.
+    pub fn uses(&self, roots: &[Edge]) -> Vec<u32> {
+        let mut uses = vec![0; self.len()];
+        let operands = self.cone(roots).into_iter().flat_map(|node| self.operands(node));
+        operands.chain(roots).for_each(|edge| uses[edge.node().index()] += 1);
+        uses
+    }
+
     /// Appends the conjuncts of `root`, opening the conjunctions that `open` accepts.
     pub fn conjuncts(&self, root: Edge, out: &mut Vec<Edge>, mut open: impl FnMut(Edge) -> bool) {
         let mut next = out.len();

@@ -4,15 +4,13 @@
 use std::ops::Range;
 
 use indexmap::IndexMap;
+use qbf_tuning::MAX_ENCODED_GATES;
 use qcir_parse::{Builder, Formula, Lit, Quantifier, Var};
 
 use crate::gates::{all, any, at_most_one};
 use crate::safeness::ensure_safe;
 use crate::unfold::Unfolding;
 use crate::{Error, Game, Memory};
-
-/// The most gates of a formula, by a rough estimate made beforehand.
-const GATE_LIMIT: usize = 30_000_000;
 
 /// The formula that is true if the game has a winning strategy with this much memory, under which
 /// every run of `steps` markings repeats one.
@@ -80,9 +78,9 @@ fn check_size(unfolding: &Unfolding, steps: usize, loops: bool) -> Result<(), Er
     let comparisons = if loops { (steps / 2).saturating_mul(places) } else { 0 };
     let bad: usize = unfolding.game.bad_markings.iter().map(Vec::len).sum();
     let per_step = comparisons.saturating_add(3 * places + 5 * unfolding.net.events.len() + bad);
-    if per_step.saturating_mul(steps) > GATE_LIMIT {
+    if per_step.saturating_mul(steps) > MAX_ENCODED_GATES {
         return Err(Error::TooLarge(format!(
-            "the formula for -n {steps} -b {} has more than {GATE_LIMIT} gates; lower a bound",
+            "the formula for -n {steps} -b {} has more than {MAX_ENCODED_GATES} gates; lower a bound",
             unfolding.memory
         )));
     }

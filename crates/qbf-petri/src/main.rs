@@ -2,11 +2,10 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::time::Duration;
 
 use clap::{CommandFactory, Parser};
 use qbf_petri::{Ban, Game, Limits, Memory, Outcome, Refutation, Strategy};
-use qbf_program::arguments::{Verbosity, print_completions, seconds};
+use qbf_program::arguments::{Solving, Verbosity, print_completions};
 use qbf_program::output::{self, Output};
 use qbf_program::{Result, status, streams};
 
@@ -71,12 +70,8 @@ struct Solve {
     /// Show how the strategy fares that forbids just these
     #[arg(long, value_name = "[PLACE:]TRANSITION,...", value_delimiter = ',')]
     forbid: Option<Vec<Ban>>,
-    /// Give up after this long
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    timeout: Option<Duration>,
-    /// The most threads for the QBF solver
-    #[arg(long, value_name = "N", default_value = "1")]
-    threads: NonZeroUsize,
+    #[command(flatten)]
+    solving: Solving,
     #[command(flatten)]
     verbosity: Verbosity,
 }
@@ -145,8 +140,8 @@ impl Solve {
         ];
         let [net, dot, svg] = output::prepare(&[&self.problem.game], wanted)?;
         let (game, mut limits) = self.problem.read()?;
-        limits.solver.timeout = self.timeout;
-        limits.solver.threads = self.threads.get();
+        limits.solver.timeout = self.solving.timeout;
+        limits.solver.threads = self.solving.threads.get();
         let save = |file: Option<Output>, text: &dyn Fn() -> String| {
             file.map_or(Ok(()), |file| file.write(|out| out.write_all(text().as_bytes())))
         };

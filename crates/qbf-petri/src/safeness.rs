@@ -1,27 +1,25 @@
 //! Establishes that a net is 1-safe, which the unfoldings and the encoding take for granted.
 
 use qbf_core::{Options, Solver};
+use qbf_tuning::{MAX_MARKINGS, QUICK_MARKINGS};
 use qcir_parse::{Builder, Lit, Quantifier};
 
 use crate::gates::at_most_one;
 use crate::{Behaviour, Error, Game};
 
-const QUICK_SEARCH: usize = 20_000;
-const FULL_SEARCH: usize = 2_000_000;
-
 /// Fails unless the net is 1-safe. Returns its behaviour if that was found on the way.
 pub(crate) fn ensure_safe(game: &Game, options: &Options) -> Result<Option<Behaviour>, Error> {
-    let behaviour = game.behaviour(QUICK_SEARCH)?;
+    let behaviour = game.behaviour(QUICK_MARKINGS)?;
     if behaviour.is_some() || covered_by_invariants(game, options)? {
         return Ok(behaviour);
     }
     let undecided = || {
         Error::TooLarge(format!(
             "cannot tell whether the net is 1-safe: its structure does not show it, \
-             and it has more than {FULL_SEARCH} markings"
+             and it has more than {MAX_MARKINGS} markings"
         ))
     };
-    game.behaviour(FULL_SEARCH)?.ok_or_else(undecided).map(Some)
+    game.behaviour(MAX_MARKINGS)?.ok_or_else(undecided).map(Some)
 }
 
 /// Whether each place is in a set of places that starts with at most one token and never gains

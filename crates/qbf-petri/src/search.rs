@@ -80,6 +80,7 @@ impl Search<'_> {
     }
 
     fn attempt(&self, steps: usize, memory: Memory) -> Result<Outcome, Error> {
+        tracing::info!("trying -n {steps} -b {memory}");
         let unfolding = Unfolding::new(self.game, memory, steps)?;
         let (mut encoding, mut solution) = self.decide(&unfolding, steps, Goal::Win)?;
         if solution.is_true() {

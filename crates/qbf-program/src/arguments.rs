@@ -56,6 +56,18 @@ impl Reading {
     }
 }
 
+/// How a synthesis program runs the solver.
+#[derive(Debug, clap::Args)]
+#[command(about = None, long_about = None)]
+pub struct Solving {
+    /// Give up after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// The most threads for the QBF solver
+    #[arg(long, value_name = "N", default_value = "1")]
+    pub threads: NonZeroUsize,
+}
+
 /// How much a program says about its work.
 #[derive(Debug, clap::Args)]
 #[command(about = None, long_about = None)]

@@ -4,12 +4,11 @@
 //! times as much as the search.
 
 use qbf_graph::{Edge, Graph, Node};
+use qbf_tuning::MAX_CASE_SPLITS;
 
 use crate::query::{Known, Query};
 
 const MAX_NODES: usize = 64;
-/// The checker tries up to two to this power cases.
-const MAX_SPLITS: u32 = 5;
 
 /// Sets of the window's nodes: those that are false, and those that are true.
 #[derive(Clone, Copy, Default)]
@@ -146,7 +145,7 @@ impl<'a> SmallWindow<'a> {
         let again = open & *splits;
         let node = members(if again != 0 { again } else { open }).next()?;
         *splits |= 1 << node;
-        (splits.count_ones() <= MAX_SPLITS).then_some(())?;
+        (splits.count_ones() <= MAX_CASE_SPLITS).then_some(())?;
         let mut other = state;
         state.values = state.values.and(Cube::of(node, false));
         other.values = other.values.and(Cube::of(node, true));

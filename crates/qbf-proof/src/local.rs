@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 
 use qbf_graph::{Axiom, Edge, Graph, Node};
 use qbf_sat::{Answer, Lit, Sat, Settings, Step, Stop, UNLIMITED};
+use qbf_tuning::{FIRST_WINDOW, WINDOW_GROWTH};
 use rustc_hash::FxHashMap;
 
 use crate::cases::{Cases, SmallWindow};
@@ -12,10 +13,6 @@ use crate::names::Named;
 use crate::query::{Known, Query};
 use crate::replay::Replay;
 use crate::writer::{ClauseId, Window, Writer};
-
-/// The first window has this many operands beyond those of the gates that the query names.
-const FIRST_WINDOW: usize = 50;
-const GROWTH: usize = 4;
 
 impl Writer {
     /// Proves clauses that hold for all values of the variables. The reason should lie in the
@@ -67,9 +64,9 @@ impl Writer {
                     _ if encoder.queue.is_empty() => {
                         break self.give_up(format_args!("{clause:?}"));
                     }
-                    _ => encoder.widen((GROWTH - 1) * size),
+                    _ => encoder.widen((WINDOW_GROWTH - 1) * size),
                 }
-                size *= GROWTH;
+                size *= WINDOW_GROWTH;
             }
         }
         let log = encoder.sat.log();

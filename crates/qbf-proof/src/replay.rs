@@ -6,12 +6,10 @@
 
 use qbf_graph::{Axiom, Edge, Node, Tag};
 use qbf_sat::{Entry, Log, Step, Trace};
+use qbf_tuning::SMALL_WINDOW;
 
 use crate::names::Named;
 use crate::writer::{ClauseId, Name, Window, Writer};
-
-/// A lemma that rests on gates with at most this many operands in all names them in its window.
-const SMALL_WINDOW: usize = 24;
 
 /// Makes sure that the checker knows a tagged constraint. It may return a literal whose definition
 /// has to be added for that.

@@ -10,7 +10,8 @@ use rustsat::solvers::{
 use rustsat::types::{self, TernaryVal};
 use rustsat_cadical::{CaDiCaL, CaDiCaLClause, ClauseId, ProofTracerHandle, TraceProof};
 
-use crate::lit::{Answer, Lit};
+use crate::answer::Answer;
+use crate::lit::Lit;
 use crate::log::{Log, Step};
 use crate::stop::{Stop, Stopped};
 
@@ -82,7 +83,7 @@ impl Cadical {
     pub fn solve(
         &mut self,
         assumptions: &[Lit],
-        conflicts: u64,
+        limit: u64,
         stop: &Stop,
     ) -> Result<Answer, Stopped> {
         let watched = stop.clone();
@@ -90,7 +91,7 @@ impl Cadical {
             Ok(()) => ControlSignal::Continue,
             Err(Stopped) => ControlSignal::Terminate,
         });
-        if let Ok(limit) = i32::try_from(conflicts) {
+        if let Ok(limit) = i32::try_from(limit) {
             self.solver.limit_conflicts(Some(limit.unsigned_abs())).expect("a valid limit");
         }
         if let Some(tracer) = self.tracer() {

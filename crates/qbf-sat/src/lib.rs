@@ -4,16 +4,19 @@
 //! lightweight solver answers, because most calls end after a handful of conflicts and then the
 //! fixed cost of a call is all that counts. Both write to one [`Log`] of derivations.
 
+mod answer;
 mod cadical;
 mod light;
 mod lit;
 mod log;
 mod stop;
 
+pub use answer::Answer;
 use cadical::Cadical;
 use light::Light;
-pub use lit::{Answer, Lit};
+pub use lit::Lit;
 pub use log::{Entry, Log, Step, Trace};
+use qbf_tuning::{LIGHT_CONFLICTS, LIGHT_CONFLICTS_PER_CALL, MAX_LIGHT_CONFLICTS};
 pub use stop::{Cancel, Stop, Stopped};
 
 /// How a solver is set up. The default starts light, and keeps no log.
@@ -46,19 +49,16 @@ pub struct Sat {
     backend: Backend,
     /// Whether each variable will be assumed or read, so that CaDiCaL should not eliminate it.
     frozen: Vec<bool>,
-    calls: u64,
+    /// The calls that began in the lightweight solver.
+    pub light_calls: u64,
+    /// Those of them that it answered with a partial model.
+    pub partial_models: u64,
     /// Chooses the first phase of each variable; false if absent.
     phases: Option<fastrand::Rng>,
 }
 
 /// No limit on conflicts.
 pub const UNLIMITED: u64 = u64::MAX;
-
-/// CaDiCaL takes over for good when the conflicts so far pass this base and this rate, or those of
-/// one call pass the maximum.
-const LIGHT_CONFLICTS: u64 = 1000;
-const LIGHT_CONFLICTS_PER_CALL: u64 = 30;
-const MAX_LIGHT_CONFLICTS: u64 = 3000;
 
 impl Sat {
     /// A solver without variables.
@@ -70,7 +70,7 @@ impl Sat {
             Backend::Light(Box::new(Light::new(log, settings.partial_models)))
         };
         let phases = (settings.seed != 0).then(|| fastrand::Rng::with_seed(settings.seed));
-        Self { backend, frozen: Vec::new(), calls: 0, phases }
+        Self { backend, frozen: Vec::new(), light_calls: 0, partial_models: 0, phases }
     }
 
     /// The derivations so far.
@@ -127,41 +127,26 @@ impl Sat {
         conflicts: u64,
         stop: &Stop,
     ) -> Result<Answer, Stopped> {
-        let answer = self.search(assumptions, conflicts, stop)?;
+        let answer = match &mut self.backend {
+            Backend::Cadical(cadical) => cadical.solve(assumptions, conflicts, stop)?,
+            Backend::Light(light) => {
+                self.light_calls += 1;
+                let earned = LIGHT_CONFLICTS + LIGHT_CONFLICTS_PER_CALL * self.light_calls;
+                let allowance = earned.saturating_sub(light.conflicts).min(MAX_LIGHT_CONFLICTS);
+                let answer = light.solve(assumptions, conflicts.min(allowance), stop)?;
+                if conflicts > allowance && matches!(answer, Answer::Unknown) {
+                    self.backend = Backend::Cadical(Box::new(hand_over(light, &self.frozen)));
+                    return self.solve(assumptions, conflicts - allowance, stop);
+                }
+                self.partial_models +=
+                    u64::from(matches!(answer, Answer::Satisfiable) && light.is_partial());
+                answer
+            }
+        };
         if let Answer::Unsatisfiable(_, step) = answer {
             self.log().hand_out(step);
         }
         Ok(answer)
-    }
-
-    fn search(
-        &mut self,
-        assumptions: &[Lit],
-        mut conflicts: u64,
-        stop: &Stop,
-    ) -> Result<Answer, Stopped> {
-        self.calls += 1;
-        loop {
-            match &mut self.backend {
-                Backend::Cadical(cadical) => return cadical.solve(assumptions, conflicts, stop),
-                Backend::Light(light) => {
-                    let earned = LIGHT_CONFLICTS + LIGHT_CONFLICTS_PER_CALL * self.calls;
-                    let allowance = earned.saturating_sub(light.conflicts).min(MAX_LIGHT_CONFLICTS);
-                    let answer = light.solve(assumptions, conflicts.min(allowance), stop)?;
-                    if conflicts <= allowance || !matches!(answer, Answer::Unknown) {
-                        return Ok(answer);
-                    }
-                    conflicts -= allowance;
-                    light.reduce();
-                    let mut cadical = Cadical::new(std::mem::take(&mut light.log));
-                    for (var, &frozen) in self.frozen.iter().enumerate() {
-                        cadical.declare(Lit::positive(var), frozen);
-                    }
-                    light.export(|clause, reason| cadical.add(clause, reason));
-                    self.backend = Backend::Cadical(Box::new(cadical));
-                }
-            }
-        }
     }
 
     /// The value in the model that the latest call found.
@@ -179,6 +164,18 @@ impl Sat {
             Backend::Cadical(cadical) => cadical.work(),
         }
     }
+}
+
+/// CaDiCaL, with the clauses and the log of the lightweight solver.
+fn hand_over(light: &mut Light, frozen: &[bool]) -> Cadical {
+    tracing::debug!(variables = frozen.len(), "CaDiCaL takes over");
+    light.reduce();
+    let mut cadical = Cadical::new(std::mem::take(&mut light.log));
+    for (var, &frozen) in frozen.iter().enumerate() {
+        cadical.declare(Lit::positive(var), frozen);
+    }
+    light.export(|clause, reason| cadical.add(clause, reason));
+    cadical
 }
 
 #[cfg(test)]

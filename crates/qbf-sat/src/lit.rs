@@ -1,8 +1,6 @@
-//! Literals, and what a call answers about them.
+//! Literals.
 
 use std::ops::Not;
-
-use crate::log::Step;
 
 /// A literal of one SAT solver. Its variables are numbered densely.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,15 +38,4 @@ impl Not for Lit {
     fn not(self) -> Self {
         Self(self.0 ^ 1)
     }
-}
-
-/// The outcome of a call.
-#[derive(Debug)]
-pub enum Answer {
-    /// [`Sat::value`](crate::Sat::value) reads the model until the next change.
-    Satisfiable,
-    /// These assumptions contradict the clauses. The step derives the clause of their negations.
-    Unsatisfiable(Vec<Lit>, Step),
-    /// The conflict limit was reached.
-    Unknown,
 }

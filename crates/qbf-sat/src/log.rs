@@ -4,10 +4,9 @@
 //! Heule, Hunt, Kaufmann and Schneider-Kamp, CADE 2017). Walking back from a refutation therefore
 //! finds both the given clauses that it needs and a proof that takes no search to check.
 
-use crate::lit::Lit;
+use qbf_tuning::FIRST_COLLECTION;
 
-/// The log is first collected at this many bytes, and then whenever it has doubled.
-const FIRST_COLLECTION: usize = if cfg!(debug_assertions) { 1 << 10 } else { 32 << 20 };
+use crate::lit::Lit;
 
 /// An entry of one [`Log`]. Premises are smaller than what they derive.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,10 +1,10 @@
 //! Sequential circuits, and their way from and to AIGER.
 
 use flussab_aiger::aig::{AndGate, Latch, Symbol, SymbolTarget};
+use qbf_graph::{Aig, Edge};
 use qcir_parse::aiger::Aiger;
 
 use crate::Error;
-use crate::aig::{Aig, Lit, replace};
 
 /// The lines of an AIGER file.
 pub(crate) type Listing = flussab_aiger::aig::Aig<u32>;
@@ -38,31 +38,39 @@ impl Controller {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Circuit {
     pub aig: Aig,
-    pub inputs: Vec<Lit>,
-    pub latches: Vec<Lit>,
+    pub inputs: Vec<Edge>,
+    pub latches: Vec<Edge>,
     /// By latch.
-    pub next: Vec<Lit>,
+    pub next: Vec<Edge>,
     /// By latch; constants.
-    pub initial: Vec<Lit>,
-    pub outputs: Vec<Lit>,
+    pub initial: Vec<Edge>,
+    pub outputs: Vec<Edge>,
 }
 
 impl Circuit {
     pub fn from_aiger(aiger: &Aiger) -> Result<Self, Error> {
         let mut circuit = Self::default();
-        let mut image = vec![Lit::FALSE];
+        let mut image = vec![Edge::FALSE];
         image.extend(circuit.add_inputs(aiger.inputs.len()));
         image.extend(circuit.add_latches(aiger.latches.len()));
         for &[one, other] in &aiger.ands {
-            image.push(circuit.aig.and(Lit(one).under(&image), Lit(other).under(&image)));
+            image.push(
+                circuit.aig.and(
+                    Edge::from_code(one).through(&image),
+                    Edge::from_code(other).through(&image),
+                ),
+            );
         }
         for (index, latch) in aiger.latches.iter().enumerate() {
             let open = || Error::Invalid(format!("latch {index} has no initial value"));
-            circuit.initial[index] = Lit::TRUE.is(latch.reset.ok_or_else(open)?);
-            circuit.next.push(Lit(latch.next).under(&image));
+            circuit.initial[index] = Edge::constant(latch.reset.ok_or_else(open)?);
+            circuit.next.push(Edge::from_code(latch.next).through(&image));
         }
-        circuit.outputs =
-            aiger.outputs.iter().map(|port| Lit(port.literal).under(&image)).collect();
+        circuit.outputs = aiger
+            .outputs
+            .iter()
+            .map(|port| Edge::from_code(port.literal).through(&image))
+            .collect();
         Ok(circuit)
     }
 
@@ -71,22 +79,22 @@ impl Circuit {
         Self::from_aiger(&Aiger::from_bytes(text.as_bytes()).map_err(Error::unverified)?)
     }
 
-    pub fn add_inputs(&mut self, count: usize) -> Vec<Lit> {
+    pub fn add_inputs(&mut self, count: usize) -> Vec<Edge> {
         let word: Vec<_> = (0..count).map(|_| self.aig.leaf()).collect();
         self.inputs.extend(&word);
         word
     }
 
     /// Latches that start at 0. The caller adds their next values, in the same order.
-    pub fn add_latches(&mut self, count: usize) -> Vec<Lit> {
+    pub fn add_latches(&mut self, count: usize) -> Vec<Edge> {
         let word: Vec<_> = (0..count).map(|_| self.aig.leaf()).collect();
         self.latches.extend(&word);
-        self.initial.resize(self.latches.len(), Lit::FALSE);
+        self.initial.resize(self.latches.len(), Edge::FALSE);
         word
     }
 
     /// One step, built in another graph: the next state and the outputs.
-    pub fn step(&self, aig: &mut Aig, state: &[Lit], inputs: &[Lit]) -> (Vec<Lit>, Vec<Lit>) {
+    pub fn step(&self, aig: &mut Aig, state: &[Edge], inputs: &[Edge]) -> (Vec<Edge>, Vec<Edge>) {
         let leaves = replace(&self.latches, state).chain(replace(&self.inputs, inputs));
         let mut next = aig.copy(&self.aig, leaves, &[&self.next[..], &self.outputs].concat());
         let outputs = next.split_off(self.next.len());
@@ -95,42 +103,51 @@ impl Circuit {
 
     /// Adds the latches and gates to a file in which the inputs have these literals. Returns the
     /// literals of the outputs.
-    pub fn append_to(&self, listing: &mut Listing, inputs: &[Lit]) -> Vec<Lit> {
-        let mut image = vec![Lit::FALSE; self.aig.nodes.len()];
-        replace(&self.inputs, inputs).for_each(|(input, lit)| image[input.node()] = lit);
+    pub fn append_to(&self, listing: &mut Listing, inputs: &[Edge]) -> Vec<Edge> {
+        let mut image = vec![Edge::FALSE; self.aig.len()];
+        replace(&self.inputs, inputs).for_each(|(input, lit)| image[input.node().index()] = lit);
         let mut fresh = || {
             listing.max_var_index += 1;
-            Lit(2 * listing.max_var_index as u32)
+            Edge::from_code(2 * listing.max_var_index as u32)
         };
-        self.latches.iter().for_each(|latch| image[latch.node()] = fresh());
-        let uses = self.aig.uses(&[&self.next[..], &self.outputs].concat());
-        for (node, uses) in uses.into_iter().enumerate() {
-            if let (Some([low, high]), 1..) = (self.aig.nodes[node], uses) {
-                image[node] = fresh();
-                let inputs = [high.under(&image).0, low.under(&image).0];
-                listing.and_gates.push(AndGate { output: image[node].0, inputs });
-            }
+        self.latches.iter().for_each(|latch| image[latch.node().index()] = fresh());
+        for (node, operands) in self.aig.gates_below(&[&self.next[..], &self.outputs].concat()) {
+            image[node.index()] = fresh();
+            let inputs = operands.map(|operand| operand.through(&image).code());
+            listing.and_gates.push(AndGate { output: image[node.index()].code(), inputs });
         }
         for (index, latch) in self.latches.iter().enumerate() {
             listing.latches.push(Latch {
-                state: latch.under(&image).0,
-                next_state: self.next[index].under(&image).0,
-                initialization: Some(self.initial[index] == Lit::TRUE),
+                state: latch.through(&image).code(),
+                next_state: self.next[index].through(&image).code(),
+                initialization: Some(self.initial[index] == Edge::TRUE),
             });
         }
-        self.outputs.iter().map(|output| output.under(&image)).collect()
+        self.outputs.iter().map(|output| output.through(&image)).collect()
     }
 
     /// The circuit as a file of its own.
     pub fn listing(&self, input_names: &[String], output_names: &[String]) -> Listing {
-        let inputs: Vec<_> = (1..=self.inputs.len() as u32).map(|var| Lit(2 * var)).collect();
+        let inputs: Vec<_> =
+            (1..=self.inputs.len() as u32).map(|var| Edge::from_code(2 * var)).collect();
         let mut listing = Listing { max_var_index: inputs.len(), ..Listing::default() };
-        listing.outputs = self.append_to(&mut listing, &inputs).iter().map(|lit| lit.0).collect();
-        listing.inputs = inputs.iter().map(|lit| lit.0).collect();
+        listing.outputs =
+            self.append_to(&mut listing, &inputs).iter().map(|lit| lit.code()).collect();
+        listing.inputs = inputs.iter().map(|lit| lit.code()).collect();
         name(&mut listing, SymbolTarget::Input, input_names.iter().map(Some));
         name(&mut listing, SymbolTarget::Output, output_names.iter().map(Some));
         listing
     }
+}
+
+/// The bits that numbers up to `largest` need.
+pub(crate) fn width(largest: usize) -> usize {
+    (usize::BITS - largest.leading_zeros()) as usize
+}
+
+/// Leaves with their replacements, for [`Aig::copy`].
+pub(crate) fn replace(leaves: &[Edge], values: &[Edge]) -> impl Iterator<Item = (Edge, Edge)> {
+    leaves.iter().copied().zip(values.iter().copied())
 }
 
 /// Adds symbols. A symbol ends with its line, so control characters become blanks.

@@ -14,21 +14,17 @@ pub(crate) fn build<T>(
 ) -> Result<T, Error> {
     let Some((name, ranges, build)) = families.iter().find(|(name, ..)| *name == wanted) else {
         let names: Vec<_> = families.iter().map(|(name, ..)| *name).collect();
-        return Err(Error::Invalid(format!(
-            "no family `{wanted}`; there are {}",
-            names.join(", ")
-        )));
+        let names = names.join(", ");
+        return Err(Error::Invalid(format!("no family `{wanted}`; there are {names}")));
     };
     if parameters.len() != ranges.len()
         || !ranges.iter().zip(parameters).all(|(range, value)| range.contains(value))
     {
-        let words = ranges
-            .iter()
-            .map(|range| format!("a number from {} to {}", range.start(), range.end()));
-        return Err(Error::Invalid(format!(
-            "{name} takes {}",
-            words.collect::<Vec<_>>().join(" and ")
-        )));
+        let word = |range: &RangeInclusive<_>| {
+            format!("a number from {} to {}", range.start(), range.end())
+        };
+        let words: Vec<_> = ranges.iter().map(word).collect();
+        return Err(Error::Invalid(format!("{name} takes {}", words.join(" and "))));
     }
     Ok(build(parameters))
 }

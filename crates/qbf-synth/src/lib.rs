@@ -15,7 +15,6 @@
 //! # Ok::<(), qbf_synth::Error>(())
 //! ```
 
-mod aig;
 mod bounded;
 mod circuit;
 mod error;

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use clap::{CommandFactory, Parser, ValueEnum};
 use qbf_core::Options;
-use qbf_program::arguments::{Verbosity, print_completions, seconds};
+use qbf_program::arguments::{Solving, Verbosity, print_completions};
 use qbf_program::output::{self, Output};
 use qbf_program::{Result, status, streams};
 use qbf_synth::{Automaton, Controller, Form, SafetyGame, Semantics};
@@ -72,12 +72,8 @@ struct Job {
     /// Write the formula here, or to standard output for -, and do not solve it
     #[arg(long, value_name = "OUT.qcir", conflicts_with = "output")]
     emit: Option<PathBuf>,
-    /// Give up after this long
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    timeout: Option<Duration>,
-    /// The most threads for the QBF solver
-    #[arg(long, value_name = "N", default_value = "1")]
-    threads: NonZeroUsize,
+    #[command(flatten)]
+    solving: Solving,
     #[command(flatten)]
     verbosity: Verbosity,
 }
@@ -227,10 +223,10 @@ impl Job {
         work: impl FnOnce(bool, &Options) -> Result<Answer> + Send + 'static,
     ) -> Result<i32> {
         let mut options = Options::default();
-        options.threads = self.threads.get();
+        options.threads = self.solving.threads.get();
         let (emit, (sender, receiver)) = (self.emit.is_some(), mpsc::channel());
         std::thread::spawn(move || _ = sender.send(work(emit, &options)));
-        let answer = match receiver.recv_timeout(self.timeout.unwrap_or(Duration::MAX)) {
+        let answer = match receiver.recv_timeout(self.solving.timeout.unwrap_or(Duration::MAX)) {
             Err(mpsc::RecvTimeoutError::Timeout) => return Err(qbf_synth::Error::Stopped.into()),
             received => received??,
         };

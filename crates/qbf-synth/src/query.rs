@@ -1,51 +1,45 @@
 //! A QBF under construction, and the one place that calls the QBF solver.
 
-use std::time::{Duration, Instant};
-
 use qbf_cert::{Certificate, Encoding};
 use qbf_core::{Options, SolveError};
+use qbf_graph::{Aig, Edge};
+use qbf_sat::Stop;
+use qbf_tuning::{CONTROLLER_MINIMIZING, MAX_ENCODED_GATES};
 use qcir_parse::aiger::Aiger;
 use qcir_parse::{Builder, Formula, Quantifier};
 use rustc_hash::FxHashMap;
 
 use crate::Error;
-use crate::aig::{Aig, Lit};
 use crate::circuit::Circuit;
 
-/// The most gates of a formula, by a rough estimate made beforehand.
-const GATE_LIMIT: usize = 30_000_000;
-
-const MINIMIZING: Duration = Duration::from_millis(300);
-
 /// The solver's options, with its time limit spread over all steps of a synthesis.
-#[derive(Clone)]
 pub(crate) struct Budget {
     options: Options,
-    start: Instant,
+    pub stop: Stop,
 }
 
 impl Budget {
     pub fn new(options: &Options) -> Self {
-        Self { options: options.clone(), start: Instant::now() }
+        Self { options: options.clone(), stop: Stop::new(&options.cancel, options.timeout) }
     }
 
     pub fn check(&self) -> Result<(), Error> {
-        let late = self.options.timeout.is_some_and(|limit| self.start.elapsed() >= limit);
-        if late || self.options.cancel.is_cancelled() { Err(Error::Stopped) } else { Ok(()) }
+        self.stop.check().map_err(|_| Error::Stopped)
     }
 
     fn remaining(&self) -> Options {
         let mut options = self.options.clone();
-        options.timeout = options.timeout.map(|limit| limit.saturating_sub(self.start.elapsed()));
+        options.timeout = self.stop.time_left();
         options
     }
 }
 
 /// Fails unless a formula of about the product of `factors` gates can be built.
 pub(crate) fn check_size(factors: &[usize]) -> Result<(), Error> {
-    if factors.iter().fold(1usize, |size, &factor| size.saturating_mul(factor)) > GATE_LIMIT {
+    if factors.iter().fold(1usize, |size, &factor| size.saturating_mul(factor)) > MAX_ENCODED_GATES
+    {
         return Err(Error::TooLarge(format!(
-            "the formula has more than {GATE_LIMIT} gates; lower the bound"
+            "the formula has more than {MAX_ENCODED_GATES} gates; lower the bound"
         )));
     }
     Ok(())
@@ -54,12 +48,12 @@ pub(crate) fn check_size(factors: &[usize]) -> Result<(), Error> {
 #[derive(Default)]
 pub(crate) struct Query {
     pub aig: Aig,
-    prefix: Vec<(Quantifier, Lit, String)>,
+    prefix: Vec<(Quantifier, Edge, String)>,
 }
 
 impl Query {
     /// Declares `STEM0`, `STEM1` and so on, inside all variables so far.
-    pub fn word(&mut self, quantifier: Quantifier, stem: &str, width: usize) -> Vec<Lit> {
+    pub fn word(&mut self, quantifier: Quantifier, stem: &str, width: usize) -> Vec<Edge> {
         let word: Vec<_> = (0..width).map(|_| self.aig.leaf()).collect();
         let variable = |(index, &lit)| (quantifier, lit, format!("{stem}{index}"));
         self.prefix.extend(word.iter().enumerate().map(variable));
@@ -67,43 +61,40 @@ impl Query {
     }
 
     /// Chains of conjunctions that nothing else uses become one gate.
-    pub fn formula(&self, matrix: Lit) -> Formula {
-        let Aig { nodes, .. } = &self.aig;
-        let uses = self.aig.uses(&[matrix]);
-        let mut inlined = vec![false; nodes.len()];
-        for (operands, _) in nodes.iter().zip(&uses).filter(|(_, uses)| **uses > 0) {
-            for operand in operands.iter().flatten().filter(|operand| !operand.is_negated()) {
-                inlined[operand.node()] = uses[operand.node()] == 1;
-            }
+    pub fn formula(&self, matrix: Edge) -> Formula {
+        let (graph, uses) = (&self.aig, self.aig.uses(&[matrix]));
+        let mut inlined = vec![false; graph.len()];
+        for operand in graph.gates_below(&[matrix]).flat_map(|(_, operands)| operands) {
+            inlined[operand.node().index()] |=
+                !operand.is_negated() && uses[operand.node().index()] == 1;
         }
         let mut builder = Builder::new();
-        let mut image = vec![None; nodes.len()];
+        let mut image = vec![None; graph.len()];
         for (quantifier, lit, name) in &self.prefix {
-            image[lit.node()] = Some(builder.var(*quantifier, &**name).into());
+            image[lit.node().index()] = Some(builder.var(*quantifier, &**name).into());
         }
-        if matrix.node() == 0 {
+        if matrix.is_constant() {
             image[0] = Some(builder.or([]));
         }
-        let translate = |image: &[Option<qcir_parse::Lit>], lit: Lit| {
-            let node = image[lit.node()].expect("every leaf is declared");
+        let translate = |image: &[Option<qcir_parse::Lit>], lit: Edge| {
+            let node = image[lit.node().index()].expect("every leaf is declared");
             if lit.is_negated() { !node } else { node }
         };
-        for node in (0..nodes.len()).filter(|&node| uses[node] > 0 && !inlined[node]) {
-            let Some([low, high]) = nodes[node] else { continue };
-            let (mut open, mut operands) = (vec![high, low], Vec::new());
+        for (node, pair) in graph.gates_below(&[matrix]).filter(|gate| !inlined[gate.0.index()]) {
+            let (mut open, mut operands) = (pair.to_vec(), Vec::new());
             while let Some(lit) = open.pop() {
-                match nodes[lit.node()] {
-                    Some([low, high]) if inlined[lit.node()] => open.extend([high, low]),
+                match graph.pair(lit.node()) {
+                    Some(pair) if inlined[lit.node().index()] => open.extend(pair),
                     _ => operands.push(translate(&image, lit)),
                 }
             }
-            image[node] = Some(builder.and(operands));
+            image[node.index()] = Some(builder.and(operands));
         }
         builder.finish(translate(&image, matrix))
     }
 
     /// The Skolem functions of the certificate, or `None` if the formula is false.
-    pub fn solve(&self, matrix: Lit, budget: &Budget) -> Result<Option<Skolem>, Error> {
+    pub fn solve(&self, matrix: Edge, budget: &Budget) -> Result<Option<Skolem>, Error> {
         let formula = self.formula(matrix);
         let solution =
             qbf_core::solve(&formula, &budget.remaining()).map_err(|error| match error {
@@ -114,7 +105,7 @@ impl Query {
             return Ok(None);
         }
         let mut certificate = Certificate::new(&formula, &solution.strategy()).without_hints();
-        certificate.minimize(&formula, MINIMIZING);
+        certificate.minimize(&formula, CONTROLLER_MINIMIZING);
         let aiger = Aiger::from_bytes(&certificate.to_bytes(Encoding::Binary))
             .map_err(Error::unverified)?;
         let circuit = Circuit::from_aiger(&aiger)?;
@@ -134,7 +125,7 @@ impl Query {
 pub(crate) struct Skolem {
     aig: Aig,
     /// The input or output of the certificate for each variable of the query.
-    meaning: FxHashMap<Lit, Lit>,
+    meaning: FxHashMap<Edge, Edge>,
 }
 
 impl Skolem {
@@ -142,9 +133,9 @@ impl Skolem {
     pub fn apply(
         &self,
         aig: &mut Aig,
-        universal: impl Iterator<Item = (Lit, Lit)>,
-        wanted: &[Lit],
-    ) -> Vec<Lit> {
+        universal: impl Iterator<Item = (Edge, Edge)>,
+        wanted: &[Edge],
+    ) -> Vec<Edge> {
         let leaves =
             universal.filter_map(|(variable, value)| Some((*self.meaning.get(&variable)?, value)));
         let roots: Vec<_> = wanted.iter().map(|variable| self.meaning[variable]).collect();

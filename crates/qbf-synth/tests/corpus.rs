@@ -8,7 +8,7 @@ use std::time::Instant;
 #[ignore = "reads ../shared/corpus/safety"]
 fn most_are_decided_and_none_wrongly() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/corpus/safety");
-    let Ok(index) = std::fs::read_to_string(folder.join("index.tsv")) else { return };
+    let index = std::fs::read_to_string(folder.join("index.tsv")).unwrap();
     let mut decided = 0;
     for line in index.lines().skip(1) {
         let [file, expected, ..] = line.split('\t').collect::<Vec<_>>()[..] else {

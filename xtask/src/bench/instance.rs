@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use qcir_parse::Formula;
 
-use super::family::Recipe;
+use super::recipe::Recipe;
 use super::row::Expected;
 
 #[derive(Debug)]

@@ -1,9 +1,11 @@
 //! `cargo xtask bench`
 
+mod arguments;
 mod compare;
 mod directory;
 mod family;
 mod instance;
+mod recipe;
 mod report;
 mod results;
 mod row;
@@ -12,86 +14,15 @@ mod schedule;
 mod tables;
 
 use std::fs;
-use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
+pub use self::arguments::Arguments;
 use self::instance::Instance;
 use self::results::Results;
 use self::row::Row;
 use crate::workspace;
-
-#[derive(clap::Args)]
-pub struct Arguments {
-    /// petri-games, safety-synt, bounded-synthesis, tree-models, all, or a folder of formulas.
-    /// Without it, the results of the latest run are shown
-    #[arg(value_name = "FAMILY|DIRECTORY")]
-    target: Option<PathBuf>,
-    /// Run a family's whole ladder, up to instances that no solver finishes
-    #[arg(long)]
-    full: bool,
-    /// Take only the files whose family or name holds this text
-    #[arg(long, value_name = "TEXT")]
-    filter: Option<String>,
-    /// Leave out the file with this name; may be repeated
-    #[arg(long, value_name = "NAME")]
-    skip: Vec<String>,
-    /// Runs at a time [default: the cores divided by --threads]
-    #[arg(long, value_name = "N")]
-    jobs: Option<NonZeroUsize>,
-    /// Time limit of each solver run
-    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
-    timeout: f64,
-    /// Time limit of each certificate check
-    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
-    check_timeout: f64,
-    /// Memory limit of each run
-    #[arg(long, value_name = "MIB", default_value = "8192", value_parser = clap::value_parser!(u64).range(256..))]
-    memory: u64,
-    /// Threads of our solver
-    #[arg(long, value_name = "N", default_value = "1")]
-    threads: NonZeroUsize,
-    /// One more argument for `quabs solve`; may be repeated
-    #[arg(long, value_name = "ARG", allow_hyphen_values = true)]
-    solver_arg: Vec<String>,
-    /// What the tables call our solver
-    #[arg(long, default_value = "ours")]
-    name: String,
-    /// Another solver, which exits with 10 or 20. The file takes the place of `{}`, or comes last
-    #[arg(long, value_name = "NAME=COMMAND")]
-    peer: Vec<run::Peer>,
-    /// Use quabs and qbf-check from this folder, and do not build
-    #[arg(long, value_name = "DIR")]
-    bin_dir: Option<PathBuf>,
-    /// Fail unless our solver answers every file and every certificate is verified
-    #[arg(long)]
-    require_all: bool,
-    /// Start again, even if the same run was interrupted before
-    #[arg(long)]
-    fresh: bool,
-    /// Show saved results, and run nothing; may be repeated
-    #[arg(long, value_name = "SAVED.csv", conflicts_with = "target")]
-    from: Vec<PathBuf>,
-    /// Save the rows here, as well as in target/bench/latest.csv
-    #[arg(long, value_name = "OUT.csv")]
-    csv: Option<PathBuf>,
-    /// Write the tables and plots as one self-contained page
-    #[arg(long, value_name = "OUT.html")]
-    report: Option<PathBuf>,
-    /// Write the cactus plot as a picture of its own
-    #[arg(long, value_name = "OUT.svg")]
-    cactus: Option<PathBuf>,
-    /// List where our solver got worse or better than in these saved results
-    #[arg(long, value_name = "OLD.csv")]
-    compare: Option<PathBuf>,
-}
-
-fn seconds(text: &str) -> Result<f64> {
-    let seconds = text.parse()?;
-    ensure!(seconds > 0.0 && seconds < 1e9, "expected a positive number of seconds");
-    Ok(seconds)
-}
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     // Before the run, which may overwrite the old results and should not end in a typing error.

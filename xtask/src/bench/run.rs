@@ -4,35 +4,14 @@ use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 
-use anyhow::{Context, Error, Result, ensure};
+use anyhow::{Result, ensure};
 
-use super::Arguments;
+use super::arguments::{Arguments, Peer};
 use super::instance::Instance;
 use super::row::{Check, FORMAT, Outcome, Role, Row};
 use crate::measure::{Measurement, measure};
 use crate::workspace;
-
-#[derive(Clone, Debug)]
-pub struct Peer {
-    pub name: String,
-    words: Vec<String>,
-}
-
-impl FromStr for Peer {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let (name, command) = text.split_once('=').context("expected NAME=COMMAND")?;
-        let mut words = shlex::split(command).context("the command has an unclosed quote")?;
-        ensure!(!name.is_empty() && !words.is_empty(), "expected NAME=COMMAND");
-        if !words.iter().any(|word| word == "{}") {
-            words.push("{}".into());
-        }
-        Ok(Self { name: name.into(), words })
-    }
-}
 
 pub struct Runner<'a> {
     pub arguments: &'a Arguments,

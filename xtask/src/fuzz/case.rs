@@ -2,45 +2,8 @@
 
 use fastrand::Rng;
 
+use super::target::Target;
 use super::{mutate, samples, shrink};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Target {
-    /// An undamaged formula.
-    Solver,
-    /// An undamaged non-prenex formula, whose first line gives its truth.
-    Prenex,
-    Qcir,
-    Qdimacs,
-    Qaiger,
-    /// A certificate for the random formula of the case's seed.
-    Certificate,
-    /// The same with forged steps in its proof, and often with a fault in its circuit.
-    Proof,
-    /// A safety game: AIGER with latches.
-    Safety,
-    Apt,
-    Hoa,
-}
-
-impl Target {
-    pub const ALL: [Self; 10] = [
-        Self::Solver,
-        Self::Prenex,
-        Self::Qcir,
-        Self::Qdimacs,
-        Self::Qaiger,
-        Self::Certificate,
-        Self::Proof,
-        Self::Safety,
-        Self::Apt,
-        Self::Hoa,
-    ];
-
-    pub fn name(self) -> String {
-        format!("{self:?}").to_lowercase()
-    }
-}
 
 #[derive(Clone)]
 pub struct Case {

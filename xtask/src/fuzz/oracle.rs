@@ -9,7 +9,8 @@ use qbf_testing::{brute_force, brute_force_assuming, random_formula};
 use qcir_parse::aiger::Aiger;
 use qcir_parse::{Formula, Quantifier, ReadError, Var, write};
 
-use super::case::{Case, Target};
+use super::case::Case;
+use super::target::Target;
 
 const BRUTE_FORCE_VARS: usize = 14;
 

@@ -5,7 +5,7 @@ use qbf_cert::{Certificate, Encoding};
 use qbf_testing::{proof, random_formula, random_non_prenex};
 use qcir_parse::write;
 
-use super::case::Target;
+use super::target::{HANG_LIMIT, Target};
 
 pub fn sample(target: Target, seed: u64, rng: &mut Rng) -> Vec<u8> {
     let mut bytes = Vec::new();
@@ -56,7 +56,7 @@ fn certificate(seed: u64, encoding: Encoding, rng: &mut Rng) -> Vec<u8> {
         let formula = random_formula(seed);
         let mut options = qbf_core::Options::default();
         options.disabled = disabled;
-        options.timeout = Some(super::PATIENCE);
+        options.timeout = Some(HANG_LIMIT);
         let strategy = qbf_core::solve(&formula, &options).ok()?.strategy();
         Some(Certificate::with_proof(&formula, &strategy).to_bytes(encoding))
     };

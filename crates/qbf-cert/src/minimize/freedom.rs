@@ -1,19 +1,16 @@
 //! Resubstitution with the freedom that the formula leaves: a gate may become any other signal,
 //! even one with a different function, as long as the strategy still wins every play.
 
+use qbf_graph::oracle::{Oracle, Signature, both, signed};
 use qbf_graph::{Edge, Encoding, Graph, Node};
 use qbf_sat::{Answer, Settings, Stop};
+use qbf_tuning::{FREEDOM_ATTEMPTS, FREEDOM_CONFLICTS};
 use qcir_parse::Formula;
 use rustc_hash::FxHashMap;
 
 use super::goal::Goal;
-use super::oracle::{Oracle, Signature, both, signed};
-use crate::circuit::{Circuit, Ports, gates_below};
+use crate::circuit::{Circuit, Ports};
 use crate::history::Basis;
-
-const CONFLICTS: u64 = 5000;
-/// How many replacements are tried for one gate.
-const ATTEMPTS: usize = 4;
 
 /// Rejected changes, and the copies of the goal that tested them, stay in the graph as garbage.
 struct Trial<'a> {
@@ -49,7 +46,7 @@ pub(super) fn exploit(
         (trial.collect_gates(), |node: Node| circuit.graph.level(node.is(true)));
     // Downwards, since a change renumbers only what lies above it, and frees what lies below.
     for gate in circuit.graph.nodes().skip(1 + circuit.inputs).rev() {
-        for _ in 0..ATTEMPTS {
+        for _ in 0..FREEDOM_ATTEMPTS {
             if !needed[gate.index()] || stop.check().is_err() {
                 break;
             }
@@ -74,13 +71,13 @@ pub(super) fn exploit(
 impl Trial<'_> {
     /// Returns by node whether an output needs it.
     fn collect_gates(&mut self) -> Vec<bool> {
-        self.gates = gates_below(&self.graph, &self.outputs);
+        self.gates = self.graph.gates_below(&self.outputs).collect();
         self.graph.reached(&self.outputs)
     }
 
     fn wins(&mut self, outputs: &[Edge]) -> bool {
         let goal = self.goal.edge().through(&self.goal.copy_into(&mut self.graph, outputs));
-        self.oracle.refute(&self.graph, [&[!goal]], CONFLICTS).is_some()
+        self.oracle.refute(&self.graph, [&[!goal]], FREEDOM_CONFLICTS).is_some()
     }
 
     /// The circuit without garbage, and a refutation that needs nothing learnt from other circuits.
@@ -95,7 +92,7 @@ impl Trial<'_> {
         let mut encoding = Encoding::new(0, Settings::logging(true));
         encoding.require(&circuit.graph, !self.goal.edge().through(&images), None);
         let Ok(Answer::Unsatisfiable(_, conclusion)) =
-            encoding.sat.solve(&[], CONFLICTS, &Stop::default())
+            encoding.sat.solve(&[], FREEDOM_CONFLICTS, &Stop::default())
         else {
             return None;
         };

@@ -1,9 +1,9 @@
 //! The winner's goal as a graph of its own, so that no change to a circuit can touch it.
 
+use qbf_graph::oracle::{Signature, signed, simulate};
 use qbf_graph::{Edge, Graph, Node};
 use qcir_parse::{Formula, Quantifier};
 
-use super::oracle::{Signature, signed, simulate};
 use crate::circuit::Ports;
 
 pub(super) struct Goal<'a> {

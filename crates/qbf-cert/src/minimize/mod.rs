@@ -9,7 +9,6 @@
 mod express;
 mod freedom;
 mod goal;
-mod oracle;
 mod resubstitute;
 mod sweep;
 
@@ -17,19 +16,12 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use qbf_sat::{Cancel, Stop};
+use qbf_tuning::{ALLOWANCE_DIVISOR, BASE_ALLOWANCE, MAX_TIDIED_GATES};
 use qcir_parse::Formula;
 
 use crate::circuit::{Circuit, Ports};
 use crate::history::{Basis, Change, History, Rewriting};
 use resubstitute::resubstitute;
-
-/// Above this many gates, even one cheap pass would be noticed next to the solving time.
-const MAX_DEFAULT_GATES: usize = 4000;
-
-/// A byte of a pass's proof takes up to three times as long to check as one of the solver's, or as
-/// an operand of the formula takes to read. The base is about what starting the checker costs.
-const ALLOWANCE_DIVISOR: usize = 3;
-const BASE_ALLOWANCE: usize = 40_000;
 
 /// A pass that keeps the function of every gate.
 type Pass = fn(&Circuit, &Limits) -> (Circuit, Rewriting);
@@ -61,7 +53,7 @@ pub(crate) struct Draft {
 impl Draft {
     /// What every certificate gets. It does not look at the clock, so equal runs give equal files.
     pub fn tidy(&mut self) {
-        if self.circuit.and_count() <= MAX_DEFAULT_GATES {
+        if self.circuit.and_count() <= MAX_TIDIED_GATES {
             let (circuit, why) = resubstitute::<1>(&self.circuit, &Limits::until(Stop::default()));
             if circuit.and_count() < self.circuit.and_count() {
                 self.advance(circuit, why);
@@ -83,6 +75,7 @@ impl Draft {
         let (max_size, mut before) = (size + room, usize::MAX);
         while self.circuit.and_count() < before && !left().is_zero() {
             before = self.circuit.and_count();
+            tracing::info!(gates = before, "minimizing");
             for pass in [resubstitute::<1>, sweep::sweep, resubstitute::<16>] {
                 self.rewrite(pass, share, &mut room);
             }

@@ -5,15 +5,12 @@
 //! takes no gate at all, two nodes with equal truth tables have been merged.
 
 use qbf_graph::{Edge, Graph, Node};
+use qbf_tuning::{MAX_DIVISORS, MAX_PARENTS};
 
 use super::Limits;
 use super::express::{Table, express};
 use crate::circuit::Circuit;
 use crate::history::{Change, Reason, Rewriting};
-
-const MAX_WINDOW: usize = 48;
-/// How many parents of each node are looked at.
-const PARENTS: usize = 8;
 
 struct Rewriter<const W: usize> {
     graph: Graph,
@@ -111,7 +108,7 @@ impl<const W: usize> Rewriter<W> {
     /// leaves, and the gates above them in rising order.
     fn cut(&self, root: usize) -> (Vec<usize>, Vec<usize>) {
         let (mut leaves, mut inner) = (vec![root], Vec::new());
-        while inner.len() < MAX_WINDOW / 2 {
+        while inner.len() < MAX_DIVISORS / 2 {
             let new_below = |leaf: usize| {
                 let is_new = |&node: &usize| !leaves.contains(&node) && !inner.contains(&node);
                 Some(self.operands(leaf)?.map(|operand| Some(number(operand)).filter(is_new)))
@@ -154,7 +151,7 @@ impl<const W: usize> Rewriter<W> {
             self.operands(gate)?.iter().for_each(|&operand| self.uses[number(operand)] += 1);
         }
 
-        let mut window: Vec<(usize, Table<W>)> = Vec::with_capacity(MAX_WINDOW);
+        let mut window: Vec<(usize, Table<W>)> = Vec::with_capacity(MAX_DIVISORS);
         for (index, &leaf) in leaves.iter().enumerate() {
             self.places[leaf] = (root as u32, index as u32);
             window.push((leaf, Table::of_variable(index)));
@@ -162,10 +159,10 @@ impl<const W: usize> Rewriter<W> {
         inner.iter().for_each(|&gate| self.enter(root, gate, &mut window));
         let target = window.last()?.1;
         let mut next = 0;
-        while let Some(&(node, _)) = window.get(next).filter(|_| window.len() < MAX_WINDOW) {
+        while let Some(&(node, _)) = window.get(next).filter(|_| window.len() < MAX_DIVISORS) {
             next += 1;
             let mut parent = self.latest_parent[node] as usize;
-            for _ in 0..PARENTS {
+            for _ in 0..MAX_PARENTS {
                 let Some(operands) = self.operands(parent) else { break };
                 if self.uses[parent] > 0 && self.table(root, edge_to(parent), &window).is_none() {
                     self.enter(root, parent, &mut window);

@@ -25,11 +25,6 @@ impl Encoder {
         Self { is_one_sided: true, ..Self::default() }
     }
 
-    /// A new encoder of the same kind.
-    pub fn cleared(&self) -> Self {
-        Self { is_one_sided: self.is_one_sided, ..Self::default() }
-    }
-
     pub fn vars(&self) -> usize {
         self.requested.len()
     }

@@ -5,9 +5,8 @@
 //! merges them.
 
 use super::answer::Answer;
-use super::cnf::Encoder;
 use super::graph::Graph;
-use super::light::Light;
+use super::sat::Solver;
 use super::sweep::sweep;
 use crate::edge::Edge;
 use crate::limits::Limits;
@@ -56,7 +55,7 @@ impl Cofactor {
     pub fn is_refuted(&self, limits: &Limits) -> bool {
         let (graph, target) = sweep(&self.graph, self.target, limits);
         target == Edge::FALSE
-            || Light::new(Encoder::default(), limits).solve(&graph, &[target], CONFLICTS)
+            || Solver::many_queries(limits).solve(&graph, &[target], Some(CONFLICTS))
                 == Answer::Never
     }
 }

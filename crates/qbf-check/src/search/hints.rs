@@ -4,11 +4,10 @@
 use qcir_parse::aiger::Aiger;
 
 use super::answer::Answer;
-use super::cnf::Encoder;
 use super::cofactor::Cofactor;
 use super::graph::Graph;
-use super::light::Light;
 use super::refute::refute;
+use super::sat::Solver;
 use crate::edge::Edge;
 use crate::limits::Limits;
 
@@ -84,31 +83,31 @@ fn refute_by_lemmas(
     lemmas: &[Vec<Edge>],
     limits: &Limits,
 ) -> bool {
-    let (mut solver, mut cofactors_work) = (Light::new(Encoder::default(), limits), false);
+    let (mut solver, mut cofactors_work) = (Solver::many_queries(limits), false);
     solver.add(graph, &[fails]);
     for (position, cube) in lemmas.iter().enumerate() {
         let first_try = if cofactors_work { EASY_CONFLICTS / 10 } else { EASY_CONFLICTS };
-        let mut answer = solver.solve(graph, cube, first_try);
+        let mut answer = solver.solve(graph, cube, Some(first_try));
         if answer == Answer::Unknown && !cube.is_empty() {
             let refuted =
                 lemmas[..position].iter().filter(|cube| cube.len() == 1).map(|cube| cube[0]);
             let cofactor = Cofactor::new(graph, cube, refuted, goal);
             let price = (cofactor.size() / NODES_PER_CONFLICT) as u32;
             if !cofactors_work || price > EASY_CONFLICTS {
-                answer = solver.solve(graph, cube, price);
+                answer = solver.solve(graph, cube, Some(price));
             }
             cofactors_work = answer == Answer::Unknown && cofactor.is_refuted(limits);
             answer = if cofactors_work { Answer::Never } else { answer };
         }
         if answer == Answer::Unknown {
-            answer = solver.solve(graph, cube, CONFLICTS_PER_LEMMA);
+            answer = solver.solve(graph, cube, Some(CONFLICTS_PER_LEMMA));
         }
         if answer != Answer::Never || limits.expired() {
             return false;
         }
         solver.add(graph, &cube.iter().map(|&edge| !edge).collect::<Vec<_>>());
     }
-    solver.solve(graph, &[], CONFLICTS_PER_LEMMA) == Answer::Never
+    solver.solve(graph, &[], Some(CONFLICTS_PER_LEMMA)) == Answer::Never
 }
 
 #[cfg(test)]

@@ -1,9 +1,8 @@
 //! Decides whether an edge can be true, with no help.
 
 use super::answer::Answer;
-use super::cnf::Encoder;
 use super::graph::Graph;
-use super::light::Light;
+use super::sat::Solver;
 use super::{split, sweep};
 use crate::edge::Edge;
 use crate::limits::Limits;
@@ -15,9 +14,9 @@ pub(super) fn refute(graph: &Graph, target: Edge, limits: &Limits) -> Answer {
     if target == Edge::FALSE {
         return Answer::Never;
     }
-    let mut solver = Light::new(Encoder::one_sided(), limits);
+    let mut solver = Solver::one_sided(limits);
     solver.add(graph, &[target]);
-    match solver.solve(graph, &[], PLAIN_CONFLICTS) {
+    match solver.solve(graph, &[], Some(PLAIN_CONFLICTS)) {
         Answer::Unknown if !limits.expired() => {
             drop(solver);
             refute_hard(graph, target, limits)

@@ -32,8 +32,9 @@ impl Solver {
         Self::with_options(&[("factor", 0), ("lucky", 0), ("preprocesslight", 0)], limits)
     }
 
-    pub fn with_encoder(encoder: Encoder, limits: &Limits) -> Self {
-        Self { encoder, ..Self::many_queries(limits) }
+    /// With half of the clauses, for when only the inputs of a model matter.
+    pub fn one_sided(limits: &Limits) -> Self {
+        Self { encoder: Encoder::one_sided(), ..Self::many_queries(limits) }
     }
 
     fn with_options(options: &[(&str, i32)], limits: &Limits) -> Self {

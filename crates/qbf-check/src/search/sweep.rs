@@ -3,16 +3,15 @@
 use rustc_hash::FxHashMap;
 
 use super::answer::Answer;
-use super::cnf::Encoder;
 use super::graph::Graph;
-use super::light::Light;
+use super::sat::Solver;
 use crate::edge::Edge;
 use crate::limits::Limits;
 
 const RANDOM_ROUNDS: usize = 16;
 const CONFLICTS_PER_PAIR: u32 = 200;
-/// Failed attempts may cost this many node visits in all; each merge pays for one more failure.
-const PATIENCE: usize = 10_000_000;
+/// Failed attempts may cost this many node visits in all; each merge allows one more failure.
+const FAILURE_BUDGET: usize = 10_000_000;
 /// A solver that has seen many cones is slow at finding models, and is then replaced.
 const SOLVER_VARS: usize = 5000;
 const SOLVER_CALLS: usize = 200;
@@ -38,27 +37,32 @@ pub(super) fn sweep(old: &Graph, root: Edge, limits: &Limits) -> (Graph, Edge) {
         graph: Graph::with_inputs(old.inputs()),
         edges: (0..old.len()).map(Edge::to).collect(),
     };
-    let (mut solver, mut calls) = (Light::new(Encoder::default(), limits), 0);
-    let mut failures_left = PATIENCE / cone.len().max(1000);
+    let (mut solver, mut calls) = (Solver::many_queries(limits), 0);
+    let mut failures_left = FAILURE_BUDGET / cone.len().max(1000);
     for &node in &cone {
         let Some([left, right]) = old.operands(node) else { continue };
         let own = new.graph.and(new.edge(left), new.edge(right));
         new.edges[node] = own;
-        while let Some(twin) = classes.earlier_twin(node).map(|twin| new.edge(twin)) {
-            if twin == own || failures_left == 0 || limits.expired() {
+        while let Some(candidate) =
+            classes.representative(node).map(|candidate| new.edge(candidate))
+        {
+            if candidate == own || failures_left == 0 || limits.expired() {
                 break;
             }
             calls += 1;
             if calls > SOLVER_CALLS && solver.vars() > SOLVER_VARS {
-                (solver, calls) = (Light::new(Encoder::default(), limits), 0);
+                (solver, calls) = (Solver::many_queries(limits), 0);
             }
-            let answer = match solver.prove(&new.graph, &[!own, twin], CONFLICTS_PER_PAIR) {
-                Answer::Never => solver.prove(&new.graph, &[own, !twin], CONFLICTS_PER_PAIR),
-                other => other,
-            };
+            let answer =
+                match solver.prove(&new.graph, &[!own, candidate], Some(CONFLICTS_PER_PAIR)) {
+                    Answer::Never => {
+                        solver.prove(&new.graph, &[own, !candidate], Some(CONFLICTS_PER_PAIR))
+                    }
+                    other => other,
+                };
             match answer {
                 Answer::Never => {
-                    new.edges[node] = twin;
+                    new.edges[node] = candidate;
                     failures_left += 1;
                     break;
                 }
@@ -111,7 +115,7 @@ impl<'a> Classes<'a> {
         classes
     }
 
-    fn earlier_twin(&self, node: usize) -> Option<Edge> {
+    fn representative(&self, node: usize) -> Option<Edge> {
         let leader = self.leaders[node];
         (leader != node)
             .then(|| Edge::to(leader).negate_if(self.phases[leader] != self.phases[node]))

@@ -1,11 +1,10 @@
 //! Small queries never get past the plain call, so the later stages are tested directly.
 
 use super::answer::Answer;
-use super::cnf::Encoder;
 use super::graph::Graph;
 use super::hints::Stage;
-use super::light::Light;
 use super::refute::refute_hard;
+use super::sat::Solver;
 use super::*;
 use crate::edge::Edge;
 use crate::limits::Limits;
@@ -61,35 +60,14 @@ fn plain_contradictions_are_contradictions() {
 }
 
 #[test]
-fn a_hard_query_moves_to_cadical_with_its_clauses() {
-    // Nine pigeons do not fit into eight holes, unless one may stay outside.
-    let (mut graph, outside) = (Graph::with_inputs(73), Edge::input(72));
-    let sits = |pigeon: usize, hole: usize| Edge::input(8 * pigeon + hole);
-    let mut facts = Vec::new();
-    for pigeon in 0..9 {
-        let excuse = if pigeon == 0 { !outside } else { Edge::TRUE };
-        facts.push(!graph.and_all((0..8).map(|hole| !sits(pigeon, hole)).chain([excuse])));
-        for (other, hole) in (0..pigeon).flat_map(|other| (0..8).map(move |hole| (other, hole))) {
-            facts.push(!graph.and(sits(pigeon, hole), sits(other, hole)));
-        }
-    }
-    let mut solver = Light::new(Encoder::one_sided(), &Limits::new(None, 1));
-    facts.iter().for_each(|&fact| solver.add(&graph, &[fact]));
-    assert_eq!(solver.solve(&graph, &[!outside], light::EASY_CONFLICTS), Answer::Unknown);
-    assert_eq!(solver.solve(&graph, &[!outside], 10_000_000), Answer::Never);
-    let Answer::Holds(inputs) = solver.solve(&graph, &[], 10_000_000) else { panic!() };
-    assert!(facts.iter().all(|fact| fact.word(&values(&graph, &inputs)) != 0));
-}
-
-#[test]
 fn a_very_wide_clause_is_searched() {
     let mut graph = Graph::with_inputs(20_000);
     let some = !graph.and_all((0..20_000).map(|input| !Edge::input(input)));
-    let mut solver = Light::new(Encoder::one_sided(), &Limits::new(None, 1));
+    let mut solver = Solver::one_sided(&Limits::new(None, 1));
     solver.add(&graph, &[some]);
     (1..20_000).for_each(|input| solver.add(&graph, &[!Edge::input(input)]));
-    assert!(matches!(solver.solve(&graph, &[], 10), Answer::Holds(inputs) if inputs[0]));
-    assert_eq!(solver.solve(&graph, &[!Edge::input(0)], 10), Answer::Never);
+    assert!(matches!(solver.solve(&graph, &[], Some(10)), Answer::Holds(inputs) if inputs[0]));
+    assert_eq!(solver.solve(&graph, &[!Edge::input(0)], Some(10)), Answer::Never);
 }
 
 #[test]

@@ -71,3 +71,18 @@ fn bad_usage_has_status_2() {
 fn completions_know_the_options() {
     assert!(Scratch::new("").run("completions bash").out.contains("--partial-assignment"));
 }
+
+#[test]
+fn verbosity_shows_phases_and_techniques_and_then_refinements() {
+    let scratch =
+        Scratch::new("forall(1) / exists(2, 3) / output(5) / 4 = xor(1, 2) / 5 = and(3, 4)");
+    let shown = |flag: &str| {
+        let off = "--disable definitions --disable synthesis --threads 1";
+        let run = scratch.run(&format!("solve f {off} {flag}"));
+        ["solving", "preprocessed fixed=1", "searching", "refinement level"]
+            .map(|word| run.err.contains(word))
+    };
+    assert_eq!(shown(""), [false; 4]);
+    assert_eq!(shown("-v"), [true, true, true, false]);
+    assert_eq!(shown("-vv"), [true; 4]);
+}

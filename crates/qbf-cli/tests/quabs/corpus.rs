@@ -1,11 +1,13 @@
-//! The public files in `../shared/corpus/formats`, if that folder lies beside the checkout.
+//! The public files in `../shared/corpus/formats`.
 
 use crate::harness::{Scratch, workspace};
 
 #[test]
+#[ignore = "reads ../shared/corpus/formats"]
 fn every_dialect_gets_its_result() {
     let folder = workspace().join("../shared/corpus/formats");
-    let Ok(index) = std::fs::read_to_string(folder.join("index.tsv")) else { return };
+    let index = std::fs::read_to_string(folder.join("index.tsv")).unwrap();
+    assert!(index.lines().count() > 1);
     for row in index.lines().skip(1) {
         let [file, expected, ..] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
         println!("{file}");

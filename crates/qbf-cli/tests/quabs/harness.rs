@@ -29,6 +29,14 @@ pub fn search_path() -> String {
     format!("{}:{}", folder.display(), std::env::var("PATH").unwrap())
 }
 
+/// Starts a program with no signal ignored. Tests in the background or under `nohup` inherit
+/// ignored signals, which the programs would rightly keep ignoring.
+fn with_default_signals(program: &str) -> Command {
+    let mut command = Command::new("env");
+    command.args(["--default-signal", program]);
+    command
+}
+
 /// Returns once the program has set up its signals, which it does before it starts a second thread.
 pub fn wait_until_listening(child: &Child) {
     let threads = || std::fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().count();
@@ -97,7 +105,7 @@ impl Scratch {
     }
 
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(QUABS);
+        let mut command = with_default_signals(QUABS);
         command.current_dir(&self.0).args(arguments.split_whitespace());
         command
     }
@@ -108,7 +116,7 @@ impl Scratch {
 
     /// A shell script, in which `$0` is `quabs` and all programs are on the path.
     pub fn bash(&self, script: &str) -> Command {
-        let mut command = Command::new("bash");
+        let mut command = with_default_signals("bash");
         command.current_dir(&self.0).env("PATH", search_path()).args(["-c", script, QUABS]);
         command
     }

@@ -54,6 +54,18 @@ fn two_thousand_blocks() {
         .unwrap();
     }
     assert!(capped(&text).truth());
+
+    // Preprocessing decides that, and without it the search has to go through all blocks.
+    let text = text.replace("xor(", "or(");
+    let off = "--disable literals --disable definitions --disable synthesis --disable expansion";
+    let command =
+        format!(r#"ulimit -v 2097152; "$0" solve f --check --statistics --timeout 300 {off}"#);
+    let run = Scratch::new(&text).shell(&command);
+    let calls = run.err.lines().find_map(|line| line.strip_prefix("sat_calls: ")?.parse().ok());
+    assert!(
+        run.truth() && run.err.contains("blocks_left: 2000\n") && calls >= Some(2000),
+        "{run:?}"
+    );
 }
 
 #[test]

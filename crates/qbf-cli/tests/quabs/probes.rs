@@ -32,7 +32,7 @@ fn verdicts_have_valid_certificates() {
 }
 
 #[test]
-fn every_combination_of_options_is_certified() {
+fn every_combination_of_techniques_is_certified() {
     let scratch = Scratch::new(
         "exists(1) / forall(2) / exists(3) / output(5) / 4 = xor(2, 3) / 5 = and(-1, 4)",
     );
@@ -45,17 +45,14 @@ fn every_combination_of_options_is_certified() {
         "--all",
         "--check",
     ];
-    let mut extras = extras.iter().cycle();
-    for refine in Refinement::ALL {
-        for set in 0..1 << Technique::ALL.len().min(6) {
-            let off =
-                Technique::ALL.iter().enumerate().filter(|(bit, _)| set >> (bit % 6) & 1 == 1);
-            let off: String = off.map(|(_, technique)| format!(" --disable {technique}")).collect();
-            assert!(
-                scratch
-                    .certified("f", &format!("--refine {refine}{off} {}", extras.next().unwrap()))
-            );
-        }
+    // The refinements and the other options take turns. Their counts have no common factor, so
+    // each pair of them occurs too.
+    let mut others = Refinement::ALL.iter().cycle().zip(extras.iter().cycle());
+    for set in 0..1 << Technique::ALL.len() {
+        let off = Technique::ALL.iter().enumerate().filter(|(bit, _)| set >> bit & 1 == 1);
+        let off: String = off.map(|(_, technique)| format!(" --disable {technique}")).collect();
+        let (refine, extra) = others.next().unwrap();
+        assert!(scratch.certified("f", &format!("--refine {refine}{off} {extra}")));
     }
 }
 

@@ -3,12 +3,9 @@
 //! `a ∧ (c ∨ (b ∧ d))`, with `c` further out than `b ∧ d`, has the constraint `a` in the root
 //! context, and the constraints `b` and `d` in a context whose don't-care condition is `c`.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use qbf_graph::{Edge, Graph, Node};
-
-/// Bounds the cost of walking up from a context.
-const MAX_DEPTH: u32 = 128;
+use qbf_tuning::MAX_CONTEXT_DEPTH;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) struct Context {
     pub parent: usize,
@@ -54,7 +51,7 @@ impl Constraints {
                     stack.extend(operands.map(|&edge| Constraint { edge, context, parent }));
                 }
             } else if may_open
-                && depth <= MAX_DEPTH
+                && depth <= MAX_CONTEXT_DEPTH
                 && let Some((dont_care, edge)) = guarded_conjunction(graph, edge)
             {
                 let context = *children.entry((context, dont_care)).or_insert_with(|| {

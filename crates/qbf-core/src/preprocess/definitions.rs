@@ -8,17 +8,15 @@
 use std::cmp::Reverse;
 use std::collections::VecDeque;
 
+use qbf_graph::{Edge, Graph, Node, Substitution};
+use qbf_sat::Stopped;
+use qbf_tuning::MAX_COPIED;
 use qcir_parse::Quantifier;
 
 use super::Preprocessor;
 use super::elimination::Elimination;
 use super::forcing::{Definition, Forcing, Ready};
 use super::occurrences::Occurrences;
-use qbf_graph::{Edge, Graph, Node, Substitution};
-use qbf_sat::Stopped;
-
-/// The most that a one-sided definition may copy, in operands.
-const MAX_COPIED: usize = 30;
 
 #[derive(Clone, Default)]
 struct Variable {
@@ -177,8 +175,8 @@ impl<'a, 'b> Pass<'a, 'b> {
         // A value that helps nowhere else need only be taken where it is forced.
         let two_sided = state.ready.iter().filter(|ready| !ready.demands.contains(&Edge::TRUE));
         let is_cheap = two_sided.map(|ready| ready.size).sum::<usize>() <= MAX_COPIED;
-        let idle = state.waiting.iter().position(|&count| count == 0).filter(|_| is_cheap);
-        Ok(idle.map(|value| {
+        let pure = state.waiting.iter().position(|&count| count == 0).filter(|_| is_cheap);
+        Ok(pure.map(|value| {
             Forcing::only_where_forced(self.graph, variable, &state.ready, value == 1)
         }))
     }

@@ -5,21 +5,15 @@
 
 use std::collections::BTreeMap;
 
+use qbf_graph::{Edge, Encoding, Graph, Level, Node, Substitution};
+use qbf_proof::Window;
+use qbf_sat::{Answer, Stop, Stopped};
+use qbf_tuning::{EXPANSION_BRANCHES, EXPANSION_VARIABLES, EXPANSION_WORK};
 use rustc_hash::FxHashMap;
 
 use super::Preprocessor;
 use super::stage::{Justification, Rule, StageProof, nth_move};
 use crate::game::{Block, Game};
-use qbf_graph::Encoding;
-use qbf_graph::{Edge, Graph, Level, Node, Substitution};
-use qbf_proof::Window;
-use qbf_sat::Answer;
-use qbf_sat::{Stop, Stopped};
-
-const MAX_VARIABLES: usize = 8;
-const MAX_BRANCHES: usize = 8;
-/// The largest product of copies and the size of what is copied.
-const MAX_WORK: usize = 2_000_000;
 
 impl Preprocessor<'_> {
     pub(super) fn expand_innermost(&mut self) -> Result<bool, Stopped> {
@@ -28,7 +22,8 @@ impl Preprocessor<'_> {
         }
         // Sizes must not count what failed passes have left behind. This may change the blocks.
         self.rebuild(Graph::new);
-        let is_cheap = |block: &Block| self.game.graph.size() << block.variables.len() <= MAX_WORK;
+        let is_cheap =
+            |block: &Block| self.game.graph.size() << block.variables.len() <= EXPANSION_WORK;
         let Some(Block { player, variables }) =
             small_innermost(&self.game).cloned().filter(is_cheap)
         else {
@@ -94,7 +89,7 @@ impl Justification for Expansion {
 /// With two blocks the search makes the same copies, and only those that it needs.
 fn small_innermost(game: &Game) -> Option<&Block> {
     let [_, _, .., block] = &game.blocks[..] else { return None };
-    (block.variables.len() <= MAX_VARIABLES).then_some(block)
+    (block.variables.len() <= EXPANSION_VARIABLES).then_some(block)
 }
 
 /// Whether an expansion hardly grows the graph, or else puts a good part of the growth well outside
@@ -187,7 +182,7 @@ fn quantifier_passes(graph: &mut Graph, edge: Edge, stop: &Stop) -> Result<bool,
     if !graph.is_and(edge) || inner.len() == 1 {
         return Ok(!inner.is_empty());
     }
-    if inner.len() > MAX_BRANCHES || inner.iter().any(|operand| !operand.is_negated()) {
+    if inner.len() > EXPANSION_BRANCHES || inner.iter().any(|operand| !operand.is_negated()) {
         return Ok(false);
     }
     let open: Vec<Edge> = inner.iter().map(|&branch| graph.and(split(graph, branch).1)).collect();

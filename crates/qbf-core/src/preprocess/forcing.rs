@@ -1,17 +1,12 @@
 //! What the constraints on one variable force it to be, by simulation and small SAT queries.
+//!
+//! If they never allow both values, the variable has a unique Skolem function (Lang and Marquis,
+//! 2008). A query sees only nearby gates, so it may miss a definition but never invents one.
 
-use qbf_graph::Encoding;
-use qbf_graph::{Edge, Graph, Node, Signatures};
+use qbf_graph::{Edge, Encoding, Graph, Node, Signatures};
 use qbf_proof::Signs;
-use qbf_sat::Answer;
-use qbf_sat::{Stop, Stopped};
-
-/// The gates and conflicts of one SAT query, beyond the constraints themselves.
-const WINDOW: usize = 50;
-const CONFLICTS: u64 = 100;
-/// The work allowed for one pass, per operand of the graph and in addition.
-const EFFORT: usize = 20;
-const BASE_EFFORT: usize = 200_000;
+use qbf_sat::{Answer, Stop, Stopped};
+use qbf_tuning::{BASE_EFFORT, DEFINITION_CONFLICTS, DEFINITION_EFFORT, DEFINITION_WINDOW};
 
 /// A variable's function, and the constraints that it was read from.
 pub(super) struct Definition {
@@ -45,7 +40,7 @@ impl<'a> Forcing<'a> {
         Self {
             signatures: Signatures::default(),
             effort: 0,
-            effort_per_pass: BASE_EFFORT + EFFORT * graph.size(),
+            effort_per_pass: BASE_EFFORT + DEFINITION_EFFORT * graph.size(),
             stop,
         }
     }
@@ -72,14 +67,15 @@ impl<'a> Forcing<'a> {
         ready: &[Ready],
         value: bool,
     ) -> Definition {
-        let content = ready.iter().filter(|ready| ready.demands[usize::from(value)] == Edge::TRUE);
+        let satisfied =
+            ready.iter().filter(|ready| ready.demands[usize::from(value)] == Edge::TRUE);
         let may_differ = graph.and(ready.iter().map(|ready| ready.demands[usize::from(!value)]));
         Definition {
             variable,
             function: may_differ.negate_if(value),
             signs: Signs::only(!value),
             constraints: ready.iter().map(|ready| ready.constraint).collect(),
-            satisfied: content.map(|ready| ready.constraint).collect(),
+            satisfied: satisfied.map(|ready| ready.constraint).collect(),
         }
     }
 
@@ -122,8 +118,8 @@ impl<'a> Forcing<'a> {
             return Ok(Some(edges.iter().map(|&edge| edge == Edge::FALSE).collect()));
         }
         self.stop.check()?;
-        let (mut sat, lits) = Encoding::window(graph, edges, WINDOW);
-        let answer = sat.solve(&lits, CONFLICTS, self.stop)?;
+        let (mut sat, lits) = Encoding::window(graph, edges, DEFINITION_WINDOW);
+        let answer = sat.solve(&lits, DEFINITION_CONFLICTS, self.stop)?;
         self.spend(4 * sat.vars() + sat.work() as usize / 4);
         let Answer::Unsatisfiable(mut failed, _) = answer else { return Ok(None) };
         failed.sort_unstable();

@@ -4,12 +4,12 @@
 //! of a player's goal gets the value that its own player needs. Both rules are as old as the
 //! procedure of Davis and Putnam, and go back to Cadoli, Giovanardi and Schaerf for QBF.
 
+use qbf_graph::{Edge, Graph, NodeMap, Substitution};
+use qbf_proof::Signs;
 use qcir_parse::Quantifier;
 
 use super::Preprocessor;
 use super::stage::{Justification, Rule, StageProof};
-use qbf_graph::{Edge, Graph, NodeMap, Substitution};
-use qbf_proof::Signs;
 
 impl Preprocessor<'_> {
     pub(super) fn fix_literals(&mut self) {

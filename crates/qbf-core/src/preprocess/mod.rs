@@ -18,6 +18,7 @@ mod stage;
 mod synthesis;
 mod tseitin;
 
+use qbf_tuning::{MAX_ROUNDS, MIN_GAIN};
 use qcir_parse::{Formula, Quantifier};
 
 use stage::Justification;
@@ -38,11 +39,6 @@ struct Preprocessor<'a> {
     statistics: &'a mut Statistics,
     stop: &'a Stop,
 }
-
-/// Later rounds seldom find much, and each costs a few passes over the graph.
-const MAX_ROUNDS: usize = 24;
-/// A round has to remove more than one in this many variables.
-const MIN_GAIN: usize = 200;
 
 /// The simplified game on a layered graph, and how to play the variables that it has lost.
 pub(crate) fn preprocess(
@@ -70,6 +66,7 @@ pub(crate) fn preprocess(
     statistics.blocks = game.blocks.len() as u64;
     statistics.variables = game.open_variables() as u64;
     statistics.gates = (game.graph.len() - game.variables - 1) as u64;
+    tracing::info!(variables = statistics.variables, gates = statistics.gates, "searching");
     Ok((game, stages))
 }
 
@@ -144,7 +141,16 @@ impl Preprocessor<'_> {
         justification: Option<Box<dyn Justification>>,
     ) {
         let mut graph = std::mem::replace(&mut self.game, next).graph;
+        debug_assert!(
+            rules.iter().all(|(_, rule)| rule.is_causal(&graph)),
+            "a rule reads no later block"
+        );
         graph.shrink();
+        if !rules.is_empty() {
+            let Statistics { fixed, defined, synthesised, expanded, .. } = *self.statistics;
+            let (blocks, size) = (self.game.blocks.len(), self.game.graph.size());
+            tracing::info!(fixed, defined, synthesised, expanded, blocks, size, "preprocessed");
+        }
         let stage = Stage { graph, matrices, rules, justification, images };
         if self.keeps_proofs {
             self.stages.push(stage);

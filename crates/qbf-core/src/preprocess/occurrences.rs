@@ -1,13 +1,9 @@
 //! Where a player's variables occur among the constraints of its goal.
 
-use super::constraints::Constraints;
 use qbf_graph::{Edge, Graph, Node, NodeMap, Polarity};
+use qbf_tuning::{BASE_EFFORT, MAX_CONSTRAINT, OCCURRENCE_EFFORT};
 
-/// The largest constraint that is looked into, in operands of its innermost block.
-const MAX_CONSTRAINT: usize = 4000;
-/// The work allowed, per operand of the graph and in addition.
-const EFFORT: usize = 10;
-const BASE_EFFORT: usize = 200_000;
+use super::constraints::Constraints;
 
 /// What a constraint says of the variables of its innermost block.
 #[derive(Default)]
@@ -42,8 +38,10 @@ impl Occurrences {
             }
         };
         let mut elsewhere: Vec<Edge> = constraints.dont_cares().collect();
-        let mut finder =
-            Finder { polarities: NodeMap::default(), effort: BASE_EFFORT + EFFORT * graph.size() };
+        let mut finder = Finder {
+            polarities: NodeMap::default(),
+            effort: BASE_EFFORT + OCCURRENCE_EFFORT * graph.size(),
+        };
         let mut supports = Vec::new();
         for (index, constraint) in constraints.list.iter().enumerate() {
             let is_own =

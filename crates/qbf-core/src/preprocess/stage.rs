@@ -40,6 +40,10 @@ impl Rule {
         }
     }
 
+    pub fn is_causal(&self, graph: &Graph) -> bool {
+        graph.innermost(self.edges()) <= Some(graph.level(self.variables()[0].is(true)))
+    }
+
     fn edges_mut(&mut self) -> &mut [Edge] {
         match self {
             Self::Function(_, function) => std::slice::from_mut(function),

@@ -6,23 +6,16 @@
 //! for a play in which some move wins and the guess loses. Such a play shows which constraints
 //! are missing, so the functions stay as small as they can be.
 
+use qbf_graph::{Edge, Encoding, Graph, Level, Node, Substitution};
+use qbf_proof::Replay;
+use qbf_sat::{Answer, Log, Settings, Step, Stopped};
+use qbf_tuning::{SYNTHESIS_CONFLICTS, SYNTHESIS_CONSTRAINT, SYNTHESIS_MIN_ROUNDS, SYNTHESIS_WORK};
+
 use super::Preprocessor;
 use super::occurrences::Occurrences;
 use super::stage::{Justification, StageProof};
 use crate::game::Game;
 use crate::play::Play;
-use qbf_graph::Encoding;
-use qbf_graph::{Edge, Graph, Level, Node, Substitution};
-use qbf_proof::Replay;
-use qbf_sat::Stopped;
-use qbf_sat::{Answer, Log, Settings, Step};
-
-/// The largest constraint that may become part of a function, in operands.
-const MAX_CONSTRAINT: usize = 200;
-/// The largest sum of graph sizes over all guesses.
-const MAX_WORK: usize = 1_000_000;
-const MIN_ROUNDS: usize = 40;
-const CONFLICTS: u64 = 5000;
 
 struct Guess {
     variable: Node,
@@ -39,8 +32,8 @@ impl Preprocessor<'_> {
         // With two blocks, the search itself looks for functions.
         let [_, _, .., block] = &self.game.blocks[..] else { return Ok(false) };
         let (goal, level) = (self.game.goal(block.player), self.game.blocks.len() as Level - 1);
-        let rounds = MAX_WORK / self.game.graph.size();
-        if rounds < MIN_ROUNDS {
+        let rounds = SYNTHESIS_WORK / self.game.graph.size();
+        if rounds < SYNTHESIS_MIN_ROUNDS {
             return Ok(false);
         }
         let Some(mut guesses) = first_guesses(&mut self.game.graph, goal, &block.variables) else {
@@ -62,7 +55,7 @@ impl Preprocessor<'_> {
             let mut encoding = Encoding::new(0, Settings::logging(self.keeps_proofs));
             encoding.require(graph, goal, None);
             encoding.require(graph, !guessed, None);
-            match encoding.sat.solve(&[], CONFLICTS, self.stop)? {
+            match encoding.sat.solve(&[], SYNTHESIS_CONFLICTS, self.stop)? {
                 Answer::Satisfiable => {}
                 Answer::Unknown => break,
                 Answer::Unsatisfiable(_, conclusion) => {
@@ -119,7 +112,7 @@ fn first_guesses(graph: &mut Graph, goal: Edge, variables: &[Node]) -> Option<Ve
         let mut demands = Vec::new();
         for &constraint in occurrences.of(variable) {
             let support = &occurrences.supports[constraint];
-            if support.size <= MAX_CONSTRAINT
+            if support.size <= SYNTHESIS_CONSTRAINT
                 && support.variables.iter().all(|&(other, _)| other <= variable)
                 && let Some(edge) = occurrences.within_scope(graph, constraint, variable)
             {

@@ -3,17 +3,14 @@
 //! The pass over definitions would find these gates too, at many times the cost. This one serves the
 //! common case of a circuit of ANDs and ORs whose gates are numbered after their operands.
 
+use qbf_graph::{Edge, Node, NodeMap, Substitution};
+use qbf_proof::{Signs, Window};
+use qbf_tuning::MIN_EXPLAINED;
 use qcir_parse::Quantifier;
 use rustc_hash::FxHashMap;
 
 use super::Preprocessor;
 use super::stage::{Justification, StageProof};
-use qbf_graph::{Edge, Node, NodeMap, Substitution};
-use qbf_proof::{Signs, Window};
-
-/// With a smaller share of the clauses explained, in percent, nothing is changed: the rest are
-/// easier to understand while they are still clauses.
-const MIN_EXPLAINED: usize = 75;
 
 impl Preprocessor<'_> {
     pub(super) fn recover_gates(&mut self) {

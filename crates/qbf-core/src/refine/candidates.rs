@@ -3,15 +3,12 @@
 //! A bad guess costs time and never soundness, since a function is used only in plays in which it
 //! agrees with a winning move, and the guard is computed from it.
 
+use qbf_graph::{Edge, Graph, Level, Node};
+use qbf_tuning::{TREE_DEPTH, TRUSTED_PLAYS};
 use rustc_hash::FxHashMap;
 
 use super::history::History;
 use crate::game::Game;
-use qbf_graph::{Edge, Graph, Level, Node};
-
-/// With fewer recorded plays, agreement with all of them means little.
-const TRUSTED_PLAYS: u64 = 16;
-const TREE_DEPTH: u32 = 3;
 
 /// The outer nodes that the formula compares each variable of the block with: those `g` for which
 /// it has gates over both `y, g` and `¬y, ¬g`.
@@ -52,12 +49,12 @@ pub(super) fn guess(
     let partners = partners(game, level, original_nodes);
     let Game { graph, blocks, .. } = game;
     let mask = history.mask();
-    let mut twins = FxHashMap::default();
+    let mut by_values = FxHashMap::default();
     if history.plays >= TRUSTED_PLAYS {
         for edge in (1..original_nodes).rev().map(|index| Node::from_index(index).is(true)) {
             if graph.level(edge) < level {
-                twins.insert(history.plays_with(graph, edge), edge);
-                twins.insert(history.plays_with(graph, !edge), !edge);
+                by_values.insert(history.plays_with(graph, edge), edge);
+                by_values.insert(history.plays_with(graph, !edge), !edge);
             }
         }
     }
@@ -70,11 +67,11 @@ pub(super) fn guess(
         let partners = partners.get(&variable).map_or(&[][..], Vec::as_slice);
         let exact =
             partners.iter().copied().find(|&partner| history.plays_with(graph, partner) == target);
-        let twin = twins.get(&target).copied().filter(|_| target != 0 && target != mask);
+        let lookalike = by_values.get(&target).copied().filter(|_| target != 0 && target != mask);
         let guess = if attempt % 2 == 1 && !partners.is_empty() {
             Some(partners[attempt / 2 % partners.len()])
         } else {
-            exact.or(twin).or_else(|| Some(tree(graph, &features, target, mask, TREE_DEPTH)))
+            exact.or(lookalike).or_else(|| Some(tree(graph, &features, target, mask, TREE_DEPTH)))
         };
         guesses.extend(guess.filter(|guess| !guess.is_constant()).map(|guess| (variable, guess)));
     }

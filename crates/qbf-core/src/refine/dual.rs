@@ -1,11 +1,12 @@
 //! The paper's dual abstraction: per block, a second solver that holds the negation of every core
 //! that the block has won by. Its refutation of the current play shrinks both guard and move.
 
+use qbf_graph::{Edge, Graph, Level};
+use qbf_sat::{Settings, Stop, Stopped};
+
 use crate::abstraction::{Abstraction, Refutation};
 use crate::play::Play;
 use crate::wins::{Core, Reason, Win, WinId};
-use qbf_graph::{Edge, Graph, Level};
-use qbf_sat::{Settings, Stop, Stopped};
 
 pub(crate) struct DualAbstractions {
     pub by_level: Vec<Abstraction>,

@@ -1,8 +1,9 @@
 //! The last 64 plays that a block has won, one per bit of a word.
 
+use qbf_graph::{Edge, Graph, Level, Node};
+
 use crate::game::Game;
 use crate::play::Play;
-use qbf_graph::{Edge, Graph, Level, Node};
 
 #[derive(Clone, Default)]
 pub(super) struct History {

@@ -1,8 +1,12 @@
 //! A cheap set of outer nodes that, with the move, makes a core true. No SAT call, no new node.
+//!
+//! This is justification as in test generation (Roth, 1966): a true conjunction needs all its
+//! operands, and a false one needs only one. The nodes reached thus imply the core.
+
+use qbf_graph::{Edge, Graph, Level, NodeMap};
 
 use crate::play::Play;
 use crate::wins::Move;
-use qbf_graph::{Edge, Graph, Level, NodeMap};
 
 #[derive(Default)]
 pub(crate) struct Justifier {

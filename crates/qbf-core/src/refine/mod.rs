@@ -1,4 +1,7 @@
 //! Generalising one won play to a guard and a move that wins wherever the guard holds.
+//!
+//! The core is a condition under which the player wins. Each method finds a guard that, with the
+//! move, implies the core. A weaker guard refutes more of the opponent's moves at once.
 
 mod candidates;
 mod dual;
@@ -6,6 +9,7 @@ mod history;
 mod justify;
 mod substitute;
 
+use qbf_tuning::{FIRST_GUESS, SMALL_BLOCK, SMALL_BLOCK_DELAY};
 use rustc_hash::FxHashMap;
 
 use crate::game::Game;
@@ -14,6 +18,7 @@ use crate::play::Play;
 use crate::wins::{Core, Move, Reason, Win};
 use dual::DualAbstractions;
 use history::History;
+
 pub(crate) use justify::Justifier;
 use qbf_graph::{Edge, Level, Node};
 use qbf_sat::{Stop, Stopped};
@@ -31,14 +36,8 @@ struct Functions {
     due: u64,
 }
 
-/// The wins before a block's first guess. Guesses that fail leave nodes behind that slow every
-/// later call, so a block with few moves, which constants soon exhaust, waits longer.
-const FIRST_GUESS: u64 = 8;
-const SMALL_BLOCK: usize = 8;
-const SMALL_BLOCK_PATIENCE: u64 = 16;
-
-fn patience(game: &Game, level: usize) -> u64 {
-    if game.blocks[level].variables.len() <= SMALL_BLOCK { SMALL_BLOCK_PATIENCE } else { 1 }
+fn guess_delay(game: &Game, level: usize) -> u64 {
+    if game.blocks[level].variables.len() <= SMALL_BLOCK { SMALL_BLOCK_DELAY } else { 1 }
 }
 
 pub(crate) struct Generaliser {
@@ -57,7 +56,7 @@ impl Generaliser {
     pub fn new(game: &Game, options: &Options) -> Self {
         let due = |level| match options.refine {
             Refinement::Functions => 1,
-            _ => FIRST_GUESS * patience(game, level),
+            _ => FIRST_GUESS * guess_delay(game, level),
         };
         let functions = |level| Functions { due: due(level), ..Functions::default() };
         Self {
@@ -149,8 +148,9 @@ impl Generaliser {
         }
         state.history.record(game, play, level);
         if state.history.plays >= state.due {
-            state.due =
-                state.history.plays + 1 + state.history.plays * patience(game, level as usize) / 2;
+            state.due = state.history.plays
+                + 1
+                + state.history.plays * guess_delay(game, level as usize) / 2;
             for (variable, guess) in candidates::guess(
                 game,
                 level,

@@ -1,8 +1,9 @@
 //! The guard as the core with the move put in: the weakest condition under which that move
 //! satisfies the core (Janota, "Circuit-based search space pruning in QBF", SAT 2018).
 
-use crate::wins::Move;
 use qbf_graph::{Edge, Graph, Level, Node, NodeMap, Substitution};
+
+use crate::wins::Move;
 
 pub(super) struct Substituter {
     /// Nodes below this number are the formula's own.

@@ -1,9 +1,11 @@
-//! From guards and moves to one function per variable.
+//! From guards and moves to one function per variable: a decision list (Rivest, 1987), in which the
+//! first guard that holds selects its move. Each entry wins alone, so their order is free.
 
+use qbf_graph::{Edge, Graph, Node};
+use qbf_tuning::MERGE_CANDIDATES;
 use rustc_hash::FxHashMap;
 
 use crate::wins::Move;
-use qbf_graph::{Edge, Graph, Node};
 
 /// Entries that can make the same move.
 pub(super) struct Group {
@@ -11,9 +13,6 @@ pub(super) struct Group {
     pub entries: Vec<usize>,
     pub reply: Move,
 }
-
-/// How many recent groups an entry is compared with, if none has exactly its move.
-const CANDIDATES: usize = 64;
 
 /// Joins entries whose moves agree wherever both matter. Each entry wins by itself, so their order
 /// is free.
@@ -27,7 +26,7 @@ pub(super) fn group(replies: impl Iterator<Item = Move>) -> Vec<Group> {
             })
         };
         let index = known.get(&reply).copied().unwrap_or_else(|| {
-            let recent = groups.len().saturating_sub(CANDIDATES)..groups.len();
+            let recent = groups.len().saturating_sub(MERGE_CANDIDATES)..groups.len();
             recent.into_iter().find(|&index| agrees(&groups[index])).unwrap_or(groups.len())
         });
         if index == groups.len() {

@@ -2,6 +2,8 @@
 
 use std::num::NonZeroU32;
 
+use qbf_tuning::{KEPT_CLAUSE_LENGTH, REDUCTION_INTERVAL};
+
 use crate::lit::Lit;
 use crate::log::Step;
 
@@ -31,9 +33,6 @@ struct Details {
 /// The words before a clause's literals: the position of its details, where the latest search for
 /// a watch ended, and its length.
 const HEADER: usize = 3;
-const FIRST_REDUCTION: usize = 2000;
-/// Learnt clauses up to this length are kept for good.
-const SHORT: usize = 4;
 
 #[derive(Default)]
 pub(super) struct Clauses {
@@ -121,7 +120,7 @@ impl Clauses {
     }
 
     pub fn is_crowded(&self) -> bool {
-        self.learnt_since_reduction > FIRST_REDUCTION + self.details.len() / 16
+        self.learnt_since_reduction > REDUCTION_INTERVAL + self.details.len() / 16
     }
 
     /// Drops satisfied clauses and idle learnt ones. Every `ClauseRef` becomes invalid.
@@ -131,7 +130,8 @@ impl Clauses {
             let id = old.id(clause);
             let Details { step, glue, used } = std::mem::take(&mut old.details[id]);
             let lits = old.lits(clause);
-            let useful = used || lits.len() <= SHORT || glue.is_none_or(|glue| glue <= 2);
+            let useful =
+                used || lits.len() <= KEPT_CLAUSE_LENGTH || glue.is_none_or(|glue| glue <= 2);
             if useful && !is_satisfied(lits) {
                 self.push(lits, step, glue);
             }

@@ -10,16 +10,15 @@ mod clauses;
 mod frontier;
 mod queue;
 
-use crate::lit::{Answer, Lit};
+use qbf_tuning::{JUSTIFIED_CONFLICTS, RESTART_INTERVAL};
+
+use crate::answer::Answer;
+use crate::lit::Lit;
 use crate::log::{Log, Step};
 use crate::stop::{Stop, Stopped};
 use clauses::{ClauseRef, Clauses};
 use frontier::Frontier;
 use queue::Queue;
-
-const RESTART_INTERVAL: u64 = 50;
-/// After this many conflicts in one call, deciding by justification gives way to the queue.
-const JUSTIFIED_CONFLICTS: u64 = 100;
 
 #[derive(Clone, Copy)]
 struct Watch {
@@ -82,6 +81,10 @@ impl Light {
     /// The value in the latest model. A variable that was left open has the value that it had last.
     pub fn model(&self, lit: Lit) -> bool {
         self.value(lit) || !self.is_false(lit) && self.phases[lit.var()] != lit.is_negated()
+    }
+
+    pub fn is_partial(&self) -> bool {
+        self.trail.len() < self.phases.len()
     }
 
     fn value(&self, lit: Lit) -> bool {

@@ -6,21 +6,21 @@
 
 use std::collections::BTreeSet;
 
+use qbf_graph::{Aig, Edge};
 use qcir_parse::Quantifier::{Exists, Forall};
 
 use super::{Automaton, Semantics, components};
 use crate::Error;
-use crate::aig::{Aig, Lit, replace, width};
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, replace, width};
 use crate::query::{Query, Skolem, check_size};
 
 /// Words by state of the machine.
-type ByState = Vec<Vec<Lit>>;
+type ByState = Vec<Vec<Edge>>;
 
 pub(super) struct Encoding {
     pub query: Query,
-    pub matrix: Lit,
-    inputs: Vec<Lit>,
+    pub matrix: Edge,
+    inputs: Vec<Edge>,
     outputs: ByState,
     /// `next[s][t]`: under the current inputs, `s` may go to `t`.
     next: ByState,
@@ -37,7 +37,7 @@ impl Encoding {
         // A run that enters a rejecting sink is lost, so the edges into it must never be taken.
         let mut sink = vec![false; *states];
         for edge in edges {
-            sink[edge.from] |= edge.from == edge.to && edge.rejecting && edge.guard == Lit::TRUE;
+            sink[edge.from] |= edge.from == edge.to && edge.rejecting && edge.guard == Edge::TRUE;
         }
         let rank_widths = rank_widths(automaton, &component, &sink, size);
 
@@ -59,24 +59,24 @@ impl Encoding {
         let mut conditions: Vec<_> = automaton.initial.iter().map(|&q| reach[0][q]).collect();
         for s in 0..size {
             conditions.push(aig.any(next[s].iter().copied()));
-            let mut duties = vec![Vec::new(); *states];
+            let mut obligations = vec![Vec::new(); *states];
             for (edge, guard) in edges.iter().zip(automaton.guards(aig, &inputs, &outputs[s])) {
                 if sink[edge.to] {
-                    duties[edge.from].push(!guard);
+                    obligations[edge.from].push(!guard);
                     continue;
                 }
                 for t in 0..size {
-                    let mut duty = reach[t][edge.to];
+                    let mut annotated = reach[t][edge.to];
                     if component[edge.from] == component[edge.to] {
                         let ordered =
                             exceeds(aig, &rank[edge.to][t], &rank[edge.from][s], edge.rejecting);
-                        duty = aig.and(duty, ordered);
+                        annotated = aig.and(annotated, ordered);
                     }
-                    duties[edge.from].push(aig.any([!guard, !next[s][t], duty]));
+                    obligations[edge.from].push(aig.any([!guard, !next[s][t], annotated]));
                 }
             }
-            for (duties, &reached) in duties.into_iter().zip(&reach[s]) {
-                let met = aig.all(duties);
+            for (obligations, &reached) in obligations.into_iter().zip(&reach[s]) {
+                let met = aig.all(obligations);
                 conditions.push(aig.or(!reached, met));
             }
         }
@@ -130,11 +130,11 @@ fn rank_widths(
 }
 
 /// `one > other`, or `one >= other` unless `strictly`; lowest bits first.
-fn exceeds(aig: &mut Aig, one: &[Lit], other: &[Lit], strictly: bool) -> Lit {
+fn exceeds(aig: &mut Aig, one: &[Edge], other: &[Edge], strictly: bool) -> Edge {
     if one == other {
-        return Lit::TRUE.is(!strictly);
+        return Edge::constant(!strictly);
     }
-    one.iter().zip(other).fold(Lit::TRUE.is(!strictly), |below, (&a, &b)| {
+    one.iter().zip(other).fold(Edge::constant(!strictly), |below, (&a, &b)| {
         let (greater, not_less) = (aig.and(a, !b), aig.or(a, !b));
         let decided_below = aig.and(not_less, below);
         aig.or(greater, decided_below)

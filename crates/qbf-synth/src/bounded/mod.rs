@@ -6,10 +6,10 @@ mod verify;
 
 use petgraph::graph::DiGraph;
 use qbf_core::Options;
+use qbf_graph::{Aig, Edge};
 use qcir_parse::Formula;
 
 use self::encode::Encoding;
-use crate::aig::{Aig, Lit};
 use crate::query::Budget;
 use crate::{Controller, Error, circuit};
 
@@ -23,10 +23,10 @@ pub enum Semantics {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Edge {
+pub(crate) struct Transition {
     pub from: usize,
     pub to: usize,
-    pub guard: Lit,
+    pub guard: Edge,
     pub rejecting: bool,
 }
 
@@ -37,11 +37,11 @@ pub struct Automaton {
     /// Holds the guards.
     pub(crate) aig: Aig,
     /// Leaf and name.
-    pub(crate) inputs: Vec<(Lit, String)>,
-    pub(crate) outputs: Vec<(Lit, String)>,
+    pub(crate) inputs: Vec<(Edge, String)>,
+    pub(crate) outputs: Vec<(Edge, String)>,
     pub(crate) states: usize,
     pub(crate) initial: Vec<usize>,
-    pub(crate) edges: Vec<Edge>,
+    pub(crate) edges: Vec<Transition>,
     pub(crate) negated: bool,
 }
 
@@ -67,9 +67,10 @@ impl Automaton {
     ) -> Result<Option<(usize, Controller)>, Error> {
         let budget = Budget::new(options);
         for states in 1..=max_states {
+            tracing::info!("trying {states} states");
             let encoding = Encoding::new(self, semantics, states)?;
             if let Some(skolem) = encoding.query.solve(encoding.matrix, &budget)? {
-                let names = |ports: &[(Lit, String)]| {
+                let names = |ports: &[(Edge, String)]| {
                     ports.iter().map(|port| port.1.clone()).collect::<Vec<_>>()
                 };
                 let listing =
@@ -85,7 +86,7 @@ impl Automaton {
     }
 
     /// The guard of each edge, built in another graph.
-    fn guards(&self, aig: &mut Aig, inputs: &[Lit], outputs: &[Lit]) -> Vec<Lit> {
+    fn guards(&self, aig: &mut Aig, inputs: &[Edge], outputs: &[Edge]) -> Vec<Edge> {
         let leaves = self.inputs.iter().chain(&self.outputs).map(|port| port.0);
         let guards: Vec<_> = self.edges.iter().map(|edge| edge.guard).collect();
         aig.copy(&self.aig, leaves.zip(inputs.iter().chain(outputs).copied()), &guards)

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use qbf_graph::{Aig, Edge};
+
 use super::{Automaton, Semantics, components};
 use crate::Error;
-use crate::aig::{Aig, Lit};
 use crate::circuit::Circuit;
 use crate::query::Budget;
 use crate::sat::Sat;
@@ -24,10 +25,11 @@ impl Automaton {
         // By state of the machine: its next state, and the guards under its outputs.
         let mut steps = Vec::new();
         for code in 0..codes {
-            let state: Vec<_> =
-                (0..machine.latches.len()).map(|bit| Lit::TRUE.is(code >> bit & 1 == 1)).collect();
+            let state: Vec<_> = (0..machine.latches.len())
+                .map(|bit| Edge::constant(code >> bit & 1 == 1))
+                .collect();
             let (next, outputs) = machine.step(&mut aig, &state, &inputs);
-            if semantics == Semantics::Moore && outputs.iter().any(|output| output.node() != 0) {
+            if semantics == Semantics::Moore && outputs.iter().any(|output| !output.is_constant()) {
                 return Err(Error::unverified("an output of the Moore machine reads an input"));
             }
             steps.push((next, self.guards(&mut aig, &inputs, &outputs)));

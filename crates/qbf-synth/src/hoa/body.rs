@@ -1,13 +1,13 @@
 //! The states and edges of a HOA file.
 
+use qbf_graph::Edge;
 use qcir_parse::ReadError;
 use rustc_hash::FxHashSet;
 
 use super::header::{Acceptance, Header, conjunction};
 use super::lex::{Kind, Token, Tokens};
 use crate::Automaton;
-use crate::aig::Lit;
-use crate::bounded::Edge;
+use crate::bounded::Transition;
 
 pub(super) fn read<'a>(
     tokens: &mut Tokens<'a>,
@@ -38,16 +38,16 @@ pub(super) fn read<'a>(
     Ok(())
 }
 
-/// By the format, a word on which a run gets stuck is not accepted. Our edges only add duties, so
+/// By the format, a word on which a run gets stuck is not accepted. Our edges only add obligations, so
 /// the missing letters lead to a rejecting sink.
 fn reject_dead_ends(automaton: &mut Automaton) {
     let sink = automaton.states;
     automaton.states += 1;
-    let mut stuck = vec![Lit::TRUE; automaton.states];
+    let mut stuck = vec![Edge::TRUE; automaton.states];
     for edge in &automaton.edges {
         stuck[edge.from] = automaton.aig.and(stuck[edge.from], !edge.guard);
     }
-    let edge = |(from, guard)| Edge { from, to: sink, guard, rejecting: true };
+    let edge = |(from, guard)| Transition { from, to: sink, guard, rejecting: true };
     automaton.edges.extend(stuck.into_iter().enumerate().map(edge));
     if automaton.initial.is_empty() {
         automaton.initial.push(sink);
@@ -96,7 +96,7 @@ impl Reader<'_, '_> {
             let targets = conjunction(self.tokens, self.header.state_limit)?;
             self.admit(at, &targets)?;
             let rejecting = self.is_rejecting()? || state_rejects;
-            self.automaton.edges.extend(targets.into_iter().map(|to| Edge {
+            self.automaton.edges.extend(targets.into_iter().map(|to| Transition {
                 from,
                 to,
                 guard,
@@ -120,7 +120,7 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    fn label(&mut self) -> Result<Option<Lit>, ReadError> {
+    fn label(&mut self) -> Result<Option<Edge>, ReadError> {
         if !self.tokens.skips("[") {
             return Ok(None);
         }

@@ -1,11 +1,11 @@
 //! The part of a HOA file before `--BODY--`.
 
+use qbf_graph::Aig;
 use qcir_parse::ReadError;
 use rustc_hash::FxHashSet;
 
 use super::label::Labels;
 use super::lex::{Kind, Token, Tokens};
-use crate::aig::Aig;
 
 const STATE_LIMIT: usize = 1_000_000;
 

@@ -1,29 +1,29 @@
 //! Boolean expressions over propositions and aliases.
 
+use qbf_graph::{Aig, Edge};
 use qcir_parse::ReadError;
 use rustc_hash::FxHashMap;
 
 use super::lex::{Kind, Tokens};
-use crate::aig::{Aig, Lit};
 
 #[derive(Default)]
 pub(super) struct Labels<'a> {
     /// Leaf and name.
-    pub propositions: Vec<(Lit, String)>,
-    pub aliases: FxHashMap<&'a [u8], Lit>,
+    pub propositions: Vec<(Edge, String)>,
+    pub aliases: FxHashMap<&'a [u8], Edge>,
 }
 
 /// An open parenthesis: its finished disjuncts, and the conjunction being read.
 struct Group {
     positive: bool,
-    sum: Lit,
-    product: Lit,
+    sum: Edge,
+    product: Edge,
 }
 
 impl Labels<'_> {
     /// Keeps its own stack, so that any depth of parentheses is fine.
-    pub fn read(&self, tokens: &mut Tokens<'_>, aig: &mut Aig) -> Result<Lit, ReadError> {
-        let new_group = |positive| Group { positive, sum: Lit::FALSE, product: Lit::TRUE };
+    pub fn read(&self, tokens: &mut Tokens<'_>, aig: &mut Aig) -> Result<Edge, ReadError> {
+        let new_group = |positive| Group { positive, sum: Edge::FALSE, product: Edge::TRUE };
         let (mut group, mut outer) = (new_group(true), Vec::new());
         loop {
             let mut positive = true;
@@ -34,17 +34,17 @@ impl Labels<'_> {
                 outer.push(std::mem::replace(&mut group, new_group(positive)));
                 continue;
             }
-            let mut factor = self.atom(tokens)?.is(positive);
+            let mut factor = self.atom(tokens)?.negate_if(!positive);
             loop {
                 group.product = aig.and(group.product, factor);
                 if tokens.skips("&") {
                     break;
                 }
-                group.sum = aig.or(group.sum, std::mem::replace(&mut group.product, Lit::TRUE));
+                group.sum = aig.or(group.sum, std::mem::replace(&mut group.product, Edge::TRUE));
                 if tokens.skips("|") {
                     break;
                 }
-                factor = group.sum.is(group.positive);
+                factor = group.sum.negate_if(!group.positive);
                 let Some(enclosing) = outer.pop() else { return Ok(factor) };
                 tokens.expect(")")?;
                 group = enclosing;
@@ -52,13 +52,13 @@ impl Labels<'_> {
         }
     }
 
-    fn atom(&self, tokens: &mut Tokens<'_>) -> Result<Lit, ReadError> {
+    fn atom(&self, tokens: &mut Tokens<'_>) -> Result<Edge, ReadError> {
         let Some(word) = tokens.take(Kind::Word) else {
             return Ok(self.propositions[self.index(tokens)?].0);
         };
         match word.text {
-            b"t" => Ok(Lit::TRUE),
-            b"f" => Ok(Lit::FALSE),
+            b"t" => Ok(Edge::TRUE),
+            b"f" => Ok(Edge::FALSE),
             alias => self.aliases.get(alias).copied().ok_or_else(|| {
                 tokens.error(
                     word,

@@ -1,9 +1,10 @@
 //! Parametric safety games.
 
+use qbf_graph::{Aig, Edge};
+
 use super::{CONTROLLABLE, SafetyGame};
 use crate::Error;
-use crate::aig::{Aig, Lit, width};
-use crate::circuit::{self, Circuit};
+use crate::circuit::{self, Circuit, width};
 use crate::family::{self, Family};
 
 const FAMILIES: [Family<Draft>; 6] = [
@@ -47,40 +48,40 @@ struct Draft {
 }
 
 impl Draft {
-    fn moves(&mut self, name: &str, bits: usize) -> Vec<Lit> {
+    fn moves(&mut self, name: &str, bits: usize) -> Vec<Edge> {
         self.names.extend((0..bits).map(|bit| format!("{name}{bit}")));
         self.circuit.add_inputs(bits)
     }
 
-    fn controls(&mut self, name: &str, bits: usize) -> Vec<Lit> {
+    fn controls(&mut self, name: &str, bits: usize) -> Vec<Edge> {
         self.moves(&format!("{CONTROLLABLE}{name}"), bits)
     }
 
-    fn forbid(mut self, errors: Vec<Lit>) -> Self {
+    fn forbid(mut self, errors: Vec<Edge>) -> Self {
         self.circuit.outputs = vec![self.circuit.aig.any(errors)];
         self
     }
 
-    fn require_equal(mut self, one: &[Lit], other: &[Lit]) -> Self {
+    fn require_equal(mut self, one: &[Edge], other: &[Edge]) -> Self {
         let equal = self.circuit.aig.equal(one, other);
         self.forbid(vec![!equal])
     }
 }
 
 /// The sum in as many bits as `one` has; `other` may be shorter.
-fn add(aig: &mut Aig, one: &[Lit], other: &[Lit]) -> Vec<Lit> {
-    let mut carry = Lit::FALSE;
-    let digit = |(&a, &b): (&Lit, &Lit)| {
+fn add(aig: &mut Aig, one: &[Edge], other: &[Edge]) -> Vec<Edge> {
+    let mut carry = Edge::FALSE;
+    let digit = |(&a, &b): (&Edge, &Edge)| {
         let half = aig.xor(a, b);
         let sum = aig.xor(half, carry);
         let carries = [aig.and(a, b), aig.and(half, carry)];
         carry = aig.any(carries);
         sum
     };
-    one.iter().zip(other.iter().chain(std::iter::repeat(&Lit::FALSE))).map(digit).collect()
+    one.iter().zip(other.iter().chain(std::iter::repeat(&Edge::FALSE))).map(digit).collect()
 }
 
-fn masked(aig: &mut Aig, word: &[Lit], keep: Lit) -> Vec<Lit> {
+fn masked(aig: &mut Aig, word: &[Edge], keep: Edge) -> Vec<Edge> {
     word.iter().map(|&bit| aig.and(bit, keep)).collect()
 }
 
@@ -107,9 +108,9 @@ fn multiplier(bits: usize) -> Draft {
     let mut draft = Draft::default();
     let (a, b, c) = (draft.moves("a", bits), draft.moves("b", bits), draft.controls("c", 2 * bits));
     let aig = &mut draft.circuit.aig;
-    let mut product = vec![Lit::FALSE; 2 * bits];
+    let mut product = vec![Edge::FALSE; 2 * bits];
     for (shift, &bit) in b.iter().enumerate() {
-        let row = [vec![Lit::FALSE; shift], masked(aig, &a, bit)].concat();
+        let row = [vec![Edge::FALSE; shift], masked(aig, &a, bit)].concat();
         product = add(aig, &product, &row);
     }
     draft.require_equal(&product, &c)
@@ -131,7 +132,7 @@ fn shifter(bits: usize) -> Draft {
 fn arbiter(clients: usize, steps: usize) -> Draft {
     let mut draft = Draft::default();
     let (requests, grants) = (draft.moves("request", clients), draft.controls("grant", clients));
-    let (mut errors, mut granted) = (Vec::new(), Lit::FALSE);
+    let (mut errors, mut granted) = (Vec::new(), Edge::FALSE);
     for (request, grant) in requests.into_iter().zip(grants) {
         let waited = draft.circuit.add_latches(width(steps - 1));
         let aig = &mut draft.circuit.aig;
@@ -139,7 +140,7 @@ fn arbiter(clients: usize, steps: usize) -> Draft {
         let (waits, due) = (aig.and(pending, !grant), aig.has_value(&waited, steps - 1));
         errors.extend([aig.and(waits, due), aig.and(granted, grant)]);
         granted = aig.or(granted, grant);
-        let longer = add(aig, &waited, &[Lit::TRUE]);
+        let longer = add(aig, &waited, &[Edge::TRUE]);
         draft.circuit.next.extend(masked(aig, &longer, waits));
     }
     draft.forbid(errors)

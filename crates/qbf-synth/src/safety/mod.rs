@@ -7,11 +7,11 @@ mod solution;
 mod stay;
 mod tree;
 
+use qbf_graph::{Aig, Edge};
 use qcir_parse::aiger::Aiger;
 
 pub use self::stay::Form;
 use crate::Error;
-use crate::aig::{Aig, Lit};
 use crate::circuit::Circuit;
 
 const CONTROLLABLE: &str = "controllable_";
@@ -56,10 +56,10 @@ impl SafetyGame {
     fn step(
         &self,
         aig: &mut Aig,
-        state: &[Lit],
-        moves: &[Lit],
-        controls: &[Lit],
-    ) -> (Vec<Lit>, Lit) {
+        state: &[Edge],
+        moves: &[Edge],
+        controls: &[Edge],
+    ) -> (Vec<Edge>, Edge) {
         let mut sides = [moves.iter(), controls.iter()];
         let inputs = self.controllable.iter().filter_map(|&side| sides[usize::from(side)].next());
         let (next, outputs) = self.circuit.step(aig, state, &inputs.copied().collect::<Vec<_>>());

@@ -6,21 +6,14 @@ use oxidd::{
     BooleanFunction, BooleanFunctionQuant, BooleanOperator, Function, FunctionSubst, HasLevel,
     Manager, ManagerRef, Subst,
 };
+use qbf_graph::{Aig, Edge};
+use qbf_tuning::{BDD_ALLOWANCES, BDD_CACHE_ENTRIES, BDD_HEADROOM, BDD_MAX_NODES};
 use rustc_hash::FxHashMap;
 
 use super::{SafetyGame, order};
 use crate::Error;
-use crate::aig::{Aig, Lit, replace};
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, replace};
 use crate::query::Budget;
-
-/// The most nodes of one diagram, round by round.
-const ALLOWANCES: [usize; 5] = [1 << 13, 1 << 16, 1 << 19, 1 << 22, 1 << 24];
-
-/// Room for all diagrams, and for the steps between them, as a multiple of the allowance.
-const HEADROOM: usize = 256;
-const NODE_LIMIT: usize = 1 << 26;
-const CACHE_ENTRIES: usize = 1 << 20;
 
 /// Operations on diagrams recurse once for each variable.
 const STACK_PER_VARIABLE: usize = 2048;
@@ -28,8 +21,8 @@ const STACK_PER_VARIABLE: usize = 2048;
 /// The states from which the system can avoid the error for ever.
 pub(super) struct Region {
     aig: Aig,
-    latches: Vec<Lit>,
-    root: Lit,
+    latches: Vec<Edge>,
+    root: Edge,
 }
 
 impl Region {
@@ -39,14 +32,14 @@ impl Region {
         let thread =
             std::thread::Builder::new().stack_size((1 << 23) + variables * STACK_PER_VARIABLE);
         std::thread::scope(|scope| {
-            let worker = thread.spawn_scoped(scope, || race(game, budget));
+            let worker = thread.spawn_scoped(scope, || try_orders(game, budget));
             let worker = worker
                 .map_err(|error| Error::TooLarge(format!("cannot start a thread: {error}")))?;
             worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })
     }
 
-    pub fn contains(&self, aig: &mut Aig, state: &[Lit]) -> Lit {
+    pub fn contains(&self, aig: &mut Aig, state: &[Edge]) -> Edge {
         aig.copy(&self.aig, replace(&self.latches, state), &[self.root])[0]
     }
 }
@@ -78,10 +71,11 @@ impl Allowance<'_> {
 }
 
 /// No order suits every circuit, so they take turns with a rising allowance.
-fn race(game: &SafetyGame, budget: &Budget) -> Result<Option<Region>, Error> {
+fn try_orders(game: &SafetyGame, budget: &Budget) -> Result<Option<Region>, Error> {
     let orders = order::candidates(&game.circuit);
-    for nodes in ALLOWANCES {
+    for nodes in BDD_ALLOWANCES {
         for order in &orders {
+            tracing::info!("winning region, with up to {nodes} nodes in a diagram");
             match fixed_point(game, order, &Allowance { budget, nodes }) {
                 Ok(region) => return Ok(region),
                 Err(Abort::Stopped) => return Err(Error::Stopped),
@@ -94,13 +88,13 @@ fn race(game: &SafetyGame, budget: &Budget) -> Result<Option<Region>, Error> {
 
 fn fixed_point(
     game: &SafetyGame,
-    order: &[Lit],
+    order: &[Edge],
     allowance: &Allowance<'_>,
 ) -> Result<Option<Region>, Abort> {
     let circuit = &game.circuit;
     let manager = oxidd::bcdd::new_manager(
-        NODE_LIMIT.min(allowance.nodes.saturating_mul(HEADROOM)),
-        CACHE_ENTRIES,
+        BDD_MAX_NODES.min(allowance.nodes.saturating_mul(BDD_HEADROOM)),
+        BDD_CACHE_ENTRIES,
         1,
     );
     let level: FxHashMap<_, _> = order.iter().copied().zip(0u32..).collect();
@@ -117,7 +111,7 @@ fn fixed_point(
     let safe = next.pop().expect("the last root");
     let levels: Vec<_> = latches.iter().map(|&i| level[&circuit.latches[i]]).collect();
     let initial: Vec<_> =
-        levels.iter().zip(&latches).map(|(&l, &i)| (l, circuit.initial[i] == Lit::TRUE)).collect();
+        levels.iter().zip(&latches).map(|(&l, &i)| (l, circuit.initial[i] == Edge::TRUE)).collect();
     let step = Subst::new(levels, next);
 
     let everything = manager.with_manager_shared(|manager| Bdd::t(manager));
@@ -147,34 +141,31 @@ fn fixed_point(
 fn diagrams<'a>(
     manager: &BCDDManagerRef,
     aig: &Aig,
-    leaves: impl Iterator<Item = (&'a Lit, &'a Bdd)>,
-    roots: &[Lit],
+    leaves: impl Iterator<Item = (&'a Edge, &'a Bdd)>,
+    roots: &[Edge],
     allowance: &Allowance<'_>,
 ) -> Result<Vec<Bdd>, Abort> {
     let mut uses = aig.uses(roots);
-    let gates: Vec<_> = (0..uses.len()).filter(|&node| uses[node] > 0).collect();
-    let mut image = vec![None; aig.nodes.len()];
+    let mut image = vec![None; aig.len()];
     image[0] = Some(manager.with_manager_shared(|manager| Bdd::f(manager)));
-    leaves.for_each(|(leaf, variable)| image[leaf.node()] = Some(variable.clone()));
-    let mut take = |image: &mut [Option<Bdd>], lit: Lit| {
-        uses[lit.node()] -= 1;
-        let slot = &mut image[lit.node()];
-        let diagram = if uses[lit.node()] == 0 { slot.take() } else { slot.clone() };
+    leaves.for_each(|(leaf, variable)| image[leaf.node().index()] = Some(variable.clone()));
+    let mut take = |image: &mut [Option<Bdd>], lit: Edge| {
+        uses[lit.node().index()] -= 1;
+        let slot = &mut image[lit.node().index()];
+        let diagram = if uses[lit.node().index()] == 0 { slot.take() } else { slot.clone() };
         let diagram = diagram.expect("operands come first");
         if lit.is_negated() { diagram.not() } else { Ok(diagram) }
     };
-    for node in gates {
-        if let Some([one, other]) = aig.nodes[node] {
-            image[node] =
-                Some(allowance.admit(take(&mut image, one)?.and(&take(&mut image, other)?)?)?);
-        }
+    for (node, [high, low]) in aig.gates_below(roots) {
+        let gate = take(&mut image, low)?.and(&take(&mut image, high)?)?;
+        image[node.index()] = Some(allowance.admit(gate)?);
     }
     Ok(roots.iter().map(|&root| take(&mut image, root)).collect::<AllocResult<_>>()?)
 }
 
 /// One multiplexer for each node of the diagram.
 #[expect(clippy::mutable_key_type, reason = "a diagram hashes by its identity")]
-fn as_circuit(region: &Bdd, order: &[Lit], circuit: &Circuit) -> Region {
+fn as_circuit(region: &Bdd, order: &[Edge], circuit: &Circuit) -> Region {
     let mut aig = Aig::default();
     let latches: Vec<_> = circuit.latches.iter().map(|_| aig.leaf()).collect();
     let leaf: FxHashMap<_, _> = replace(&circuit.latches, &latches).collect();
@@ -182,7 +173,7 @@ fn as_circuit(region: &Bdd, order: &[Lit], circuit: &Circuit) -> Region {
     let mut open = vec![region.clone()];
     while let Some(node) = open.pop() {
         let Some((high, low)) = node.cofactors() else {
-            image.insert(node.clone(), Lit::TRUE.is(node.valid()));
+            image.insert(node.clone(), Edge::constant(node.valid()));
             continue;
         };
         if let (Some(&then), Some(&otherwise)) = (image.get(&high), image.get(&low)) {

@@ -1,10 +1,10 @@
 //! Joins a strategy and its game into SYNTCOMP's solution format, and verifies the result.
 
 use flussab_aiger::aig::{AndGate, Latch, SymbolTarget};
+use qbf_graph::Edge;
 
 use super::SafetyGame;
-use crate::aig::{Lit, replace};
-use crate::circuit::{self, Circuit, Listing};
+use crate::circuit::{self, Circuit, Listing, replace};
 use crate::query::Budget;
 use crate::sat::Sat;
 use crate::{Controller, Error};
@@ -15,7 +15,7 @@ impl SafetyGame {
     pub(super) fn verified_solution(
         &self,
         strategy: &Circuit,
-        invariant: Lit,
+        invariant: Edge,
         budget: &Budget,
     ) -> Result<Controller, Error> {
         let listing = self.solution(strategy);
@@ -30,7 +30,7 @@ impl SafetyGame {
             [&closed.initial, &closed.latches, &closed.next].map(|s| holds_in(s));
         let fails = aig.or(closed.outputs[0], !after);
         let escapes = aig.and(before, fails);
-        if initially != Lit::TRUE || Sat::new(budget).can_hold(&aig, escapes)? {
+        if initially != Edge::TRUE || Sat::new(budget).can_hold(&aig, escapes)? {
             return Err(Error::unverified("the controller does not keep its invariant"));
         }
         let gates = listing.and_gates.len() - self.file.ands.len();
@@ -42,7 +42,7 @@ impl SafetyGame {
     fn solution(&self, strategy: &Circuit) -> Listing {
         let file = &self.file;
         let numbers = self.numbers_in_file();
-        let number = |literal: u32| Lit(literal).under(&numbers).0;
+        let number = |literal: u32| Edge::from_code(literal).through(&numbers).code();
         let inputs = |side| {
             file.inputs
                 .iter()
@@ -51,9 +51,9 @@ impl SafetyGame {
                 .map(|input| input.0)
         };
         let first_gate = 1 + file.inputs.len() + file.latches.len();
-        let gate = |(operands, output): (&[u32; 2], &Lit)| AndGate {
+        let gate = |(operands, output): (&[u32; 2], &Edge)| AndGate {
             inputs: operands.map(number),
-            output: output.0,
+            output: output.code(),
         };
         let latch = |latch: &qcir_parse::aiger::Latch| Latch {
             state: number(latch.literal),
@@ -61,7 +61,7 @@ impl SafetyGame {
             initialization: latch.reset,
         };
         let mut listing = Listing {
-            max_var_index: numbers.iter().map(|lit| lit.node()).max().unwrap_or(0),
+            max_var_index: numbers.iter().map(|lit| lit.node().index()).max().unwrap_or(0),
             inputs: inputs(false).map(|port| number(port.literal)).collect(),
             latches: file.latches.iter().map(latch).collect(),
             outputs: vec![number(file.outputs[0].literal)],
@@ -69,11 +69,11 @@ impl SafetyGame {
             ..Listing::default()
         };
         let seen = listing.inputs.iter().chain(listing.latches.iter().map(|latch| &latch.state));
-        let seen: Vec<_> = seen.copied().map(Lit).collect();
+        let seen: Vec<_> = seen.copied().map(Edge::from_code).collect();
         for (port, function) in inputs(true).zip(strategy.append_to(&mut listing, &seen)) {
             listing
                 .and_gates
-                .push(AndGate { inputs: [function.0, 1], output: number(port.literal) });
+                .push(AndGate { inputs: [function.code(), 1], output: number(port.literal) });
         }
         circuit::name(
             &mut listing,
@@ -95,17 +95,17 @@ impl SafetyGame {
 
     /// For each of the reader's dense variables, the literal that the file used. A file with
     /// absurdly sparse numbers gets dense ones.
-    fn numbers_in_file(&self) -> Vec<Lit> {
+    fn numbers_in_file(&self) -> Vec<Edge> {
         let count = 1 + self.file.inputs.len() + self.file.latches.len() + self.file.ands.len();
-        let mut numbers = vec![Lit::FALSE; count];
+        let mut numbers = vec![Edge::FALSE; count];
         let candidates = (2..1 << 30).step_by(2).take(8 * count + (1 << 20));
         let defined =
             candidates.filter_map(|literal| Some((self.file.renumbered(literal)?, literal)));
-        defined
-            .take(count - 1)
-            .for_each(|(dense, literal)| numbers[Lit(dense).node()] = Lit(literal));
-        if numbers[1..].contains(&Lit::FALSE) {
-            return (0..count as u32).map(|var| Lit(2 * var)).collect();
+        defined.take(count - 1).for_each(|(dense, literal)| {
+            numbers[Edge::from_code(dense).node().index()] = Edge::from_code(literal)
+        });
+        if numbers[1..].contains(&Edge::FALSE) {
+            return (0..count as u32).map(|var| Edge::from_code(2 * var)).collect();
         }
         numbers
     }
@@ -130,7 +130,7 @@ mod tests {
         };
         assert!(passes(input, !latch));
         assert!(!passes(!input, !latch));
-        assert!(!passes(input, Lit::TRUE));
-        assert!(!passes(!input, Lit::FALSE));
+        assert!(!passes(input, Edge::TRUE));
+        assert!(!passes(!input, Edge::FALSE));
     }
 }

@@ -1,13 +1,13 @@
 //! The formula "the system can stay in the winning region", whose certificate is a controller.
 
 use qbf_core::Options;
+use qbf_graph::Edge;
 use qcir_parse::Formula;
 use qcir_parse::Quantifier::{Exists, Forall};
 
 use super::SafetyGame;
 use super::region::Region;
-use crate::aig::{Lit, replace};
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, replace};
 use crate::query::{Budget, Query};
 use crate::{Controller, Error};
 
@@ -26,10 +26,10 @@ pub enum Form {
 
 struct Encoding {
     query: Query,
-    matrix: Lit,
+    matrix: Edge,
     /// The environment's inputs and the latches.
-    seen: Vec<Lit>,
-    controls: Vec<Lit>,
+    seen: Vec<Edge>,
+    controls: Vec<Edge>,
 }
 
 impl SafetyGame {
@@ -62,7 +62,7 @@ impl SafetyGame {
         let moves = query.word(environment, "u", self.move_count());
         let controls = query.word(!environment, "c", self.control_count());
         let (mut next, mut error) = self.step(&mut query.aig, &state, &moves, &controls);
-        let mut transition = Lit::TRUE;
+        let mut transition = Edge::TRUE;
         if form != Form::Direct {
             next.push(error);
             let primed = query.word(Exists, "next", next.len());

@@ -2,21 +2,21 @@
 //! with the system's, and on each branch returns to an earlier state before any error.
 
 use qbf_core::Options;
+use qbf_graph::{Aig, Edge};
 use qcir_parse::Formula;
 use qcir_parse::Quantifier::{Exists, Forall};
 
 use super::SafetyGame;
-use crate::aig::{Aig, Lit, replace, width};
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, replace, width};
 use crate::query::{Budget, Query, Skolem, check_size};
 use crate::{Controller, Error};
 
 /// Words by level.
-type Levels = Vec<Vec<Lit>>;
+type Levels = Vec<Vec<Edge>>;
 
 struct Encoding {
     query: Query,
-    matrix: Lit,
+    matrix: Edge,
     moves: Levels,
     controls: Levels,
 }
@@ -25,7 +25,7 @@ struct Encoding {
 struct Branch {
     /// One more than there are levels.
     states: Levels,
-    errors: Vec<Lit>,
+    errors: Vec<Edge>,
     /// `returns[j][i]`: the step of level `j` leads back to the state of level `i`, for `i <= j`.
     returns: Levels,
 }
@@ -46,6 +46,7 @@ impl SafetyGame {
     ) -> Result<Option<(usize, Controller)>, Error> {
         let budget = Budget::new(options);
         for depth in 1..=max_depth {
+            tracing::info!("trying depth {depth}");
             let encoding = self.encode_tree(depth)?;
             if let Some(skolem) = encoding.query.solve(encoding.matrix, &budget)? {
                 let (strategy, invariant) = self.walk_tree(&encoding, &skolem);
@@ -57,7 +58,7 @@ impl SafetyGame {
     }
 
     fn encode_tree(&self, depth: usize) -> Result<Encoding, Error> {
-        check_size(&[depth, self.circuit.aig.nodes.len()])?;
+        check_size(&[depth, self.circuit.aig.len()])?;
         check_size(&[depth, depth, 2 * self.circuit.latches.len() + 1])?;
         let mut query = Query::default();
         let (mut moves, mut controls) = (Levels::new(), Levels::new());
@@ -67,7 +68,7 @@ impl SafetyGame {
         }
         let aig = &mut query.aig;
         let branch = self.branch(aig, &moves, &controls);
-        let (mut safe, mut matrix) = (Lit::TRUE, Lit::FALSE);
+        let (mut safe, mut matrix) = (Edge::TRUE, Edge::FALSE);
         for (error, returns) in branch.errors.into_iter().zip(branch.returns) {
             safe = aig.and(safe, !error);
             let closed = aig.any(returns);
@@ -94,7 +95,7 @@ impl SafetyGame {
 
     /// The controller, and its invariant. It stores its level and the environment's inputs along
     /// the current branch, and cuts the branch back when a state comes again.
-    fn walk_tree(&self, encoding: &Encoding, skolem: &Skolem) -> (Circuit, Lit) {
+    fn walk_tree(&self, encoding: &Encoding, skolem: &Skolem) -> (Circuit, Edge) {
         let depth = encoding.moves.len();
         let mut strategy = Circuit::default();
         let now = strategy.add_inputs(self.move_count());
@@ -112,15 +113,15 @@ impl SafetyGame {
         let memory = moves.concat();
         moves.push(now.clone());
         let (universal, values) = (encoding.moves.concat(), moves.concat());
-        let reply = |wanted: &Vec<Lit>| skolem.apply(aig, replace(&universal, &values), wanted);
+        let reply = |wanted: &Vec<Edge>| skolem.apply(aig, replace(&universal, &values), wanted);
         let controls: Levels = encoding.controls.iter().map(reply).collect();
         let branch = self.branch(aig, &moves, &controls);
 
-        let mut next_level = vec![Lit::FALSE; level.len()];
-        let mut outputs = vec![Lit::FALSE; self.control_count()];
-        let (mut open, mut invariant) = (Lit::TRUE, Lit::FALSE);
+        let mut next_level = vec![Edge::FALSE; level.len()];
+        let mut outputs = vec![Edge::FALSE; self.control_count()];
+        let (mut open, mut invariant) = (Edge::TRUE, Edge::FALSE);
         for (j, &here) in at.iter().enumerate() {
-            let target = aig.first(&[&branch.returns[j][..], &[Lit::TRUE]].concat(), level.len());
+            let target = aig.first(&[&branch.returns[j][..], &[Edge::TRUE]].concat(), level.len());
             for (chosen, word) in [(&mut next_level, &target), (&mut outputs, &controls[j])] {
                 chosen
                     .iter_mut()

@@ -6,7 +6,6 @@ use std::io::{self, IsTerminal, Seek};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use arguments::{Arguments, Chore};
 use clap::{CommandFactory, Parser};
 use qbf_check::{Certificate, Fault, Options, Statistics, Verdict};
 use qbf_program::arguments::{print_completions, threads};
@@ -14,6 +13,8 @@ use qbf_program::output::{self, Output};
 use qbf_program::{Result, signals, streams};
 use qcir_parse::aiger::Aiger;
 use serde_json::json;
+
+use arguments::{Arguments, Chore};
 
 const UNREADABLE: i32 = 2;
 

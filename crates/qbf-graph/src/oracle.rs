@@ -1,18 +1,33 @@
 //! Questions about a growing graph, answered by simulation where it can and by SAT otherwise.
 
-use qbf_graph::{Edge, Encoding, Graph, Node};
-use qbf_sat::{Answer, Settings, Step, Stop};
+use qbf_sat::{Answer, Log, Settings, Step, Stop};
+use qbf_tuning::{ORACLE_CALLS, ORACLE_VARIABLES};
 
-use crate::history::Derivations;
+use crate::edge::{Edge, Node};
+use crate::encoding::Encoding;
+use crate::graph::Graph;
 
-pub(super) const WORDS: usize = 8;
+const WORDS: usize = 8;
 /// A node's values in `64 * WORDS` plays.
-pub(super) type Signature = [u64; WORDS];
-/// A solver that has seen many cones is slow at finding models, and is then replaced.
-const MAX_IDLE_VARS: usize = 20_000;
-const MIN_CALLS: usize = 100;
+pub type Signature = [u64; WORDS];
 
-pub(super) struct Oracle<'a> {
+/// What a SAT solver has derived about the nodes of a graph.
+#[derive(Debug)]
+pub struct Derivations {
+    /// Its steps.
+    pub log: Log,
+    /// By SAT variable: its node.
+    pub nodes: Vec<Node>,
+}
+
+impl From<Encoding> for Derivations {
+    fn from(mut encoding: Encoding) -> Self {
+        Self { log: std::mem::take(encoding.sat.log()), nodes: encoding.nodes }
+    }
+}
+
+/// Simulation and SAT on one graph. Each model that the solver finds joins the simulated plays.
+pub struct Oracle<'a> {
     encoding: Encoding,
     /// What the earlier solvers have derived.
     retired: Vec<Derivations>,
@@ -26,16 +41,17 @@ pub(super) struct Oracle<'a> {
 }
 
 /// The values of an edge, given those of its node.
-pub(super) fn signed(signature: Signature, edge: Edge) -> Signature {
+pub fn signed(signature: Signature, edge: Edge) -> Signature {
     signature.map(|word| edge.mask(word))
 }
 
-pub(super) fn both(left: Signature, right: Signature) -> Signature {
+/// The plays in which both hold.
+pub fn both(left: Signature, right: Signature) -> Signature {
     std::array::from_fn(|word| left[word] & right[word])
 }
 
 /// The values of a gate, given those of all older nodes.
-pub(super) fn simulate(graph: &Graph, gate: Node, signatures: &[Signature]) -> Signature {
+pub fn simulate(graph: &Graph, gate: Node, signatures: &[Signature]) -> Signature {
     let operands = graph.operands(gate).iter();
     operands
         .map(|&edge| signed(signatures[edge.node().index()], edge))
@@ -43,6 +59,7 @@ pub(super) fn simulate(graph: &Graph, gate: Node, signatures: &[Signature]) -> S
 }
 
 impl<'a> Oracle<'a> {
+    /// An oracle for a graph whose first nodes, after the constant, are its `inputs`.
     pub fn new(inputs: usize, logs: bool, stop: &'a Stop) -> Self {
         let mut rng = fastrand::Rng::with_seed(0);
         let mut signatures = vec![[0; WORDS]; 1 + inputs];
@@ -51,6 +68,7 @@ impl<'a> Oracle<'a> {
         Self { encoding, retired: Vec::new(), calls: 0, inputs, signatures, models: 0, logs, stop }
     }
 
+    /// The values of the edge in all simulated plays.
     pub fn signature(&mut self, graph: &Graph, edge: Edge) -> Signature {
         for gate in (self.signatures.len()..=edge.node().index()).map(Node::from_index) {
             self.signatures.push(simulate(graph, gate, &self.signatures));
@@ -67,7 +85,7 @@ impl<'a> Oracle<'a> {
         conflicts: u64,
     ) -> Option<(usize, [Step; N])> {
         self.calls += 1;
-        if self.calls > MIN_CALLS && self.encoding.sat.vars() > MAX_IDLE_VARS {
+        if self.calls > ORACLE_CALLS && self.encoding.sat.vars() > ORACLE_VARIABLES {
             let fresh = Encoding::new(0, Settings::logging(self.logs));
             self.retired.push(std::mem::replace(&mut self.encoding, fresh).into());
             self.calls = 0;

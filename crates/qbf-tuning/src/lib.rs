@@ -1,0 +1,145 @@
+//! The tuning constants of the solver and its encoders. This crate is internal, and may change.
+//!
+//! No verdict depends on a value here: each trades time, memory or the size of certificates. Sizes
+//! count operands, and budgets count steps and not seconds, so that equal runs give equal results.
+//! The values are round numbers of the right magnitude, not optima. The checker has its own.
+
+use std::time::Duration;
+
+// SAT solving.
+/// Conflicts before CaDiCaL takes over. With fewer, its fixed cost per call would dominate.
+pub const LIGHT_CONFLICTS: u64 = 1000;
+/// What each call adds to that, so that a long run of easy calls stays with the light solver.
+pub const LIGHT_CONFLICTS_PER_CALL: u64 = 30;
+/// One call with this many conflicts is real search, and goes to CaDiCaL in any case.
+pub const MAX_LIGHT_CONFLICTS: u64 = 3000;
+/// Conflicts between restarts: more than most calls have, so that they keep their trail.
+pub const RESTART_INTERVAL: u64 = 50;
+/// Conflicts of one call after which partial models give way to the queue, which refutes faster.
+pub const JUSTIFIED_CONFLICTS: u64 = 100;
+/// The least number of learnt clauses between reductions, each of which rebuilds all watches.
+pub const REDUCTION_INTERVAL: usize = 2000;
+/// Learnt clauses up to this length are kept for good: they prune much and cost little.
+pub const KEPT_CLAUSE_LENGTH: usize = 4;
+/// Bytes of derivations before the first garbage collection. Few runs get there, so tests go lower.
+pub const FIRST_COLLECTION: usize = if cfg!(debug_assertions) { 1 << 10 } else { 32 << 20 };
+/// The new gates for which a clause is postponed. Fewer cost less than the extra call would.
+pub const MIN_POSTPONED: usize = 8;
+
+// Preprocessing.
+/// Later rounds seldom find much, and each costs a few passes over the graph.
+pub const MAX_ROUNDS: usize = 24;
+/// A round has to remove more than one in this many variables to be worth another.
+pub const MIN_GAIN: usize = 200;
+/// The percentage of clauses that Tseitin's pattern must explain, or they stay for the general pass.
+pub const MIN_EXPLAINED: usize = 75;
+/// The nesting of contexts, which bounds the cost of walking up from one.
+pub const MAX_CONTEXT_DEPTH: u32 = 128;
+/// The largest constraint that may define a variable, since it is cofactored for each.
+pub const MAX_CONSTRAINT: usize = 4000;
+/// The steps for listing occurrences, per operand, which keep that linear in the formula.
+pub const OCCURRENCE_EFFORT: usize = 10;
+/// The steps for one pass over definitions, per operand, for the same reason.
+pub const DEFINITION_EFFORT: usize = 20;
+/// Added to both: a few milliseconds, so that small formulas are examined in full.
+pub const BASE_EFFORT: usize = 200_000;
+/// The gates below its constraints that a query for a definition sees. Definitions are local.
+pub const DEFINITION_WINDOW: usize = 50;
+/// The conflicts of that query. There is one for each variable, so each has to be short.
+pub const DEFINITION_CONFLICTS: u64 = 100;
+/// The most that a one-sided definition may copy. More would grow the formula for little.
+pub const MAX_COPIED: usize = 30;
+/// The largest constraint that may join a synthesised function, and so the certificate.
+pub const SYNTHESIS_CONSTRAINT: usize = 200;
+/// The sum of graph sizes over all guesses, which bounds the loss when synthesis fails.
+pub const SYNTHESIS_WORK: usize = 1_000_000;
+/// Synthesis seldom succeeds in fewer guesses, so it is skipped if the work allows no more.
+pub const SYNTHESIS_MIN_ROUNDS: usize = 40;
+/// The conflicts for testing one guess. A harder test is no easier than the search itself.
+pub const SYNTHESIS_CONFLICTS: u64 = 5000;
+/// The largest block to expand: 256 copies, which covers the cells of a large board.
+pub const EXPANSION_VARIABLES: usize = 8;
+/// The widest gate whose branches are examined one by one, each by a SAT call.
+pub const EXPANSION_BRANCHES: usize = 8;
+/// The largest product of copies and their size, which bounds the memory of an expansion.
+pub const EXPANSION_WORK: usize = 2_000_000;
+
+// The search.
+/// A move that has to drop more preferences than this, at one SAT call each, drops all.
+pub const MAX_DROPPED_PREFERENCES: usize = 16;
+/// A block's wins before it guesses functions. Failed guesses leave nodes that slow later calls.
+pub const FIRST_GUESS: u64 = 8;
+/// Up to this many variables, a block has so few moves that constants soon exhaust them.
+pub const SMALL_BLOCK: usize = 8;
+/// Such a block therefore waits this many times as long for each guess.
+pub const SMALL_BLOCK_DELAY: u64 = 16;
+/// With fewer recorded plays, some node would agree with all of them by chance.
+pub const TRUSTED_PLAYS: u64 = 16;
+/// The depth of a guessed decision tree. A deeper one would only memorise the 64 recorded plays.
+pub const TREE_DEPTH: u32 = 3;
+/// The most that the copies of lookahead may add to the graph, which bounds their memory.
+pub const LOOKAHEAD_SIZE: usize = 2_000_000;
+/// Beyond this many threads, searches mostly repeat each other's work.
+pub const MAX_WORKERS: usize = 16;
+/// The first search runs alone for this long, so that easy formulas get the same answer each time.
+pub const HEAD_START: Duration = Duration::from_millis(if cfg!(debug_assertions) { 0 } else { 10 });
+/// A larger guard costs another thread more than it is likely to save.
+pub const MAX_SHARED_GUARD: usize = 2000;
+
+// Certificates and proofs.
+/// The recent groups of a decision list that an entry may join. A bound keeps that linear.
+pub const MERGE_CANDIDATES: usize = 64;
+/// If formula and circuit are both smaller, a proof would be clutter and save no time.
+pub const MIN_SIZE_FOR_PROOF: usize = 40;
+/// The checker tries up to two to this power cases for a local fact. Beyond, lemmas are cheaper.
+pub const MAX_CASE_SPLITS: u32 = 5;
+/// Likewise for the leaves of a rewritten cut, of whose truth table only few rows matter.
+pub const MAX_CUT_SPLITS: usize = 4;
+/// The operands that a local proof first looks at, which is enough for nearly all.
+pub const FIRST_WINDOW: usize = 50;
+/// The factor by which that window grows, so that the last attempt dominates the cost.
+pub const WINDOW_GROWTH: usize = 4;
+/// A lemma over gates with at most this many operands names them, which beats adding and dropping.
+pub const SMALL_WINDOW: usize = 24;
+
+// Minimising.
+/// Above this many gates, even one cheap pass would be noticed next to the solving time.
+pub const MAX_TIDIED_GATES: usize = 4000;
+/// A byte of a pass's proof takes up to this many times as long to check as one of the solver's.
+pub const ALLOWANCE_DIVISOR: usize = 3;
+/// The bytes that passes may always add to a proof: about what starting the checker costs.
+pub const BASE_ALLOWANCE: usize = 40_000;
+/// The nodes over which a gate may be rewritten. Pairs and triples of them are tried.
+pub const MAX_DIVISORS: usize = 48;
+/// The parents of each node that may join them, so that a large fan-out costs no more.
+pub const MAX_PARENTS: usize = 8;
+/// The conflicts for proving two nodes equal. A harder merge would cost too much proof.
+pub const SWEEP_CONFLICTS: u64 = 300;
+/// The earlier nodes of its class that a node is compared with. A bound keeps sweeping linear.
+pub const SWEEP_CANDIDATES: usize = 32;
+/// A solver with more variables has seen many cones, is slow at finding models, and is replaced.
+pub const ORACLE_VARIABLES: usize = 20_000;
+/// It answers this many calls first, so that one large cone is not encoded again for each.
+pub const ORACLE_CALLS: usize = 100;
+/// The conflicts for showing that a changed strategy still wins. That call becomes its whole proof.
+pub const FREEDOM_CONFLICTS: u64 = 5000;
+/// The replacements tried for one gate, since each costs such a call.
+pub const FREEDOM_ATTEMPTS: usize = 4;
+
+// Synthesis.
+/// The most gates of an encoder's formula, by an estimate. More would not fit into memory.
+pub const MAX_ENCODED_GATES: usize = 30_000_000;
+/// The markings searched, in milliseconds, before a net's structure is asked whether it is 1-safe.
+pub const QUICK_MARKINGS: usize = 20_000;
+/// The markings searched if its structure does not show that. More would not fit into memory.
+pub const MAX_MARKINGS: usize = 2_000_000;
+/// The time for minimising a controller. Users keep the circuit, and hardly notice this long.
+pub const CONTROLLER_MINIMIZING: Duration = Duration::from_millis(300);
+/// The most nodes of a decision diagram, round by round. Failed rounds cost little in sum.
+pub const BDD_ALLOWANCES: [usize; 5] = [1 << 13, 1 << 16, 1 << 19, 1 << 22, 1 << 24];
+/// Room for all diagrams, and for the steps between them, as a multiple of the allowance.
+pub const BDD_HEADROOM: usize = 256;
+/// The most nodes in all, which is about a gigabyte.
+pub const BDD_MAX_NODES: usize = 1 << 26;
+/// The entries of the operation cache, which every round has to set up anew.
+pub const BDD_CACHE_ENTRIES: usize = 1 << 20;
