@@ -45,6 +45,8 @@ fn every_refinement_is_right_and_certified() {
                     Technique::Definitions,
                     Technique::Synthesis,
                     Technique::Expansion,
+                    Technique::TrivialWins,
+                    Technique::Diagrams,
                 ],
             ] {
                 options.disabled = disabled.to_vec();
@@ -95,6 +97,8 @@ fn counter_of(technique: Technique) -> &'static str {
         Technique::Postponing => "clauses_postponed",
         Technique::PartialModels => "partial_models",
         Technique::LightSat => "light_sat_calls",
+        Technique::TrivialWins => "variables_trivial",
+        Technique::Diagrams => "variables_compiled",
         _ => panic!("{technique} needs a counter"),
     }
 }

@@ -86,6 +86,10 @@ named! {
         PartialModels = "partial-models",
         /// Answering easy SAT calls without CaDiCaL.
         LightSat = "light-sat",
+        /// Looking for one move of the inner of two blocks that wins whatever the outer one does.
+        TrivialWins = "trivial-wins",
+        /// Eliminating the inner of two blocks through a binary decision diagram.
+        Diagrams = "diagrams",
     }
 }
 

@@ -17,12 +17,14 @@ use crate::options::{Options, Refinement, Technique};
 use crate::preprocess::Stage;
 use crate::refine::Justifier;
 use crate::search::{Search, Verdict};
-use crate::statistics::Progress;
+use crate::statistics::{Progress, Statistics};
 
 pub(crate) struct Portfolio {
     pub searches: Vec<Search>,
     /// What preprocessing has done, in order.
     pub stages: Vec<Stage>,
+    /// The counters of the searches that inprocessing has replaced.
+    retired: Vec<(&'static str, u64)>,
 }
 
 /// Shared with the solutions, which read their strategies from it on demand. Graphs only grow, so
@@ -67,10 +69,39 @@ impl Portfolio {
         Self {
             searches: std::iter::repeat_n(game, workers).zip(exchanges).map(search).collect(),
             stages,
+            retired: Vec::new(),
         }
     }
 
-    pub fn solve(&mut self, pinned: &[Edge], stop: &Stop) -> Result<Verdict, Stopped> {
+    /// `frozen` says whether the outer block has to stay as it is.
+    pub fn solve(
+        &mut self,
+        pinned: &[Edge],
+        frozen: bool,
+        statistics: &mut Statistics,
+        stop: &Stop,
+    ) -> Result<Verdict, Stopped> {
+        let verdict = self.race(pinned, stop);
+        let first = &mut self.searches[0];
+        // An answer refers to the graphs of these searches, so from then on they have to stay.
+        let Some(inprocessor) = first
+            .inprocessor
+            .take_if(|own| verdict.is_ok() || own.has_succeeded())
+            .filter(|_| verdict.is_err())
+        else {
+            return verdict;
+        };
+        let (options, progress) = (first.options.clone(), first.progress.clone());
+        self.retired = self.statistics();
+        self.searches.clear();
+        let (game, stages) = inprocessor.apply(frozen, statistics);
+        self.stages.extend(stages);
+        self.searches = Self::new(game, Vec::new(), &options, &progress).searches;
+        self.race(pinned, stop)
+    }
+
+    fn race(&mut self, pinned: &[Edge], stop: &Stop) -> Result<Verdict, Stopped> {
+        let stop = &stop.for_race();
         let (first, others) = self.searches.split_first_mut().expect("at least one search");
         let run = |search: &mut Search| {
             let verdict = search.solve(pinned, stop);
@@ -105,6 +136,7 @@ impl Portfolio {
         stop: &Stop,
     ) -> Result<Option<Vec<Edge>>, Stopped> {
         let search = &mut self.searches[0];
+        search.inprocessor = None;
         if listed.iter().any(Vec::is_empty) {
             return Ok(None);
         }
@@ -127,8 +159,10 @@ impl Portfolio {
     /// The counters of all searches, summed.
     pub fn statistics(&self) -> Vec<(&'static str, u64)> {
         let mut sums = self.searches[0].counters();
-        for search in &self.searches[1..] {
-            sums.iter_mut().zip(search.counters()).for_each(|(sum, (_, count))| sum.1 += count);
+        for counters in
+            self.searches[1..].iter().map(Search::counters).chain([self.retired.clone()])
+        {
+            sums.iter_mut().zip(counters).for_each(|(sum, (_, count))| sum.1 += count);
         }
         sums
     }

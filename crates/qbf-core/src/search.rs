@@ -14,6 +14,7 @@ use crate::game::Game;
 use crate::lookahead::Lookahead;
 use crate::options::{Options, Technique};
 use crate::play::Play;
+use crate::preprocess::Inprocessor;
 use crate::refine::Generaliser;
 use crate::statistics::Progress;
 use crate::wins::{Core, Reason, Win, WinId};
@@ -36,9 +37,11 @@ pub(crate) struct Search {
     pub wins: Vec<Win>,
     pub generaliser: Generaliser,
     lookahead: Option<Lookahead>,
+    /// Only the first search has one, and only until the first answer, which refers to its graph.
+    pub inprocessor: Option<Inprocessor>,
     exchange: Exchange,
     pub options: Options,
-    progress: Progress,
+    pub progress: Progress,
     counts: Counts,
 }
 
@@ -56,6 +59,9 @@ impl Search {
         Self {
             abstractions: Vec::new(),
             wins: Vec::new(),
+            inprocessor: (exchange.worker == 0)
+                .then(|| Inprocessor::new(&game, &options))
+                .flatten(),
             generaliser: Generaliser::new(&game, &options),
             lookahead: options
                 .uses(Technique::Lookahead)
@@ -70,7 +76,8 @@ impl Search {
         }
     }
 
-    /// Decides the game in which the outer block may only make moves that satisfy `pinned`.
+    /// Decides the game in which the outer block may only make moves that satisfy `pinned`. It
+    /// also stops if its inprocessor has succeeded.
     pub fn solve(&mut self, pinned: &[Edge], stop: &Stop) -> Result<Verdict, Stopped> {
         let mut level = 0;
         loop {
@@ -86,6 +93,12 @@ impl Search {
             };
             self.refine(level, core);
             level = level.min(self.import_guards(level));
+            if let Some(inprocessor) = &mut self.inprocessor {
+                let work = self.abstractions.iter().map(|block| block.encoding.sat.work()).sum();
+                if inprocessor.attempt(self.counts.refinements, work, stop)? {
+                    return Err(Stopped);
+                }
+            }
         }
     }
 

@@ -122,7 +122,8 @@ impl<'a> Solver<'a> {
     fn run(&mut self, pinned: &[Edge], frozen: bool) -> Result<Solution, SolveError> {
         let stop = self.stop();
         let shared = self.portfolio(frozen, &stop)?;
-        let verdict = shared.lock().solve(pinned, &stop)?;
+        let is_frozen = self.portfolio.as_ref().is_some_and(|&(_, is_frozen)| is_frozen);
+        let verdict = shared.lock().solve(pinned, is_frozen, &mut self.statistics, &stop)?;
         let outer =
             self.formula.prefix().first().filter(|block| block.quantifier == verdict.winner);
         Ok(Solution {

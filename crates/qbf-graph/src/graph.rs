@@ -166,6 +166,19 @@ impl Graph {
         }
     }
 
+    /// The disjunction, without a look into the operands.
+    pub fn plain_or(&mut self, operands: impl IntoIterator<Item = Edge>) -> Edge {
+        let mut cube: Vec<Edge> =
+            operands.into_iter().map(Not::not).filter(|&edge| edge != Edge::TRUE).collect();
+        cube.sort_unstable();
+        cube.dedup();
+        match cube[..] {
+            [] => Edge::FALSE,
+            [only] | [only @ Edge::FALSE, ..] => !only,
+            _ => !self.intern(&cube),
+        }
+    }
+
     /// The disjunction of two.
     pub fn or2(&mut self, left: Edge, right: Edge) -> Edge {
         !self.and2(!left, !right)

@@ -40,6 +40,12 @@ impl Stop {
         Self { user: user.clone(), deadline, answered: Cancel::default() }
     }
 
+    /// The same reasons, except that no worker has answered yet.
+    #[must_use]
+    pub fn for_race(&self) -> Self {
+        Self { answered: Cancel::default(), ..self.clone() }
+    }
+
     /// The time until the deadline, if there is one.
     pub fn time_left(&self) -> Option<Duration> {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))

@@ -41,6 +41,8 @@ pub const MAX_CONSTRAINT: usize = 4000;
 pub const OCCURRENCE_EFFORT: usize = 10;
 /// The steps for one pass over definitions, per operand, for the same reason.
 pub const DEFINITION_EFFORT: usize = 20;
+/// The part of those that may pass since the latest definition. A barren pass thus ends early.
+pub const BARREN_DIVISOR: usize = 16;
 /// Added to both: a few milliseconds, so that small formulas are examined in full.
 pub const BASE_EFFORT: usize = 200_000;
 /// The gates below its constraints that a query for a definition sees. Definitions are local.
@@ -63,6 +65,20 @@ pub const EXPANSION_VARIABLES: usize = 8;
 pub const EXPANSION_BRANCHES: usize = 8;
 /// The largest product of copies and their size, which bounds the memory of an expansion.
 pub const EXPANSION_WORK: usize = 2_000_000;
+
+// Inprocessing.
+/// The largest game that is tried. Diagrams of larger ones hardly ever fit the steps.
+pub const MAX_INPROCESSED: usize = 200_000;
+/// The steps for a diagram under each order, attempt by attempt. Each step takes 50 bytes of proof.
+pub const INPROCESSING_STEPS: &[usize] =
+    if cfg!(debug_assertions) { &[30, 3000] } else { &[8_000, 32_000, 128_000, 384_000] };
+/// The search's work per such step before an attempt, which keeps failures near a tenth of the
+/// time. No small formula would get there, so tests do not wait, and get fewer steps.
+pub const INPROCESSING_DELAY: u64 = if cfg!(debug_assertions) { 0 } else { 500 };
+/// The steps for each conflict of the look for a trivial win, so that it costs about two orders.
+pub const STEPS_PER_CONFLICT: usize = 15;
+/// The most atoms of a diagram, which bounds the depth of recursion.
+pub const MAX_DIAGRAM_ATOMS: usize = 3000;
 
 // The search.
 /// A move that has to drop more preferences than this, at one SAT call each, drops all.

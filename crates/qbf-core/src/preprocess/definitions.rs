@@ -109,6 +109,7 @@ impl<'a, 'b> Pass<'a, 'b> {
                 if let Some(definition @ Definition { function, .. }) = self.define(variable)? {
                     self.variables[variable.index()].constant =
                         function.is_constant().then_some(function);
+                    self.forcing.note_progress();
                     self.found.push(definition);
                     self.settle(variable);
                 }

@@ -6,7 +6,9 @@
 use qbf_graph::{Edge, Encoding, Graph, Node, Signatures};
 use qbf_proof::Signs;
 use qbf_sat::{Answer, Stop, Stopped};
-use qbf_tuning::{BASE_EFFORT, DEFINITION_CONFLICTS, DEFINITION_EFFORT, DEFINITION_WINDOW};
+use qbf_tuning::{
+    BARREN_DIVISOR, BASE_EFFORT, DEFINITION_CONFLICTS, DEFINITION_EFFORT, DEFINITION_WINDOW,
+};
 
 /// A variable's function, and the constraints that it was read from.
 pub(super) struct Definition {
@@ -31,6 +33,8 @@ pub(super) struct Ready {
 pub(super) struct Forcing<'a> {
     signatures: Signatures,
     effort: usize,
+    /// What is left until the next definition has to be found.
+    until_progress: usize,
     effort_per_pass: usize,
     stop: &'a Stop,
 }
@@ -40,6 +44,7 @@ impl<'a> Forcing<'a> {
         Self {
             signatures: Signatures::default(),
             effort: 0,
+            until_progress: 0,
             effort_per_pass: BASE_EFFORT + DEFINITION_EFFORT * graph.size(),
             stop,
         }
@@ -47,12 +52,18 @@ impl<'a> Forcing<'a> {
 
     pub fn renew_effort(&mut self) {
         self.effort = self.effort_per_pass;
+        self.note_progress();
+    }
+
+    pub fn note_progress(&mut self) {
+        self.until_progress = BASE_EFFORT + self.effort_per_pass / BARREN_DIVISOR;
     }
 
     /// Returns whether any effort is left.
     pub fn spend(&mut self, work: usize) -> bool {
         self.effort = self.effort.saturating_sub(work);
-        self.effort > 0
+        self.until_progress = self.until_progress.saturating_sub(work);
+        self.effort.min(self.until_progress) > 0
     }
 
     /// The random plays in which all the edges hold.

@@ -9,18 +9,22 @@
 
 mod constraints;
 mod definitions;
+mod diagrams;
 mod elimination;
 mod expansion;
 mod forcing;
+mod inprocessing;
 mod literals;
 mod occurrences;
 mod stage;
 mod synthesis;
+mod trivial;
 mod tseitin;
 
 use qbf_tuning::{MAX_ROUNDS, MIN_GAIN};
 use qcir_parse::{Formula, Quantifier};
 
+pub(crate) use inprocessing::Inprocessor;
 use stage::Justification;
 pub(crate) use stage::{Rule, Stage, StageProof, nth_move};
 

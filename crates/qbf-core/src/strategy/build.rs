@@ -45,7 +45,7 @@ pub(super) fn build(
     players: &[Quantifier],
     levels: usize,
 ) -> (Functions, Origin) {
-    let Portfolio { searches, stages } = portfolio;
+    let Portfolio { searches, stages, .. } = portfolio;
     let of_variable =
         players.iter().map(|&player| (player == verdict.winner).then_some(Edge::FALSE));
     let mut functions =

@@ -49,7 +49,7 @@ impl<'a, 's> Prover<'a, 's> {
 
     pub fn prove(mut self, portfolio: &mut Portfolio, origin: &Origin, first_gate: usize) {
         let gates = matrix_gates(portfolio);
-        let Portfolio { searches, stages } = portfolio;
+        let Portfolio { searches, stages, .. } = portfolio;
         let variables = searches[0].game.variables;
         let mut named = Named::with_variables(&stages[0].graph, variables);
         named.number(gates, first_gate);
