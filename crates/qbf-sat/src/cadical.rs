@@ -45,9 +45,10 @@ fn internal(lit: types::Lit) -> Lit {
 }
 
 impl Cadical {
-    pub fn new(log: Log) -> Self {
+    /// `extra` holds further options.
+    pub fn new(log: Log, extra: &[(&str, i32)]) -> Self {
         let mut solver = CaDiCaL::default();
-        for (name, value) in OPTIONS {
+        for &(name, value) in OPTIONS.iter().chain(extra) {
             solver.set_option(name, value).expect("an option of the pinned version");
         }
         let tracer = log.is_on().then(|| Tracer { log, ..Tracer::default() });

@@ -16,7 +16,7 @@ use cadical::Cadical;
 use light::Light;
 pub use lit::Lit;
 pub use log::{Entry, Log, Step, Trace};
-use qbf_tuning::{LIGHT_CONFLICTS, LIGHT_CONFLICTS_PER_CALL, MAX_LIGHT_CONFLICTS};
+use qbf_tuning::{LIGHT_CONFLICTS, LIGHT_CONFLICTS_PER_CALL, MANY_CALLS, MAX_LIGHT_CONFLICTS};
 pub use stop::{Cancel, Stop, Stopped};
 
 /// How a solver is set up. The default starts light, and keeps no log.
@@ -26,7 +26,8 @@ pub struct Settings {
     pub starts_heavy: bool,
     /// Whether to log derivations.
     pub logs: bool,
-    /// Chooses the first phase of each frozen variable. With 0 they are all false.
+    /// Chooses the first phase of each frozen variable, and how CaDiCaL searches. With 0 the
+    /// phases are all false.
     pub seed: u64,
     /// Lets a model leave gates wrong on which no clause added by [`Sat::add`] relies.
     pub partial_models: bool,
@@ -55,6 +56,7 @@ pub struct Sat {
     pub partial_models: u64,
     /// Chooses the first phase of each variable; false if absent.
     phases: Option<fastrand::Rng>,
+    seed: u64,
 }
 
 /// No limit on conflicts.
@@ -65,12 +67,19 @@ impl Sat {
     pub fn new(settings: Settings) -> Self {
         let log = Log::new(settings.logs);
         let backend = if settings.starts_heavy {
-            Backend::Cadical(Box::new(Cadical::new(log)))
+            Backend::Cadical(Box::new(Cadical::new(log, &[])))
         } else {
             Backend::Light(Box::new(Light::new(log, settings.partial_models)))
         };
         let phases = (settings.seed != 0).then(|| fastrand::Rng::with_seed(settings.seed));
-        Self { backend, frozen: Vec::new(), light_calls: 0, partial_models: 0, phases }
+        Self {
+            backend,
+            frozen: Vec::new(),
+            light_calls: 0,
+            partial_models: 0,
+            phases,
+            seed: settings.seed,
+        }
     }
 
     /// The derivations so far.
@@ -135,7 +144,9 @@ impl Sat {
                 let allowance = earned.saturating_sub(light.conflicts).min(MAX_LIGHT_CONFLICTS);
                 let answer = light.solve(assumptions, conflicts.min(allowance), stop)?;
                 if conflicts > allowance && matches!(answer, Answer::Unknown) {
-                    self.backend = Backend::Cadical(Box::new(hand_over(light, &self.frozen)));
+                    let options = options(self.light_calls, self.seed);
+                    self.backend =
+                        Backend::Cadical(Box::new(hand_over(light, &self.frozen, options)));
                     return self.solve(assumptions, conflicts - allowance, stop);
                 }
                 self.partial_models +=
@@ -166,11 +177,22 @@ impl Sat {
     }
 }
 
+/// CaDiCaL's defaults suit one hard problem. In a long run of calls, new clauses keep undoing its
+/// simplifications, and most calls have models, which its stable mode finds sooner. Either change
+/// tends to help, so neighbouring seeds, and with them threads, get one each.
+fn options(calls: u64, seed: u64) -> &'static [(&'static str, i32)] {
+    match (calls >= MANY_CALLS, seed.is_multiple_of(2)) {
+        (false, _) => &[],
+        (true, true) => &[("inprocessing", 0)],
+        (true, false) => &[("stabilizeonly", 1)],
+    }
+}
+
 /// CaDiCaL, with the clauses and the log of the lightweight solver.
-fn hand_over(light: &mut Light, frozen: &[bool]) -> Cadical {
+fn hand_over(light: &mut Light, frozen: &[bool], options: &[(&str, i32)]) -> Cadical {
     tracing::debug!(variables = frozen.len(), "CaDiCaL takes over");
     light.reduce();
-    let mut cadical = Cadical::new(std::mem::take(&mut light.log));
+    let mut cadical = Cadical::new(std::mem::take(&mut light.log), options);
     for (var, &frozen) in frozen.iter().enumerate() {
         cadical.declare(Lit::positive(var), frozen);
     }

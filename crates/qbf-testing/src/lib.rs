@@ -6,9 +6,11 @@ mod large;
 mod non_prenex;
 pub mod proof;
 mod random;
+mod shuffle;
 
 pub use brute_force::{brute_force, brute_force_assuming};
 pub use clauses::random_clauses;
 pub use large::random_large;
 pub use non_prenex::random_non_prenex;
 pub use random::random_formula;
+pub use shuffle::shuffled;

@@ -13,6 +13,8 @@ pub const LIGHT_CONFLICTS: u64 = 1000;
 pub const LIGHT_CONFLICTS_PER_CALL: u64 = 30;
 /// One call with this many conflicts is real search, and goes to CaDiCaL in any case.
 pub const MAX_LIGHT_CONFLICTS: u64 = 3000;
+/// A solver that has had this many calls before it got hard is likely to get many more.
+pub const MANY_CALLS: u64 = 4;
 /// Conflicts between restarts: more than most calls have, so that they keep their trail.
 pub const RESTART_INTERVAL: u64 = 50;
 /// Conflicts of one call after which partial models give way to the queue, which refutes faster.

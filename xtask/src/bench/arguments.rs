@@ -45,6 +45,12 @@ pub struct Arguments {
     /// Another solver, which exits with 10 or 20. The file takes the place of `{}`, or comes last
     #[arg(long, value_name = "NAME=COMMAND")]
     pub peer: Vec<Peer>,
+    /// The same for a solver that reads QDIMACS
+    #[arg(long, value_name = "NAME=COMMAND", value_parser = qdimacs_peer)]
+    pub qdimacs_peer: Vec<Peer>,
+    /// Give all solvers each formula with its variables, gates and operands in a random order
+    #[arg(long, value_name = "SEED")]
+    pub shuffle: Option<u64>,
     /// Use quabs and qbf-check from this folder, and do not build
     #[arg(long, value_name = "DIR")]
     pub bin_dir: Option<PathBuf>,
@@ -71,6 +77,16 @@ pub struct Arguments {
     pub compare: Option<PathBuf>,
 }
 
+impl Arguments {
+    pub fn peers(&self) -> Vec<&Peer> {
+        self.peer.iter().chain(&self.qdimacs_peer).collect()
+    }
+}
+
+fn qdimacs_peer(text: &str) -> Result<Peer> {
+    Ok(Peer { reads_qdimacs: true, ..text.parse()? })
+}
+
 fn seconds(text: &str) -> Result<f64> {
     let seconds = text.parse()?;
     ensure!(seconds > 0.0 && seconds < 1e9, "expected a positive number of seconds");
@@ -81,6 +97,7 @@ fn seconds(text: &str) -> Result<f64> {
 pub struct Peer {
     pub name: String,
     pub words: Vec<String>,
+    pub reads_qdimacs: bool,
 }
 
 impl FromStr for Peer {
@@ -93,6 +110,6 @@ impl FromStr for Peer {
         if !words.iter().any(|word| word == "{}") {
             words.push("{}".into());
         }
-        Ok(Self { name: name.into(), words })
+        Ok(Self { name: name.into(), words, reads_qdimacs: false })
     }
 }

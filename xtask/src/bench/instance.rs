@@ -5,8 +5,9 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use qcir_parse::Formula;
+use qcir_parse::{Format, Formula, Input, write};
 
+use super::arguments::Peer;
 use super::recipe::Recipe;
 use super::row::Expected;
 
@@ -28,36 +29,97 @@ pub struct Instance {
 
 pub struct Files {
     pub ours: PathBuf,
-    /// `None` if no peer is to run, or if the formula cannot be read.
-    pub cleansed: Option<PathBuf>,
+    /// `None` if no peer reads that format, or if the formula cannot be read.
+    qcir: Option<PathBuf>,
+    qdimacs: Option<PathBuf>,
+}
+
+impl Files {
+    pub fn of(&self, peer: &Peer) -> Option<&Path> {
+        if peer.reads_qdimacs { self.qdimacs.as_deref() } else { self.qcir.as_deref() }
+    }
 }
 
 impl Instance {
-    /// Generates, decompresses and converts, so that none of it is timed.
-    pub fn prepare(&self, scratch: &Path, for_peers: bool) -> Result<Files> {
-        let cleanse = |formula: &Formula| -> Result<PathBuf> {
-            let path = scratch.join("cleansed.qcir");
-            let mut file = BufWriter::new(File::create(&path)?);
-            qcir_parse::write::portable_qcir(formula, &mut file)?;
-            file.flush()?;
-            Ok(path)
-        };
-        match &self.source {
-            Source::Generated(recipe) => {
-                let path = cleanse(&recipe.formula()?)?;
-                Ok(Files { ours: path.clone(), cleansed: Some(path) })
-            }
+    /// Generates, decompresses, shuffles and converts, so that none of it is timed.
+    pub fn prepare(&self, scratch: &Path, peers: &[&Peer], shuffle: Option<u64>) -> Result<Files> {
+        let (given, formula, is_clausal) = match &self.source {
+            Source::Generated(recipe) => (None, recipe.formula()?, false),
             Source::File(path) => {
-                let mut ours = std::path::absolute(path)?;
-                let format = qbf_output::format_suffix(path);
-                if path.extension().is_some_and(|last| !last.eq_ignore_ascii_case(&format)) {
-                    ours = scratch.join("formula").with_extension(format);
-                    fs::write(&ours, qcir_parse::read_bytes(path)?)?;
-                }
+                let ours = unpacked(path, scratch)?;
                 // If it cannot be read, our solver's row says why.
-                let formula = for_peers.then(|| qcir_parse::read_path(&ours).ok()).flatten();
-                Ok(Files { cleansed: formula.as_ref().map(cleanse).transpose()?, ours })
+                let is_needed = shuffle.is_some() || !peers.is_empty();
+                let Some(input) = is_needed.then(|| Input::from_path(&ours).ok()).flatten() else {
+                    return Ok(Files { ours, qcir: None, qdimacs: None });
+                };
+                let is_clausal = matches!(input.format, Format::Qdimacs { .. });
+                (Some(ours).filter(|_| shuffle.is_none()), input.formula, is_clausal)
             }
+        };
+        let formula = shuffle
+            .into_iter()
+            .fold(formula, |formula, seed| qbf_testing::shuffled(&formula, seed));
+        let ours = given.map_or_else(|| save(&formula, is_clausal, scratch), Ok)?;
+        let for_peers = |clausal: bool| {
+            let is_wanted = peers.iter().any(|peer| peer.reads_qdimacs == clausal);
+            let file = || {
+                if clausal && is_clausal {
+                    Ok(ours.clone())
+                } else {
+                    save(&formula, clausal, scratch)
+                }
+            };
+            is_wanted.then(file).transpose()
+        };
+        Ok(Files { qcir: for_peers(false)?, qdimacs: for_peers(true)?, ours })
+    }
+}
+
+fn unpacked(path: &Path, scratch: &Path) -> Result<PathBuf> {
+    let format = qbf_output::format_suffix(path);
+    if path.extension().is_none_or(|last| last.eq_ignore_ascii_case(&format)) {
+        return Ok(std::path::absolute(path)?);
+    }
+    let copy = scratch.join("formula").with_extension(format);
+    fs::write(&copy, qcir_parse::read_bytes(path)?)?;
+    Ok(copy)
+}
+
+fn save(formula: &Formula, as_clauses: bool, scratch: &Path) -> Result<PathBuf> {
+    let path = scratch.join(if as_clauses { "cleansed.qdimacs" } else { "cleansed.qcir" });
+    let mut file = BufWriter::new(File::create(&path)?);
+    match as_clauses {
+        true => write::qdimacs(formula, &mut file)?,
+        false => write::portable_qcir(formula, &mut file)?,
+    }
+    file.flush()?;
+    Ok(path)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_solver_gets_its_format_and_clauses_stay_clauses() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("f.qdimacs");
+        let text = "p cnf 6 3\na 1 2 3 0\ne 4 5 6 0\n1 4 0\n-2 5 6 0\n3 -4 -6 0\n";
+        fs::write(&path, text).unwrap();
+        let (family, name, expected) = Default::default();
+        let instance =
+            Instance { family, name, expected, reference_gates: None, source: Source::File(path) };
+        let circuits: Peer = "a=b".parse().unwrap();
+        let clauses = Peer { reads_qdimacs: true, ..circuits.clone() };
+        for shuffle in [None, Some(1)] {
+            let files = instance.prepare(folder.path(), &[&circuits, &clauses], shuffle).unwrap();
+            let ours = fs::read_to_string(&files.ours).unwrap();
+            assert!(ours.contains("p cnf 6 3\n") && (ours == text) == shuffle.is_none(), "{ours}");
+            assert_eq!(files.of(&clauses), Some(&*files.ours));
+            assert_eq!(
+                Input::from_path(files.of(&circuits).unwrap()).unwrap().format,
+                Format::Qcir
+            );
         }
     }
 }

@@ -22,7 +22,7 @@ pub struct Runner<'a> {
 impl<'a> Runner<'a> {
     pub fn new(arguments: &'a Arguments) -> Result<Self> {
         let mut names = BTreeSet::from([&arguments.name]);
-        for Peer { name, .. } in &arguments.peer {
+        for Peer { name, .. } in arguments.peers() {
             ensure!(names.insert(name), "two solvers are called {name}");
         }
         let folder = workspace::binaries(arguments.bin_dir.as_deref(), &["quabs", "qbf-check"])?;
@@ -32,15 +32,35 @@ impl<'a> Runner<'a> {
     /// All that the rows depend on. An interrupted run resumes only if this is unchanged.
     pub fn settings(&self) -> String {
         let Arguments {
-            jobs, timeout, check_timeout, memory, threads, solver_arg, name, peer, ..
+            jobs,
+            timeout,
+            check_timeout,
+            memory,
+            threads,
+            solver_arg,
+            name,
+            shuffle,
+            ..
         } = self.arguments;
+        let peer = self.arguments.peers();
         let peers = peer.iter().map(|peer| Path::new(&peer.words[0]));
         let programs = peers.chain([&*self.solver, &*self.checker]);
         let stamps: Vec<_> =
             programs.map(|path| path.metadata().and_then(|m| m.modified()).ok()).collect();
         format!(
             "{:?}",
-            (jobs, timeout, check_timeout, memory, threads, solver_arg, name, peer, stamps)
+            (
+                jobs,
+                timeout,
+                check_timeout,
+                memory,
+                threads,
+                solver_arg,
+                name,
+                shuffle,
+                &peer,
+                stamps
+            )
         )
     }
 

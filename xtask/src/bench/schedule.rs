@@ -62,21 +62,21 @@ fn run_one(
     scratch: &Path,
 ) -> Result<Vec<Row>> {
     let peers =
-        if instance.expected == Expected::Refuse { &[][..] } else { &runner.arguments.peer };
+        if instance.expected == Expected::Refuse { Vec::new() } else { runner.arguments.peers() };
     let same = |row: &&Row| row.family == instance.family && row.file == instance.name;
     let mut rows: Vec<_> = journal.earlier.iter().filter(same).cloned().collect();
-    let mut solvers: Vec<_> = peers.iter().map(Some).chain([None]).collect();
+    let mut solvers: Vec<_> = peers.iter().copied().map(Some).chain([None]).collect();
     solvers.rotate_left(index % (peers.len() + 1));
     solvers.retain(|peer| {
         let name = peer.map_or(&runner.arguments.name, |peer| &peer.name);
         rows.iter().all(|row| row.solver != *name)
     });
     if !solvers.is_empty() {
-        let files = instance.prepare(scratch, !peers.is_empty())?;
+        let files = instance.prepare(scratch, &peers, runner.arguments.shuffle)?;
         for solver in solvers {
-            let row = match (solver, &files.cleansed) {
+            let row = match (solver, solver.and_then(|peer| files.of(peer))) {
                 (None, _) => runner.ours(instance, &files.ours, scratch)?,
-                (Some(peer), Some(cleansed)) => runner.peer(peer, instance, cleansed, scratch)?,
+                (Some(peer), Some(file)) => runner.peer(peer, instance, file, scratch)?,
                 (Some(_), None) => continue,
             };
             journal.append(&row)?;
