@@ -6,7 +6,7 @@ use std::time::Duration;
 use qbf_cert::{Certificate, Encoding};
 use qbf_core::{Options, Refinement, Solver, Technique, solve};
 use qbf_testing::{
-    brute_force, brute_force_assuming, random_clauses, random_formula, random_large,
+    brute_force, brute_force_assuming, random_clauses, random_formula, random_large, shuffled,
 };
 use qcir_parse::Formula;
 use qcir_parse::aiger::Aiger;
@@ -63,6 +63,7 @@ fn circuits_as_clauses_are_right_and_certified() {
         qcir_parse::write::qdimacs(&formula, &mut text).unwrap();
         let clauses = qcir_parse::read(&text).unwrap();
         assert_certified(&clauses, brute_force(&formula), &Options::default());
+        assert_certified(&shuffled(&clauses, seed), brute_force(&formula), &Options::default());
     }
 }
 
@@ -125,6 +126,34 @@ fn every_technique_fires_unless_it_is_disabled() {
             assert_certified(&formula, truth, &alone);
         };
         assert_eq!(fired.map(check).count(), 5, "{technique} does not fire");
+    }
+}
+
+/// Two adders of 24 bits of which some bit has to agree, with exclusive ors whose clauses do not show their
+/// output. Only the inputs may be left, however the variables are numbered.
+#[test]
+fn gates_are_recovered_in_any_order() {
+    let mut builder = qcir_parse::Builder::new();
+    let words: Vec<_> =
+        (0..24).map(|bit| ["a", "b"].map(|name| builder.forall(format!("{name}{bit}")))).collect();
+    let (mut carries, mut agreements) = (words[0], Vec::new());
+    for &[a, b] in &words[1..] {
+        let half = builder.xor(a, b);
+        let sums = carries.map(|carry| builder.xor(half, carry));
+        agreements.push(!builder.xor(sums[0], sums[1]));
+        carries = carries.map(|carry| builder.ite(half, carry, a));
+    }
+    let (matrix, mut text) = (builder.or(agreements), Vec::new());
+    qcir_parse::write::qdimacs(&builder.finish(matrix), &mut text).unwrap();
+    let clauses = qcir_parse::read(&text).unwrap();
+    for seed in 0..10 {
+        let formula = shuffled(&clauses, seed);
+        let entries = qbf_core::summarize(&formula).entries();
+        assert!(
+            entries.iter().any(|&(name, left)| name == "variables_left" && left <= 48),
+            "{entries:?}"
+        );
+        assert_certified(&formula, false, &Options::default());
     }
 }
 

@@ -35,6 +35,8 @@ pub const MAX_ROUNDS: usize = 24;
 pub const MIN_GAIN: usize = 200;
 /// The percentage of clauses that Tseitin's pattern must explain, or they stay for the general pass.
 pub const MIN_EXPLAINED: usize = 75;
+/// The same against a numbering that helps the general pass. Then the pattern has to do nearly all.
+pub const MIN_EXPLAINED_IN_ANY_ORDER: usize = 97;
 /// The nesting of contexts, which bounds the cost of walking up from one.
 pub const MAX_CONTEXT_DEPTH: u32 = 128;
 /// The largest constraint that may define a variable, since it is cofactored for each.
@@ -59,6 +61,8 @@ pub const SYNTHESIS_CONSTRAINT: usize = 200;
 pub const SYNTHESIS_WORK: usize = 1_000_000;
 /// Synthesis seldom succeeds in fewer guesses, so it is skipped if the work allows no more.
 pub const SYNTHESIS_MIN_ROUNDS: usize = 40;
+/// The most variables for which synthesis tries a second order, which takes quadratic time to find.
+pub const MAX_REORDERED: usize = 1000;
 /// The conflicts for testing one guess. A harder test is no easier than the search itself.
 pub const SYNTHESIS_CONFLICTS: u64 = 5000;
 /// The largest block to expand: 256 copies, which covers the cells of a large board.
@@ -73,7 +77,7 @@ pub const EXPANSION_WORK: usize = 2_000_000;
 pub const MAX_INPROCESSED: usize = 200_000;
 /// The steps for a diagram under each order, attempt by attempt. Each step takes 50 bytes of proof.
 pub const INPROCESSING_STEPS: &[usize] =
-    if cfg!(debug_assertions) { &[30, 3000] } else { &[8_000, 32_000, 128_000, 384_000] };
+    if cfg!(debug_assertions) { &[30, 3000] } else { &[32_000, 128_000, 384_000] };
 /// The search's work per such step before an attempt, which keeps failures near a tenth of the
 /// time. No small formula would get there, so tests do not wait, and get fewer steps.
 pub const INPROCESSING_DELAY: u64 = if cfg!(debug_assertions) { 0 } else { 500 };

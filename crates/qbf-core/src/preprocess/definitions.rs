@@ -17,6 +17,7 @@ use super::Preprocessor;
 use super::elimination::Elimination;
 use super::forcing::{Definition, Forcing, Ready};
 use super::occurrences::Occurrences;
+use super::order::inputs_first;
 
 #[derive(Clone, Default)]
 struct Variable {
@@ -47,25 +48,33 @@ impl Preprocessor<'_> {
     pub(super) fn substitute_definitions(&mut self, player: Quantifier) -> Result<(), Stopped> {
         let blocks = self.game.blocks.iter().enumerate();
         let own = blocks.filter(|&(level, block)| block.player == player && self.may_remove(level));
-        let mut inputs: Vec<Node> = own.flat_map(|(_, block)| &block.variables).copied().collect();
+        let inputs: Vec<Node> = own.flat_map(|(_, block)| &block.variables).copied().collect();
         let (goal, graph) = (self.game.goal(player), &mut self.game.graph);
         let Some(occurrences) = Occurrences::new(graph, goal, &inputs) else { return Ok(()) };
         let mut forcing = Forcing::new(graph, self.stop);
-        let mut best = Vec::new();
-        // Encoders number the inputs of a circuit first or last, and inputs occur most often.
+        let mut find = |inputs: &[Node], graph: &mut Graph| {
+            Pass::new(graph, &occurrences, &mut forcing).run(inputs)
+        };
+        // Encoders tend to number the inputs of a circuit first, and otherwise last. Failing that,
+        // the clauses suggest an order, and inputs occur most often. The declared order is trusted
+        // once it has beaten one other, or two if it leaves most variables open.
+        let mut best = find(&inputs, graph)?;
+        let declared = best.len();
         for attempt in 0..3 {
-            match attempt {
-                0 => {}
-                1 => inputs.reverse(),
-                _ => inputs.sort_by_key(|&input| Reverse(occurrences.of(input).len())),
+            if best.len() == inputs.len()
+                || best.len() == declared && attempt > usize::from(2 * declared < inputs.len())
+            {
+                break;
             }
-            let found = Pass::new(graph, &occurrences, &mut forcing).run(&inputs)?;
-            let is_final = found.len() == inputs.len() || found.is_empty() && attempt > 0;
+            let mut order = inputs.clone();
+            match attempt {
+                0 => order = inputs_first(graph, &occurrences, &inputs),
+                1 => order.reverse(),
+                _ => order.sort_by_key(|&input| Reverse(occurrences.of(input).len())),
+            }
+            let found = find(&order, graph)?;
             if found.len() > best.len() {
                 best = found;
-            }
-            if is_final {
-                break;
             }
         }
         if best.is_empty() {

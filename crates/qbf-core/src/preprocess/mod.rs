@@ -16,6 +16,7 @@ mod forcing;
 mod inprocessing;
 mod literals;
 mod occurrences;
+mod order;
 mod stage;
 mod synthesis;
 mod trivial;

@@ -9,10 +9,14 @@
 use qbf_graph::{Edge, Encoding, Graph, Level, Node, Substitution};
 use qbf_proof::Replay;
 use qbf_sat::{Answer, Log, Settings, Step, Stopped};
-use qbf_tuning::{SYNTHESIS_CONFLICTS, SYNTHESIS_CONSTRAINT, SYNTHESIS_MIN_ROUNDS, SYNTHESIS_WORK};
+use qbf_tuning::{
+    MAX_REORDERED, SYNTHESIS_CONFLICTS, SYNTHESIS_CONSTRAINT, SYNTHESIS_MIN_ROUNDS, SYNTHESIS_WORK,
+};
+use rustc_hash::FxHashMap;
 
 use super::Preprocessor;
 use super::occurrences::Occurrences;
+use super::order::in_time;
 use super::stage::{Justification, StageProof};
 use crate::game::Game;
 use crate::play::Play;
@@ -31,17 +35,43 @@ impl Preprocessor<'_> {
     pub(super) fn synthesise_innermost(&mut self) -> Result<bool, Stopped> {
         // With two blocks, the search itself looks for functions.
         let [_, _, .., block] = &self.game.blocks[..] else { return Ok(false) };
-        let (goal, level) = (self.game.goal(block.player), self.game.blocks.len() as Level - 1);
-        let rounds = SYNTHESIS_WORK / self.game.graph.size();
+        let (goal, declared) = (self.game.goal(block.player), block.variables.clone());
+        let mut rounds = SYNTHESIS_WORK / self.game.graph.size();
         if rounds < SYNTHESIS_MIN_ROUNDS {
             return Ok(false);
         }
-        let Some(mut guesses) = first_guesses(&mut self.game.graph, goal, &block.variables) else {
+        let Some(occurrences) = Occurrences::new(&mut self.game.graph, goal, &declared) else {
             return Ok(false);
         };
+        if self.synthesise_in_order(goal, &occurrences, &declared, &mut rounds)? {
+            return Ok(true);
+        }
+        if declared.len() <= MAX_REORDERED && rounds > 0 {
+            let order = in_time(&self.game.graph, &occurrences, &declared);
+            if order != declared
+                && self.synthesise_in_order(goal, &occurrences, &order, &mut rounds)?
+            {
+                return Ok(true);
+            }
+        }
+        self.rebuild(Graph::new);
+        Ok(false)
+    }
+
+    /// Each variable's function may read those before it. Each guess uses up one of the `rounds`.
+    fn synthesise_in_order(
+        &mut self,
+        goal: Edge,
+        occurrences: &Occurrences,
+        order: &[Node],
+        rounds: &mut usize,
+    ) -> Result<bool, Stopped> {
+        let level = self.game.blocks.len() as Level - 1;
+        let mut guesses = first_guesses(&mut self.game.graph, occurrences, order);
         let Game { graph, blocks, .. } = &mut self.game;
         let mut substitution = Substitution::default();
-        for _ in 0..rounds {
+        while *rounds > 0 {
+            *rounds -= 1;
             self.stop.check()?;
             substitution.clear();
             let mut functions = Vec::new();
@@ -57,7 +87,10 @@ impl Preprocessor<'_> {
             encoding.require(graph, !guessed, None);
             match encoding.sat.solve(&[], SYNTHESIS_CONFLICTS, self.stop)? {
                 Answer::Satisfiable => {}
-                Answer::Unknown => break,
+                Answer::Unknown => {
+                    *rounds = 0;
+                    break;
+                }
                 Answer::Unsatisfiable(_, conclusion) => {
                     self.statistics.synthesised += functions.len() as u64;
                     let (mut images, rules) = self.substitution(&functions);
@@ -76,7 +109,6 @@ impl Preprocessor<'_> {
                 break;
             }
         }
-        self.rebuild(Graph::new);
         Ok(false)
     }
 }
@@ -105,15 +137,15 @@ impl Justification for Synthesis {
 }
 
 /// Gives each constraint to the last of its variables.
-fn first_guesses(graph: &mut Graph, goal: Edge, variables: &[Node]) -> Option<Vec<Guess>> {
-    let occurrences = Occurrences::new(graph, goal, variables)?;
+fn first_guesses(graph: &mut Graph, occurrences: &Occurrences, order: &[Node]) -> Vec<Guess> {
+    let places: FxHashMap<Node, usize> = order.iter().copied().zip(0..).collect();
     let mut substitution = Substitution::default();
     let guess = |&variable: &Node| {
         let mut demands = Vec::new();
         for &constraint in occurrences.of(variable) {
             let support = &occurrences.supports[constraint];
             if support.size <= SYNTHESIS_CONSTRAINT
-                && support.variables.iter().all(|&(other, _)| other <= variable)
+                && support.variables.iter().all(|(other, _)| places[other] <= places[&variable])
                 && let Some(edge) = occurrences.within_scope(graph, constraint, variable)
             {
                 substitution.clear();
@@ -126,9 +158,7 @@ fn first_guesses(graph: &mut Graph, goal: Edge, variables: &[Node]) -> Option<Ve
             graph.or(occurrences.constraints.dont_cares_within(occurrences.scope(variable), 0));
         Guess { variable, dont_care, demands, chosen: Vec::new() }
     };
-    let mut guesses: Vec<Guess> = variables.iter().map(guess).collect();
-    guesses.sort_by_key(|guess| guess.variable);
-    Some(guesses)
+    order.iter().map(guess).collect()
 }
 
 /// Plays the guesses against the outer moves, and adds demands that they miss. Returns whether

@@ -1,11 +1,11 @@
 //! Undoing Tseitin's encoding by its pattern alone.
 //!
 //! The pass over definitions would find these gates too, at many times the cost. This one serves the
-//! common case of a circuit of ANDs and ORs whose gates are numbered after their operands.
+//! common case of a circuit of ANDs and ORs with any numbering.
 
 use qbf_graph::{Edge, Node, NodeMap, Substitution};
 use qbf_proof::{Signs, Window};
-use qbf_tuning::MIN_EXPLAINED;
+use qbf_tuning::{MIN_EXPLAINED, MIN_EXPLAINED_IN_ANY_ORDER};
 use qcir_parse::Quantifier;
 use rustc_hash::FxHashMap;
 
@@ -14,9 +14,27 @@ use super::stage::{Justification, StageProof};
 
 impl Preprocessor<'_> {
     pub(super) fn recover_gates(&mut self) {
+        // What a partial recovery leaves is harder to make out than the clauses were. So where the
+        // numbering follows the circuit, or its reverse, the pass over definitions does better.
+        let (numbered, by_numbers) = self.find_gates(true);
+        if by_numbers >= MIN_EXPLAINED {
+            return self.substitute_gates(numbered);
+        }
+        let (gates, explained) = self.find_gates(false);
+        let is_numbered_at_random = (explained / 8..explained * 5 / 8).contains(&by_numbers);
+        if explained
+            >= if is_numbered_at_random { MIN_EXPLAINED } else { MIN_EXPLAINED_IN_ANY_ORDER }
+        {
+            self.substitute_gates(gates);
+        }
+    }
+
+    /// Also returns the percentage of clauses that they explain. If they are `numbered` after their
+    /// operands, only the last variable of a clause can be an output.
+    fn find_gates(&self, numbered: bool) -> (Vec<Gate>, usize) {
         let (graph, matrix) = (&self.game.graph, self.game.matrix);
         let conjuncts = graph.operands(matrix.node()).iter().filter(|_| !matrix.is_negated());
-        // Each clause as the cube that it forbids, which ends with its highest variable.
+        // Each clause as the cube that it forbids.
         let is_cube = |cube: &[Edge]| cube.iter().all(|edge| !graph.is_gate(edge.node()));
         let clauses: Vec<(Edge, &[Edge])> = conjuncts
             .map(|&conjunct| (conjunct, graph.operands(conjunct.node())))
@@ -27,35 +45,41 @@ impl Preprocessor<'_> {
             .filter_map(|&(clause, cube)| Some((cube.try_into().ok()?, clause)))
             .collect();
 
-        let (mut gates, mut used, mut count) = (Vec::new(), NodeMap::default(), 0);
+        let (mut gates, mut outputs) = (Vec::new(), NodeMap::default());
         for &(clause, cube) in &clauses {
-            let Some((&last, operands)) = cube.split_last() else { continue };
-            let level = graph.level(last);
-            let converse = |&operand: &Edge| pairs.get(&[!operand, !last]).copied();
-            if level == graph.level(clause)
-                && self.game.player(level) == Quantifier::Exists
-                && self.may_remove(level as usize)
-                && let Some(converses) = operands.iter().map(converse).collect::<Option<Vec<_>>>()
-                && used.insert(last.node(), ())
-            {
-                let parts = converses.iter().chain([&clause]);
-                count += parts.filter(|part| used.insert(part.node(), ())).count();
-                gates.push(Gate { output: !last, conjunction: Edge::TRUE, clause, converses });
-            }
+            // Either side of an equivalence could be the output, and the later variable is taken.
+            let mut candidates =
+                cube.iter().rev().take(if numbered || cube.len() == 2 { 1 } else { cube.len() });
+            let gate = |&own: &Edge| {
+                let level = graph.level(own);
+                let may_define = level == graph.level(clause)
+                    && self.game.player(level) == Quantifier::Exists
+                    && self.may_remove(level as usize);
+                let operands = cube.iter().copied().filter(|&edge| edge != own);
+                let converse =
+                    |edge: Edge| pairs.get(&[(!edge).min(!own), (!edge).max(!own)]).copied();
+                let converses =
+                    may_define.then(|| operands.clone().map(converse).collect::<Option<_>>())??;
+                let (output, operands) = (!own, operands.collect());
+                Some(Gate { output, operands, conjunction: Edge::TRUE, clause, converses })
+            };
+            let is_new = |gate: &Gate| outputs.insert(gate.output.node(), ());
+            gates.extend(candidates.find_map(gate).filter(is_new));
         }
-        let conjuncts = graph.operands(matrix.node());
-        if gates.is_empty() || 100 * count < MIN_EXPLAINED * conjuncts.len() {
-            return;
-        }
+        let gates = in_topological_order(gates);
+        let explained = 100 * clauses_of(&gates).1 / graph.operands(matrix.node()).len().max(1);
+        (gates, explained)
+    }
 
+    fn substitute_gates(&mut self, mut gates: Vec<Gate>) {
+        let (graph, (used, _)) = (&self.game.graph, clauses_of(&gates));
+        let conjuncts = graph.operands(self.game.matrix.node());
         let is_kept = |edge: &Edge| !graph.is_gate(edge.node()) || !used.contains(edge.node());
         let rest: Vec<Edge> = conjuncts.iter().copied().filter(is_kept).collect();
         let graph = &mut self.game.graph;
         let conjunction = graph.and_in_place(&mut rest.clone());
-        gates.sort_unstable_by_key(|gate| gate.output);
         for gate in &mut gates {
-            let (_, operands) = graph.operands(gate.clause.node()).split_last().expect("a clause");
-            gate.conjunction = graph.and_in_place(&mut operands.to_vec());
+            gate.conjunction = graph.and(gate.operands.iter().copied());
         }
         let definitions: Vec<_> = gates.iter().map(Gate::definition).collect();
         self.statistics.defined += definitions.len() as u64;
@@ -68,6 +92,7 @@ impl Preprocessor<'_> {
 /// The clauses that make a literal the conjunction of some others.
 struct Gate {
     output: Edge,
+    operands: Vec<Edge>,
     conjunction: Edge,
     /// The clause by which the operands imply the output, and in their order the converses.
     clause: Edge,
@@ -78,6 +103,40 @@ impl Gate {
     fn definition(&self) -> (Node, Edge) {
         (self.output.node(), self.conjunction.negate_if(self.output.is_negated()))
     }
+}
+
+/// The clauses of the gates, and how many they are.
+fn clauses_of(gates: &[Gate]) -> (NodeMap<()>, usize) {
+    let mut clauses = NodeMap::default();
+    let all = gates.iter().flat_map(|gate| gate.converses.iter().chain([&gate.clause]));
+    let count = all.filter(|clause| clauses.insert(clause.node(), ())).count();
+    (clauses, count)
+}
+
+/// Each gate after those that it reads, and otherwise by its number. A gate that would close a
+/// cycle is left out, so its output stays a variable.
+fn in_topological_order(mut gates: Vec<Gate>) -> Vec<Gate> {
+    gates.sort_unstable_by_key(|gate| gate.output);
+    let roots: Vec<Node> = gates.iter().map(|gate| gate.output.node()).collect();
+    let mut unvisited: FxHashMap<Node, Gate> = roots.iter().copied().zip(gates).collect();
+    let (mut order, mut is_on_path) = (Vec::new(), NodeMap::default());
+    // The gates being visited, each with the position of its next operand.
+    let mut path: Vec<(Gate, usize)> = Vec::new();
+    for root in roots {
+        path.extend(unvisited.remove(&root).map(|gate| (gate, 0)));
+        while let Some((gate, next)) = path.pop() {
+            let operand = gate.operands.get(next).map(|operand| operand.node());
+            let goes_on = operand.filter(|&operand| is_on_path.get(operand) != Some(true));
+            is_on_path.insert(gate.output.node(), goes_on.is_some());
+            if let Some(operand) = goes_on {
+                path.push((gate, next + 1));
+                path.extend(unvisited.remove(&operand).map(|gate| (gate, 0)));
+            } else if operand.is_none() {
+                order.push(gate);
+            }
+        }
+    }
+    order
 }
 
 struct Tseitin {
@@ -91,12 +150,11 @@ struct Tseitin {
 impl Justification for Tseitin {
     fn prove(&self, proof: &mut StageProof<'_, '_>) {
         let ([goal, _], mut transport) = (proof.goals, proof.transport(&self.images, &[]));
-        let (graph, clauses_hold) = (proof.named.graph, proof.loser == Quantifier::Exists);
+        let clauses_hold = proof.loser == Quantifier::Exists;
         if clauses_hold {
             proof.define(&[goal]);
         }
-        for &Gate { output, conjunction, clause, ref converses } in &self.gates {
-            let operands = &graph.operands(clause.node())[..converses.len()];
+        for &Gate { output, conjunction, clause, ref operands, ref converses } in &self.gates {
             let gate = &[conjunction][..usize::from(operands.len() > 1)];
             if clauses_hold {
                 proof.equate([output, conjunction], &[converses, gate, &[clause]].concat());
