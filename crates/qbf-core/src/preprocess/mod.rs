@@ -60,9 +60,10 @@ pub(crate) fn preprocess(
     if options.uses(Technique::Definitions) {
         preprocessor.recover_gates();
     }
-    for round in 0..MAX_ROUNDS {
+    let mut synthesis_limit = usize::MAX;
+    for _ in 0..MAX_ROUNDS {
         stop.check()?;
-        if !preprocessor.round(options, round == 0)? {
+        if !preprocessor.round(options, &mut synthesis_limit)? {
             break;
         }
     }
@@ -76,15 +77,22 @@ pub(crate) fn preprocess(
 }
 
 impl Preprocessor<'_> {
-    /// Returns whether the game changed enough for another round.
-    fn round(&mut self, options: &Options, is_first: bool) -> Result<bool, Stopped> {
+    /// Returns whether the game changed enough for another round. Synthesis is tried if the
+    /// innermost block has at most `synthesis_limit` variables.
+    fn round(&mut self, options: &Options, synthesis_limit: &mut usize) -> Result<bool, Stopped> {
         let before = self.game.open_variables();
         if options.uses(Technique::Literals) {
             self.fix_literals();
         }
         // Synthesis comes first, as it needs the constraints in the shape that the user gave them.
-        if is_first && options.uses(Technique::Synthesis) && self.synthesise_innermost()? {
-            return Ok(true);
+        // Variables that stand for gates can defeat it, so it gets one more try once most are gone.
+        let innermost = self.game.blocks.last().map_or(0, |block| block.variables.len());
+        if innermost <= *synthesis_limit && options.uses(Technique::Synthesis) {
+            let is_first = std::mem::take(synthesis_limit) == usize::MAX;
+            if self.synthesise_innermost()? {
+                return Ok(true);
+            }
+            *synthesis_limit = if is_first { innermost / 2 } else { 0 };
         }
         if options.uses(Technique::Definitions) {
             for player in [Quantifier::Exists, Quantifier::Forall] {
