@@ -33,8 +33,13 @@ struct Watch {
     clause: u32,
 }
 
-/// An assumption, and the sizes of the trail, the clauses and the merged nodes before it.
-struct Scope(Edge, usize, usize, usize);
+/// An assumption, and what there was before it.
+struct Scope {
+    assumption: Edge,
+    was_contradictory: bool,
+    /// The sizes of the trail, the clauses and the merged nodes.
+    sizes: [usize; 3],
+}
 
 #[derive(Default)]
 pub(super) struct Facts {
@@ -335,19 +340,20 @@ impl Facts {
 
     /// Assumes the edge until the scope is closed.
     pub fn open_scope(&mut self, assumption: Edge) {
-        self.scopes.push(Scope(assumption, self.trail.len(), self.words.len(), self.merged.len()));
+        let sizes = [self.trail.len(), self.words.len(), self.merged.len()];
+        self.scopes.push(Scope { assumption, was_contradictory: self.is_contradictory, sizes });
         self.add(&mut vec![assumption]);
     }
 
     /// Forgets all that was found in the latest scope, and adds the negation of its assumption.
     /// Returns false, and does nothing, unless there is a scope and it has a contradiction.
     pub fn close_scope(&mut self) -> bool {
-        let Some(Scope(assumption, trail, words, merged)) =
+        let Some(Scope { assumption, was_contradictory, sizes: [trail, words, merged] }) =
             self.scopes.pop_if(|_| self.is_contradictory)
         else {
             return false;
         };
-        self.is_contradictory = false;
+        self.is_contradictory = was_contradictory;
         self.backtrack(trail);
         self.drop_words(words..self.words.len());
         self.merged.drain(merged..).for_each(|node| self.equals[node] = Edge::to(node));

@@ -84,3 +84,13 @@ fn accepted_steps_are_true_in_every_lost_play() {
     }
     assert!(accepted.iter().all(|&count| count > 200), "{accepted:?}");
 }
+
+#[test]
+fn a_contradiction_outlasts_the_scopes_that_open_after_it() {
+    let (mut facts, [outer, inner]) = (Facts::new(3), [1, 2].map(Edge::to));
+    facts.open_scope(outer);
+    facts.add(&mut vec![!outer]);
+    facts.open_scope(inner);
+    assert!(facts.close_scope() && facts.close_scope());
+    assert!(facts.holds(!outer) && !facts.holds(!inner) && !facts.is_refuted());
+}
