@@ -47,6 +47,7 @@ fn every_refinement_is_right_and_certified() {
                     Technique::Expansion,
                     Technique::TrivialWins,
                     Technique::Diagrams,
+                    Technique::Instantiation,
                 ],
             ] {
                 options.disabled = disabled.to_vec();
@@ -100,6 +101,7 @@ fn counter_of(technique: Technique) -> &'static str {
         Technique::LightSat => "light_sat_calls",
         Technique::TrivialWins => "variables_trivial",
         Technique::Diagrams => "variables_compiled",
+        Technique::Instantiation => "variables_instantiated",
         _ => panic!("{technique} needs a counter"),
     }
 }
@@ -127,6 +129,27 @@ fn every_technique_fires_unless_it_is_disabled() {
         };
         assert_eq!(fired.map(check).count(), 5, "{technique} does not fire");
     }
+}
+
+/// Proofs by interpolation nest their scopes, and now and then an outer scope is contradictory
+/// before the inner ones are done. That takes thousands of formulas to come up.
+#[test]
+fn instantiation_is_right_and_certified_for_both_players() {
+    let (mut options, mut wins) = (Options::default(), [0; 2]);
+    let is_off =
+        |&other: &Technique| ![Technique::Instantiation, Technique::LightSat].contains(&other);
+    options.disabled = Technique::ALL.iter().copied().filter(is_off).collect();
+    (options.refine, options.seed) = (Refinement::Justify, 1);
+    for formula in (0..4000).map(random_formula).filter(|formula| formula.prefix().len() > 2) {
+        let (truth, mut solver) = (brute_force(&formula), Solver::new(&formula, &options));
+        solver.solve().unwrap();
+        let has_won = |&(name, count): &(&str, u64)| name == "variables_instantiated" && count > 0;
+        if solver.statistics().entries().iter().any(has_won) {
+            wins[usize::from(truth)] += 1;
+            assert_certified(&formula, truth, &options);
+        }
+    }
+    assert!(wins.iter().all(|&count| count >= 100), "{wins:?}");
 }
 
 /// Two adders of 24 bits of which some bit has to agree, with exclusive ors whose clauses do not show their

@@ -90,6 +90,8 @@ named! {
         TrivialWins = "trivial-wins",
         /// Eliminating the inner of two blocks through a binary decision diagram.
         Diagrams = "diagrams",
+        /// Expanding both goals for trees of the opponent's moves, in turns with the search.
+        Instantiation = "instantiation",
     }
 }
 

@@ -14,7 +14,7 @@ use qcir_parse::Quantifier;
 use crate::exchange::Exchange;
 use crate::game::Game;
 use crate::options::{Options, Refinement, Technique};
-use crate::preprocess::Stage;
+use crate::preprocess::{Inprocessor, Stage};
 use crate::refine::Justifier;
 use crate::search::{Search, Verdict};
 use crate::statistics::{Progress, Statistics};
@@ -59,25 +59,30 @@ fn variant(options: &Options, worker: usize) -> Options {
 }
 
 impl Portfolio {
-    pub fn new(game: Game, stages: Vec<Stage>, options: &Options, progress: &Progress) -> Self {
+    /// `frozen` says whether the outer block has to stay as it is.
+    pub fn new(
+        game: Game,
+        stages: Vec<Stage>,
+        frozen: bool,
+        options: &Options,
+        progress: &Progress,
+    ) -> Self {
+        let inprocessor = Inprocessor::new(&game, options, frozen);
         let workers = options.threads.clamp(1, MAX_WORKERS);
         let exchanges = Exchange::for_workers(workers, game.graph.len());
         let search = |(game, exchange): (Game, Exchange)| {
             let options = variant(options, exchange.worker);
             Search::new(game, exchange, options, progress.clone())
         };
-        Self {
-            searches: std::iter::repeat_n(game, workers).zip(exchanges).map(search).collect(),
-            stages,
-            retired: Vec::new(),
-        }
+        let mut searches: Vec<Search> =
+            std::iter::repeat_n(game, workers).zip(exchanges).map(search).collect();
+        searches[0].inprocessor = inprocessor;
+        Self { searches, stages, retired: Vec::new() }
     }
 
-    /// `frozen` says whether the outer block has to stay as it is.
     pub fn solve(
         &mut self,
         pinned: &[Edge],
-        frozen: bool,
         statistics: &mut Statistics,
         stop: &Stop,
     ) -> Result<Verdict, Stopped> {
@@ -94,9 +99,9 @@ impl Portfolio {
         let (options, progress) = (first.options.clone(), first.progress.clone());
         self.retired = self.statistics();
         self.searches.clear();
-        let (game, stages) = inprocessor.apply(frozen, statistics);
+        let (game, stages) = inprocessor.apply(statistics);
         self.stages.extend(stages);
-        self.searches = Self::new(game, Vec::new(), &options, &progress).searches;
+        self.searches = Self::new(game, Vec::new(), true, &options, &progress).searches;
         self.race(pinned, stop)
     }
 

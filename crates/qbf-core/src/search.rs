@@ -59,9 +59,7 @@ impl Search {
         Self {
             abstractions: Vec::new(),
             wins: Vec::new(),
-            inprocessor: (exchange.worker == 0)
-                .then(|| Inprocessor::new(&game, &options))
-                .flatten(),
+            inprocessor: None,
             generaliser: Generaliser::new(&game, &options),
             lookahead: options
                 .uses(Technique::Lookahead)

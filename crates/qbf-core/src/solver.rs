@@ -122,8 +122,7 @@ impl<'a> Solver<'a> {
     fn run(&mut self, pinned: &[Edge], frozen: bool) -> Result<Solution, SolveError> {
         let stop = self.stop();
         let shared = self.portfolio(frozen, &stop)?;
-        let is_frozen = self.portfolio.as_ref().is_some_and(|&(_, is_frozen)| is_frozen);
-        let verdict = shared.lock().solve(pinned, is_frozen, &mut self.statistics, &stop)?;
+        let verdict = shared.lock().solve(pinned, &mut self.statistics, &stop)?;
         let outer =
             self.formula.prefix().first().filter(|block| block.quantifier == verdict.winner);
         Ok(Solution {
@@ -144,7 +143,7 @@ impl<'a> Solver<'a> {
         self.statistics = Statistics::default();
         let (game, stages) =
             preprocess(self.formula, &self.options, frozen, &mut self.statistics, stop)?;
-        let portfolio = Portfolio::new(game, stages, &self.options, &self.progress);
+        let portfolio = Portfolio::new(game, stages, frozen, &self.options, &self.progress);
         let shared = Shared::new(portfolio);
         self.portfolio = Some((shared.clone(), frozen));
         Ok(shared)

@@ -54,7 +54,12 @@ pub struct Encoding {
     pub nodes: Vec<Node>,
     /// Nodes of a lower level are leaves: they get a literal and no clauses.
     floor: Level,
-    slots: FxHashMap<Node, Slot>,
+    /// By SAT variable: its copy, if [copies](Encoding::enter_copies) are in use.
+    pub copies: Vec<u32>,
+    /// By level: the copy that its nodes currently stand for.
+    current: Vec<u32>,
+    /// By copy.
+    slots: Vec<FxHashMap<Node, Slot>>,
     /// The leaves met so far, each with the literal for its positive edge.
     pub leaves: Vec<(Node, Lit)>,
     /// Likewise the variables that are not leaves.
@@ -77,7 +82,9 @@ impl Encoding {
             sat: Sat::new(settings),
             nodes: Vec::new(),
             floor,
-            slots: FxHashMap::default(),
+            copies: Vec::new(),
+            current: Vec::new(),
+            slots: vec![FxHashMap::default()],
             leaves: Vec::new(),
             variables: Vec::new(),
             pending: VecDeque::new(),
@@ -87,6 +94,15 @@ impl Encoding {
             postponements: 0,
             merged: Vec::new(),
         }
+    }
+
+    /// From now on, a node stands for the copy of it with the number that is listed for its level.
+    /// Each clause is then logged as a lemma, since an axiom does not say which copies it is about.
+    pub fn enter_copies(&mut self, by_level: Vec<u32>) {
+        let count =
+            by_level.iter().map(|&copy| copy as usize + 1).fold(self.slots.len(), usize::max);
+        self.slots.resize_with(count, FxHashMap::default);
+        self.current = by_level;
     }
 
     /// A literal that implies the edge.
@@ -148,23 +164,35 @@ impl Encoding {
         self.define_pending(graph);
     }
 
+    fn copy_of(&self, graph: &Graph, edge: Edge) -> usize {
+        self.current.get(graph.level(edge) as usize).map_or(0, |&copy| copy as usize)
+    }
+
+    fn slot(&self, graph: &Graph, edge: Edge) -> Option<&Slot> {
+        self.slots[self.copy_of(graph, edge)].get(&edge.node())
+    }
+
     fn is_leaf(&self, graph: &Graph, edge: Edge) -> bool {
         graph.level(edge) < self.floor
     }
 
+    fn is_new(&self, graph: &Graph, edge: Edge) -> bool {
+        !self.is_leaf(graph, edge) && self.slot(graph, edge).is_none()
+    }
+
     /// Whether a gate is better merged into its only parent than given a literal.
     fn inlines(&self, graph: &Graph, edge: Edge) -> bool {
-        graph.is_private(edge.node())
-            && !self.is_leaf(graph, edge)
-            && !self.slots.contains_key(&edge.node())
+        graph.is_private(edge.node()) && self.is_new(graph, edge)
     }
 
     fn request(&mut self, graph: &Graph, edge: Edge) -> Lit {
         let (node, is_leaf) = (edge.node(), self.is_leaf(graph, edge));
-        let slot = self.slots.entry(node).or_insert_with(|| {
+        let copy = self.copy_of(graph, edge);
+        let slot = self.slots[copy].entry(node).or_insert_with(|| {
             let is_input = is_leaf || !graph.is_gate(node);
             let lit = self.sat.new_var(is_input);
             self.nodes.push(node);
+            self.copies.extend((!self.current.is_empty()).then_some(copy as u32));
             if edge.is_constant() {
                 self.sat.add(&[!lit], Step::NONE);
             } else if is_leaf {
@@ -186,7 +214,7 @@ impl Encoding {
             let Some(allowance) = self.allowance.checked_sub(1) else { continue };
             self.allowance = allowance;
             let (node, negated) = (edge.node(), edge.is_negated());
-            let head = Some(!self.slots[&node].lit.negate_if(negated));
+            let head = self.slot(graph, edge).map(|slot| !slot.lit.negate_if(negated));
             let inlined = |operand: &Edge| self.inlines(graph, *operand);
             match graph.as_ite(node) {
                 Some([condition, then, otherwise]) if graph.operands(node).iter().all(inlined) => {
@@ -245,8 +273,7 @@ impl Encoding {
 
     /// Whether the cube has many new gates, and each is an equivalence or an implication.
     fn compares_words(&self, graph: &Graph, cube: &[Edge]) -> bool {
-        let is_new =
-            |edge: &&Edge| !self.is_leaf(graph, **edge) && !self.slots.contains_key(&edge.node());
+        let is_new = |edge: &&Edge| self.is_new(graph, **edge);
         let compares_bits = |edge: &Edge| match *graph.operands(edge.node()) {
             [first, second] if !graph.is_gate(first.node()) && !graph.is_gate(second.node()) => {
                 edge.is_negated() && first.is_negated() != second.is_negated()
@@ -268,14 +295,16 @@ impl Encoding {
     ) {
         let mut clause = Vec::with_capacity(edges.len() + 1);
         clause.extend(head);
-        clause.extend(edges.iter().map(|&edge| self.request(graph, !edge)));
+        let open = edges.iter().filter(|&&edge| edge != Edge::TRUE);
+        clause.extend(open.map(|&edge| self.request(graph, !edge)));
         // Where merged gates share an operand, the clause propagates more than their definitions
         // do, so a proof has to state it.
-        if may_repeat && self.sat.log().is_on() {
+        let mut repeats = || {
             edges.sort_unstable();
-            if edges.windows(2).any(|pair| pair[0] == pair[1]) {
-                reason = self.sat.log().consequence(&clause, reason);
-            }
+            edges.windows(2).any(|pair| pair[0] == pair[1])
+        };
+        if !self.current.is_empty() || may_repeat && self.sat.log().is_on() && repeats() {
+            reason = self.sat.log().consequence(&clause, reason);
         }
         if head.is_some() {
             self.sat.define(&clause, reason)

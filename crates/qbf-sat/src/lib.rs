@@ -9,6 +9,7 @@ mod cadical;
 mod light;
 mod lit;
 mod log;
+mod resolution;
 mod stop;
 
 pub use answer::Answer;
@@ -17,6 +18,7 @@ use light::Light;
 pub use lit::Lit;
 pub use log::{Entry, Log, Step, Trace};
 use qbf_tuning::{LIGHT_CONFLICTS, LIGHT_CONFLICTS_PER_CALL, MANY_CALLS, MAX_LIGHT_CONFLICTS};
+pub use resolution::Resolver;
 pub use stop::{Cancel, Stop, Stopped};
 
 /// How a solver is set up. The default starts light, and keeps no log.

@@ -112,6 +112,11 @@ impl Log {
         entry.words.extend(numbers);
     }
 
+    /// Whether the caller gave the step, which a kept step must rest on.
+    pub fn is_axiom(&self, step: Step) -> bool {
+        self.open(step).0
+    }
+
     /// Whether the step is an axiom, its numbers, and how many of them are premises.
     fn open(&self, step: Step) -> (bool, impl Iterator<Item = u32>, usize) {
         let mut bytes = self.bytes[self.ends[step.index() - 1]..self.ends[step.index()]].iter();

@@ -85,6 +85,23 @@ pub const INPROCESSING_DELAY: u64 = if cfg!(debug_assertions) { 0 } else { 500 }
 pub const STEPS_PER_CONFLICT: usize = 15;
 /// The most atoms of a diagram, which bounds the depth of recursion.
 pub const MAX_DIAGRAM_ATOMS: usize = 3000;
+/// The search's work before instantiation starts, by which most formulas are solved.
+pub const INSTANTIATION_DELAY: u64 = if cfg!(debug_assertions) { 0 } else { 8_000_000 };
+/// Its first work, as a percentage of the search's and in all. The first pair is for games whose
+/// whole expansion fits, which it mostly wins. The second is for other games of up to three blocks.
+pub const INSTANTIATION_BURSTS: [(u64, u64); 2] = [(150, 200_000_000), (50, 10_000_000)];
+/// The percentage that it gets besides, too little to be missed. In tests, both sides get to win.
+pub const INSTANTIATION_TRICKLE: u64 = if cfg!(debug_assertions) { 1000 } else { 3 };
+/// The conflicts after which instantiation looks at its share again. Fewer would disturb CaDiCaL.
+pub const INSTANTIATION_CONFLICTS: u64 = 1000;
+/// The work of copying and encoding a goal, per node and operand.
+pub const WORK_PER_COPIED_NODE: u64 = 4;
+/// The memory of a SAT variable with its clauses, in nodes and operands.
+pub const SIZE_OF_SAT_VARIABLE: usize = 20;
+/// The size at which instantiation gives up, which is a few hundred megabytes.
+pub const MAX_INSTANTIATED: usize = 12_000_000;
+/// If fewer copies of the goal fit into that, a partial expansion is not worth starting.
+pub const MIN_INSTANCES: usize = 16;
 
 // The search.
 /// A move that has to drop more preferences than this, at one SAT call each, drops all.

@@ -14,6 +14,7 @@ mod elimination;
 mod expansion;
 mod forcing;
 mod inprocessing;
+mod instantiation;
 mod literals;
 mod occurrences;
 mod order;
@@ -27,7 +28,7 @@ use qcir_parse::{Formula, Quantifier};
 
 pub(crate) use inprocessing::Inprocessor;
 use stage::Justification;
-pub(crate) use stage::{Rule, Stage, StageProof, nth_move};
+pub(crate) use stage::{Rule, Stage, StageProof, levels, nth_move, pairs};
 
 use crate::game::{Game, Images};
 use crate::options::{Options, Technique};

@@ -2,10 +2,10 @@
 //! that loses nothing.
 
 use qbf_graph::{Edge, Graph, Node, Substitution, Translation};
-use qbf_proof::{Context, Named, Signs, Transport, Window, Writer};
+use qbf_proof::{Context, Name, Named, Signs, Transport, Window, Writer};
 use qcir_parse::Quantifier;
 
-use crate::game::Images;
+use crate::game::{Block, Images};
 
 /// How a player chooses variables that are no longer in the game. A rule reads only variables that
 /// were left after its stage.
@@ -148,4 +148,24 @@ impl StageProof<'_, '_> {
         let names = self.writer.names_of(self.named, edges);
         self.writer.define(&names);
     }
+}
+
+/// The pairs of a substitution that puts in the move.
+pub(crate) fn pairs(
+    writer: &mut Writer,
+    named: &mut Named<'_>,
+    reply: impl Iterator<Item = (Node, Edge)>,
+) -> Vec<[Name; 2]> {
+    reply
+        .map(|(node, edge)| [node.is(true), edge].map(|edge| writer.name_of(named, edge)))
+        .collect()
+}
+
+/// Tells the checker the levels, by which it brackets gates as a layered graph does.
+pub(crate) fn levels(writer: &mut Writer, named: &mut Named<'_>, blocks: &[Block]) {
+    let names = |block: &Block| {
+        block.variables.iter().map(|node| writer.name_of(named, node.is(true))).collect()
+    };
+    let levels: Vec<Vec<Name>> = blocks.iter().map(names).collect();
+    writer.levels(&levels);
 }

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use super::build::{BlockOrigin, Origin};
 use crate::game::Game;
 use crate::portfolio::Portfolio;
-use crate::preprocess::{Rule, Stage, StageProof, nth_move};
+use crate::preprocess::{Rule, Stage, StageProof, levels, nth_move, pairs};
 use crate::search::Search;
 use crate::wins::{Reason, Win, WinId};
 
@@ -178,11 +178,7 @@ impl<'a, 's> Prover<'a, 's> {
     /// Equates the guards and moves of the search with their copies in the strategy.
     fn link_guards(&mut self, workers: &mut [Worker<'_>], origin: &Origin) {
         let Worker { game, named, .. } = &mut workers[0];
-        let names = |block: &crate::game::Block| {
-            block.variables.iter().map(|node| self.writer.name_of(named, node.is(true))).collect()
-        };
-        let levels: Vec<Vec<Name>> = game.blocks.iter().map(names).collect();
-        self.writer.levels(&levels);
+        levels(self.writer, named, &game.blocks);
         let moves =
             || origin.blocks.iter().flat_map(|block| block.support.wins.iter().zip(&block.guards));
         for (index, Worker { wins, named, .. }) in workers.iter_mut().enumerate() {
@@ -280,14 +276,4 @@ fn prove_seed(
         let [seed, goal] = [seed, goal].map(|edge| writer.name_of(named, edge));
         writer.substitute(&[seed], None, &mut pairs, level as Level + 1, &[!goal]);
     }
-}
-
-fn pairs(
-    writer: &mut Writer,
-    named: &mut Named<'_>,
-    reply: impl Iterator<Item = (Node, Edge)>,
-) -> Vec<[Name; 2]> {
-    reply
-        .map(|(node, edge)| [node.is(true), edge].map(|edge| writer.name_of(named, edge)))
-        .collect()
 }
