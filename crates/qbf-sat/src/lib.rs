@@ -33,6 +33,8 @@ pub struct Settings {
     pub seed: u64,
     /// Lets a model leave gates wrong on which no clause added by [`Sat::add`] relies.
     pub partial_models: bool,
+    /// Keeps CaDiCaL from simplifying its clauses, whose cost no limit on conflicts bounds.
+    pub is_budgeted: bool,
 }
 
 impl Settings {
@@ -58,7 +60,7 @@ pub struct Sat {
     pub partial_models: u64,
     /// Chooses the first phase of each variable; false if absent.
     phases: Option<fastrand::Rng>,
-    seed: u64,
+    settings: Settings,
 }
 
 /// No limit on conflicts.
@@ -74,14 +76,7 @@ impl Sat {
             Backend::Light(Box::new(Light::new(log, settings.partial_models)))
         };
         let phases = (settings.seed != 0).then(|| fastrand::Rng::with_seed(settings.seed));
-        Self {
-            backend,
-            frozen: Vec::new(),
-            light_calls: 0,
-            partial_models: 0,
-            phases,
-            seed: settings.seed,
-        }
+        Self { backend, frozen: Vec::new(), light_calls: 0, partial_models: 0, phases, settings }
     }
 
     /// The derivations so far.
@@ -146,7 +141,7 @@ impl Sat {
                 let allowance = earned.saturating_sub(light.conflicts).min(MAX_LIGHT_CONFLICTS);
                 let answer = light.solve(assumptions, conflicts.min(allowance), stop)?;
                 if conflicts > allowance && matches!(answer, Answer::Unknown) {
-                    let options = options(self.light_calls, self.seed);
+                    let options = options(self.light_calls, self.settings);
                     self.backend =
                         Backend::Cadical(Box::new(hand_over(light, &self.frozen, options)));
                     return self.solve(assumptions, conflicts - allowance, stop);
@@ -182,8 +177,9 @@ impl Sat {
 /// CaDiCaL's defaults suit one hard problem. In a long run of calls, new clauses keep undoing its
 /// simplifications, and most calls have models, which its stable mode finds sooner. Either change
 /// tends to help, so neighbouring seeds, and with them threads, get one each.
-fn options(calls: u64, seed: u64) -> &'static [(&'static str, i32)] {
-    match (calls >= MANY_CALLS, seed.is_multiple_of(2)) {
+fn options(calls: u64, settings: Settings) -> &'static [(&'static str, i32)] {
+    match (calls >= MANY_CALLS, settings.seed.is_multiple_of(2)) {
+        _ if settings.is_budgeted => &[("inprocessing", 0)],
         (false, _) => &[],
         (true, true) => &[("inprocessing", 0)],
         (true, false) => &[("stabilizeonly", 1)],

@@ -90,7 +90,8 @@ impl Inprocessor {
         let Some(&steps) = self.attempts.first().filter(is_due) else { return Ok(()) };
         self.attempts = &self.attempts[1..];
         tracing::info!(steps, "inprocessing");
-        if self.options.uses(Technique::TrivialWins) {
+        // CaDiCaL simplifies the whole goal, however few conflicts it is given.
+        if self.options.uses(Technique::TrivialWins) && self.game.graph.size() <= steps {
             let conflicts = (steps / STEPS_PER_CONFLICT) as u64;
             self.finding = TrivialWin::find(&self.game, conflicts, stop)?.map(Finding::Trivial);
         }
