@@ -2,6 +2,8 @@
 //!
 //! A wrong match cannot lead to a wrong verdict, since the circuit is checked as it was matched.
 
+use std::borrow::Cow;
+
 use qcir_parse::aiger::{Aiger, Port, split_level};
 use qcir_parse::{Formula, Var, printable};
 use rustc_hash::FxHashMap;
@@ -9,7 +11,7 @@ use rustc_hash::FxHashMap;
 use crate::verdict::Fault;
 
 pub(crate) struct Matcher<'a> {
-    by_name: FxHashMap<&'a str, Var>,
+    by_name: FxHashMap<Cow<'a, str>, Var>,
     /// QBFcert writes no symbols: a variable's number in the formula is its index in the file.
     by_literal: FxHashMap<u32, Var>,
 }
@@ -22,8 +24,14 @@ impl<'a> Matcher<'a> {
             let index: u32 = formula.name(var).parse().ok().filter(|&index| index > 0)?;
             Some((circuit.renumbered(index.checked_mul(2)?)?, var))
         };
+        let mut by_name: FxHashMap<_, _> =
+            formula.vars().map(|var| (formula.name(var).into(), var)).collect();
+        // Writing a symbol replaces its control characters.
+        for var in formula.vars().filter(|&var| formula.name(var).contains(char::is_control)) {
+            by_name.entry(printable(formula.name(var)).into()).or_insert(var);
+        }
         Self {
-            by_name: formula.vars().map(|var| (formula.name(var), var)).collect(),
+            by_name,
             by_literal: formula.vars().filter(|_| !has_symbols).filter_map(literal).collect(),
         }
     }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::Builder;
 use crate::aiger::{Aiger, split_level};
-use crate::error::{ReadError, quoted};
+use crate::error::{ReadError, printable, quoted};
 use crate::formula::{Lit, Quantifier};
 use crate::input::{Format, Input};
 
@@ -38,7 +38,8 @@ pub(crate) fn read(text: &[u8]) -> Result<Input, ReadError> {
         };
         // Older revisions of the format make the name optional.
         let name = if name.is_empty() { (position + 1).to_string() } else { name.to_owned() };
-        if !names.insert(name.clone()) {
+        // A certificate could not tell names apart that differ only in their control characters.
+        if !names.insert(printable(&name)) {
             return at_symbol(format!("two inputs are named {}", quoted(name)));
         }
         vars.push((level, position, name));
