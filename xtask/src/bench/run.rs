@@ -31,37 +31,15 @@ impl<'a> Runner<'a> {
 
     /// All that the rows depend on. An interrupted run resumes only if this is unchanged.
     pub fn settings(&self) -> String {
-        let Arguments {
-            jobs,
-            timeout,
-            check_timeout,
-            memory,
-            threads,
-            solver_arg,
-            name,
-            shuffle,
-            ..
-        } = self.arguments;
+        let Arguments { jobs, timeout, check_timeout, memory, threads, .. } = self.arguments;
+        let Arguments { solver_arg, name, shuffle, .. } = self.arguments;
+        let limits = (jobs, timeout, check_timeout, memory, threads);
         let peer = self.arguments.peers();
         let peers = peer.iter().map(|peer| Path::new(&peer.words[0]));
         let programs = peers.chain([&*self.solver, &*self.checker]);
         let stamps: Vec<_> =
             programs.map(|path| path.metadata().and_then(|m| m.modified()).ok()).collect();
-        format!(
-            "{:?}",
-            (
-                jobs,
-                timeout,
-                check_timeout,
-                memory,
-                threads,
-                solver_arg,
-                name,
-                shuffle,
-                &peer,
-                stamps
-            )
-        )
+        format!("{:?}", (limits, solver_arg, name, shuffle, &peer, stamps))
     }
 
     pub fn peer(
