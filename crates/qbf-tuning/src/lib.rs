@@ -91,7 +91,7 @@ pub const INSTANTIATION_DELAY: u64 = if cfg!(debug_assertions) { 0 } else { 8_00
 /// whole expansion fits, which it mostly wins. The second is for other games of up to three blocks.
 pub const INSTANTIATION_BURSTS: [(u64, u64); 2] = [(150, 200_000_000), (50, 10_000_000)];
 /// The percentage that it gets besides, too little to be missed. In tests, both sides get to win.
-pub const INSTANTIATION_TRICKLE: u64 = if cfg!(debug_assertions) { 1000 } else { 3 };
+pub const INSTANTIATION_TRICKLE: u64 = if cfg!(debug_assertions) { 400 } else { 3 };
 /// The conflicts after which instantiation looks at its share again. Fewer would disturb CaDiCaL.
 pub const INSTANTIATION_CONFLICTS: u64 = 1000;
 /// The work of copying and encoding a goal, per node and operand.
