@@ -111,7 +111,7 @@ impl History {
     }
 }
 
-fn matrix_gates(graph: &Graph, matrix: Edge) -> impl Iterator<Item = Node> {
+pub(crate) fn matrix_gates(graph: &Graph, matrix: Edge) -> impl Iterator<Item = Node> {
     graph.cone(&[matrix]).into_iter().filter(|&node| graph.is_gate(node))
 }
 

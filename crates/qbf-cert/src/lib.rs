@@ -5,6 +5,7 @@
 //! proof that the strategy wins follows in the comment.
 
 mod circuit;
+mod compose;
 mod factor;
 mod history;
 mod minimize;
@@ -81,12 +82,16 @@ impl Certificate {
         let ports = Ports::new(formula, strategy.winner());
         let (circuit, images) = Circuit::new(formula, &ports, strategy);
         let history = History::new(Basis::Strategy { strategy: strategy.clone(), images });
+        Self::of_draft(formula, ports, Draft { circuit, history: Some(history) })
+    }
+
+    fn of_draft(formula: &Formula, ports: Ports, draft: Draft) -> Self {
         let names = |vars: &[Var]| vars.iter().map(|&var| formula.name(var).to_owned()).collect();
         Self {
             input_names: names(&ports.inputs),
             output_names: names(&ports.outputs),
             ports,
-            draft: Draft { circuit, history: Some(history) },
+            draft,
             proof: OnceLock::new(),
         }
     }

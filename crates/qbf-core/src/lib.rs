@@ -23,6 +23,7 @@
 mod abstraction;
 mod exchange;
 mod game;
+mod incremental;
 mod lookahead;
 mod options;
 mod play;
@@ -31,10 +32,15 @@ mod preprocess;
 mod refine;
 mod search;
 mod solver;
+#[doc(hidden)]
+pub mod split;
 mod statistics;
 mod strategy;
 mod wins;
 
+pub use incremental::{Answer, CallError, Incremental, Term};
+#[doc(hidden)]
+pub use incremental::{Evidence, Numbered};
 pub use options::{Options, Refinement, Technique, UnknownName};
 pub use qbf_sat::Cancel;
 pub use solver::{Solution, SolveError, Solver, solve, summarize};

@@ -6,18 +6,38 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::thread;
 
-use qbf_graph::Edge;
+use qbf_graph::{Edge, Graph, Translation};
 use qbf_sat::{Stop, Stopped};
 use qbf_tuning::{HEAD_START, MAX_WORKERS};
-use qcir_parse::Quantifier;
+use qcir_parse::{Formula, Quantifier};
 
 use crate::exchange::Exchange;
 use crate::game::Game;
 use crate::options::{Options, Refinement, Technique};
-use crate::preprocess::{Inprocessor, Stage};
+use crate::preprocess::{Inprocessor, Stage, preprocess};
 use crate::refine::Justifier;
 use crate::search::{Search, Verdict};
 use crate::statistics::{Progress, Statistics};
+use crate::wins::Reason;
+
+/// What the outer move has to satisfy in one call.
+#[derive(Default)]
+pub(crate) struct Pins {
+    /// Variables, which are the same in every graph.
+    pub literals: Vec<Edge>,
+    /// Edges of `graph` over the variables of the outer block.
+    pub constraints: Vec<Edge>,
+    pub graph: Graph,
+}
+
+impl Pins {
+    fn copy_into(&self, graph: &mut Graph) -> Vec<Edge> {
+        let mut copies = Translation::default();
+        let constraints =
+            self.constraints.iter().map(|&edge| copies.copy(&self.graph, edge, graph));
+        constraints.chain(self.literals.iter().copied()).collect()
+    }
+}
 
 pub(crate) struct Portfolio {
     pub searches: Vec<Search>,
@@ -33,8 +53,17 @@ pub(crate) struct Portfolio {
 pub(crate) struct Shared(Arc<Mutex<Portfolio>>);
 
 impl Shared {
-    pub fn new(portfolio: Portfolio) -> Self {
-        Self(Arc::new(Mutex::new(portfolio)))
+    /// Preprocesses the formula. `frozen` says whether the outer block has to stay as it is.
+    pub fn start(
+        formula: &Formula,
+        frozen: bool,
+        options: &Options,
+        statistics: &mut Statistics,
+        progress: &Progress,
+        stop: &Stop,
+    ) -> Result<Self, Stopped> {
+        let (game, stages) = preprocess(formula, options, frozen, statistics, stop)?;
+        Ok(Self(Arc::new(Mutex::new(Portfolio::new(game, stages, frozen, options, progress)))))
     }
 
     pub fn lock(&self) -> MutexGuard<'_, Portfolio> {
@@ -59,8 +88,7 @@ fn variant(options: &Options, worker: usize) -> Options {
 }
 
 impl Portfolio {
-    /// `frozen` says whether the outer block has to stay as it is.
-    pub fn new(
+    fn new(
         game: Game,
         stages: Vec<Stage>,
         frozen: bool,
@@ -82,11 +110,11 @@ impl Portfolio {
 
     pub fn solve(
         &mut self,
-        pinned: &[Edge],
+        pins: &Pins,
         statistics: &mut Statistics,
         stop: &Stop,
     ) -> Result<Verdict, Stopped> {
-        let verdict = self.race(pinned, stop);
+        let verdict = self.race(pins, stop);
         let first = &mut self.searches[0];
         // An answer refers to the graphs of these searches, so from then on they have to stay.
         let Some(inprocessor) = first
@@ -102,14 +130,15 @@ impl Portfolio {
         let (game, stages) = inprocessor.apply(statistics);
         self.stages.extend(stages);
         self.searches = Self::new(game, Vec::new(), true, &options, &progress).searches;
-        self.race(pinned, stop)
+        self.race(pins, stop)
     }
 
-    fn race(&mut self, pinned: &[Edge], stop: &Stop) -> Result<Verdict, Stopped> {
+    fn race(&mut self, pins: &Pins, stop: &Stop) -> Result<Verdict, Stopped> {
         let stop = &stop.for_race();
         let (first, others) = self.searches.split_first_mut().expect("at least one search");
         let run = |search: &mut Search| {
-            let verdict = search.solve(pinned, stop);
+            let pinned = pins.copy_into(&mut search.game.graph);
+            let verdict = search.solve(&pinned, stop);
             stop.answered.cancel();
             verdict
         };
@@ -132,6 +161,15 @@ impl Portfolio {
             });
             joined.fold(verdict, Result::or)
         })
+    }
+
+    /// The pinned edges, sorted, under which the outer block was found to have no move.
+    pub fn failed_pins(&self, verdict: &Verdict) -> Vec<Edge> {
+        let win = verdict.win.map(|id| &self.searches[id.worker()].wins[id.position()]);
+        let refuted = win.filter(|win| win.level == 0 && matches!(win.reason, Reason::Refuted(_)));
+        let mut failed = refuted.map(|win| win.guard.clone()).unwrap_or_default();
+        failed.sort_unstable();
+        failed
     }
 
     /// A cube of winning outer moves, sorted, that overlaps none of those `listed`.

@@ -5,7 +5,7 @@ use qbf_sat::{Stop, Stopped};
 use qcir_parse::{Formula, Quantifier, Var};
 
 use crate::options::Options;
-use crate::portfolio::{Portfolio, Shared};
+use crate::portfolio::{Pins, Shared};
 use crate::preprocess::preprocess;
 use crate::search::Verdict;
 use crate::statistics::{Progress, Statistics};
@@ -122,15 +122,9 @@ impl<'a> Solver<'a> {
     fn run(&mut self, pinned: &[Edge], frozen: bool) -> Result<Solution, SolveError> {
         let stop = self.stop();
         let shared = self.portfolio(frozen, &stop)?;
-        let verdict = shared.lock().solve(pinned, &mut self.statistics, &stop)?;
-        let outer =
-            self.formula.prefix().first().filter(|block| block.quantifier == verdict.winner);
-        Ok(Solution {
-            outer: outer.map(|block| block.vars.clone()),
-            players: self.formula.vars().map(|var| self.formula.quantifier(var)).collect(),
-            verdict,
-            shared,
-        })
+        let pins = Pins { literals: pinned.to_vec(), ..Pins::default() };
+        let verdict = shared.lock().solve(&pins, &mut self.statistics, &stop)?;
+        Ok(Solution::new(self.formula, shared, verdict))
     }
 
     fn portfolio(&mut self, frozen: bool, stop: &Stop) -> Result<Shared, Stopped> {
@@ -141,10 +135,8 @@ impl<'a> Solver<'a> {
             return Ok(shared.clone());
         }
         self.statistics = Statistics::default();
-        let (game, stages) =
-            preprocess(self.formula, &self.options, frozen, &mut self.statistics, stop)?;
-        let portfolio = Portfolio::new(game, stages, frozen, &self.options, &self.progress);
-        let shared = Shared::new(portfolio);
+        let Self { formula, options, statistics, progress, .. } = self;
+        let shared = Shared::start(formula, frozen, options, statistics, progress, stop)?;
         self.portfolio = Some((shared.clone(), frozen));
         Ok(shared)
     }
@@ -165,6 +157,16 @@ pub struct Solution {
 }
 
 impl Solution {
+    pub(crate) fn new(formula: &Formula, shared: Shared, verdict: Verdict) -> Self {
+        let outer = formula.prefix().first().filter(|block| block.quantifier == verdict.winner);
+        Self {
+            outer: outer.map(|block| block.vars.clone()),
+            players: formula.vars().map(|var| formula.quantifier(var)).collect(),
+            verdict,
+            shared,
+        }
+    }
+
     /// Whether the formula is true.
     pub fn is_true(&self) -> bool {
         self.verdict.winner == Quantifier::Exists

@@ -11,8 +11,10 @@
 //! | replaced variables | [`Transport`] |
 //! | used a fact about a few gates | [`Writer::prove_locally`] |
 //! | refuted something by SAT | [`Replay`] |
+//! | a certificate for a related formula | [`Writer::embed`] |
 
 mod cases;
+mod embed;
 mod link;
 mod local;
 mod names;

@@ -8,8 +8,8 @@ use flate2::Compression;
 use flate2::write::DeflateEncoder;
 
 /// The checker refuses a proof that unpacks to more than this many times its size, plus the base.
-const MAX_EXPANSION: usize = 64;
-const BASE_EXPANSION: usize = 1 << 20;
+pub(crate) const MAX_EXPANSION: usize = 64;
+pub(crate) const BASE_EXPANSION: usize = 1 << 20;
 /// The bytes that one line of text holds.
 const LINE_BYTES: usize = 90;
 /// A literal further than this from every recent one takes the place of the oldest.
@@ -46,6 +46,13 @@ impl Not for Name {
 /// The clauses that one step has added.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct ClauseId(u32);
+
+impl ClauseId {
+    /// The id that was given out so many steps earlier.
+    pub(crate) fn back(self, distance: u64) -> Option<Self> {
+        self.0.checked_sub(distance.try_into().ok()?).map(Self)
+    }
+}
 
 /// What a step may use beyond the clauses that the checker holds.
 #[derive(Clone, Debug, Default)]

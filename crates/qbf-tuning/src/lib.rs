@@ -141,6 +141,26 @@ pub const WINDOW_GROWTH: usize = 4;
 /// A lemma over gates with at most this many operands names them, which beats adding and dropping.
 pub const SMALL_WINDOW: usize = 24;
 
+// Incremental solving.
+/// The searches that are kept for later calls. Each holds as much memory as a solver.
+pub const KEPT_ENGINES: usize = 4;
+/// The answers that are kept for each. Every call that misses has tried them all.
+pub const KEPT_FINDINGS: usize = 16;
+/// The conflicts for showing that an old strategy meets a new constraint. A failure wastes them.
+pub const RECALL_CONFLICTS: u64 = 300;
+/// The least room for later outer variables. It grows with their number, so new searches get rare.
+pub const MIN_SPARES: usize = 64;
+/// How often a caller is asked whether to cancel: too rarely to cost, and too often to notice.
+pub const POLL_INTERVAL: Duration = Duration::from_millis(5);
+/// The stack of a thread that solves: what a program's main thread usually has.
+pub const SOLVER_STACK: usize = 8 << 20;
+
+// Splitting.
+/// The most frequent variables that lookahead tries. Each costs a few passes over the matrix.
+pub const SPLIT_CANDIDATES: usize = 12;
+/// The rounds of unit propagation after each value, which are a pass each.
+pub const SPLIT_ROUNDS: usize = 4;
+
 // Minimising.
 /// Above this many gates, even one cheap pass would be noticed next to the solving time.
 pub const MAX_TIDIED_GATES: usize = 4000;
