@@ -72,3 +72,16 @@ have_libclang ||
     { install_package libclang-dev clang-devel clang clang-dev && have_libclang; } ||
     use_private_libclang ||
     fail "libclang is missing. Install libclang-dev (Debian, Ubuntu) or clang-devel (Fedora), or set LIBCLANG_PATH"
+
+# Puts a virtual environment with these packages from PyPI on the path.
+use_python_packages() {
+    local folder=${CARGO_TARGET_DIR:-$PWD/target}/venv
+    if [ ! -x "$folder/bin/pip" ]; then
+        python3 -m venv "$folder" >&2 ||
+            { install_package python3-venv python3 python python3 && python3 -m venv "$folder" >&2; } ||
+            fail "Python 3.10 or later is missing. Install python3-venv (Debian, Ubuntu) or python3"
+    fi
+    "$folder/bin/pip" install --quiet --disable-pip-version-check "$@" >&2 ||
+        fail "pip could not install $*"
+    PATH=$folder/bin:$PATH
+}

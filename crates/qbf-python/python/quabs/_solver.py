@@ -1,0 +1,237 @@
+"""The incremental solver, with the habits of PySAT and pyqbf."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Protocol
+
+from . import _native
+from ._circuit import Expression, Variable, as_expression, name_and_value
+from ._strategy import Strategy
+
+Literal = int | str | Expression
+
+
+class Clauses(Protocol):
+    """A formula as pyqbf has it. In the prefix, a negative number is a universal variable."""
+
+    @property
+    def clauses(self) -> Iterable[Iterable[int]]: ...
+
+    @property
+    def prefix(self) -> Iterable[int]: ...
+
+
+class Solver:
+    """A prefix and a stack of constraints. What a call has learnt serves later calls.
+
+    Each variable has a number, a name and a level. Even levels are existential, and 0 is
+    outermost. A variable that is used without being declared is on level 0. A literal is a DIMACS
+    integer, a name, a `Variable` or its negation.
+
+    `proofs=False` saves memory, but certificates are then larger and slow to check.
+    """
+
+    def __init__(
+        self,
+        bootstrap_with: _native.Formula | Clauses | Iterable[Iterable[int]] | None = None,
+        *,
+        seed: int = 0,
+        threads: int = 1,
+        proofs: bool = True,
+    ) -> None:
+        self._state: _native.Solver | None = _native.Solver(seed, threads, proofs)
+        self._handles: dict[Expression, int] = {}
+        self._answer: tuple[bool | None, list[int] | None, list[int] | None] = (None, None, None)
+        if bootstrap_with is not None:
+            self.append_formula(bootstrap_with)
+
+    def __enter__(self) -> Solver:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.delete()
+
+    def delete(self) -> None:
+        """Frees the solver's memory. It cannot be used afterwards."""
+        self._state = None
+        self._handles.clear()
+
+    @property
+    def _solver(self) -> _native.Solver:
+        if self._state is None:
+            raise _native.Error("the solver has been deleted")
+        return self._state
+
+    def exists(self, name: str | int, level: int | None = None) -> Variable:
+        """Declares an existential variable, on an even level or else inside all others."""
+        return self._declare(name, level, universal=False)
+
+    def forall(self, name: str | int, level: int | None = None) -> Variable:
+        """Declares a universal variable, on an odd level or else inside all others."""
+        return self._declare(name, level, universal=True)
+
+    def _declare(self, name: str | int, level: int | None, universal: bool) -> Variable:
+        if isinstance(name, int) and name <= 0:
+            raise _native.Error(f"{name} is not a variable")
+        variable = Variable(name)
+        number = self._solver.number(variable.name)
+        if level is None:
+            self._solver.quantify([-number if universal else number])
+        elif level < 0 or level % 2 != universal:
+            raise _native.Error("existential levels are 0, 2, 4, ... and universal ones 1, 3, ...")
+        else:
+            self._solver.declare(number, level)
+        return variable
+
+    def insert_levels(self, level: int) -> None:
+        """Makes room for two new blocks, by moving the variables from this level on two in."""
+        self._solver.insert_levels(level)
+
+    def level(self, variable: Literal) -> int | None:
+        """The level of a variable, if it has been declared or used."""
+        return self._solver.level(self.id(variable))
+
+    def id(self, literal: Literal) -> int:
+        """The DIMACS integer for a literal. A new name gets the next free number."""
+        if not isinstance(literal, str | Expression):
+            return literal
+        name, value = name_and_value(literal)
+        return self._solver.number(name) * (1 if value else -1)
+
+    def nof_vars(self) -> int:
+        """The largest number of a variable."""
+        return self._solver.largest()
+
+    def add_clause(self, literals: Iterable[Literal]) -> None:
+        """Adds the constraint that one of the literals holds."""
+        self._solver.add_clauses([[self.id(literal) for literal in literals]])
+
+    def add(self, circuit: Expression | bool) -> None:
+        """Adds the constraint that the circuit is true."""
+        solver, handles = self._solver, self._handles
+        root = as_expression(circuit)
+        # Circuits can be far deeper than Python's stack.
+        stack = [root]
+        while stack:
+            top = stack[-1]
+            if top in handles:
+                stack.pop()
+            elif isinstance(top, Variable):
+                handles[top] = solver.leaf(solver.number(top.name))
+            elif missing := [operand for operand in top.operands if operand not in handles]:
+                stack.extend(reversed(missing))
+            else:
+                handles[top] = solver.gate(top.kind, [handles[each] for each in top.operands])
+        solver.add(handles[root])
+
+    def append_formula(self, formula: _native.Formula | Clauses | Iterable[Iterable[int]]) -> None:
+        """Adds the constraints of a formula, or a list of clauses.
+
+        Known variables keep their levels. If the prefix has none, it goes inside the present one.
+        Otherwise its new variables go as far out as its order allows.
+        """
+        if isinstance(formula, _native.Formula):
+            self._solver.append(formula)
+            return
+        clauses = [list(clause) for clause in getattr(formula, "clauses", formula)]  # type: ignore[union-attr]
+        self._solver.quantify(list(getattr(formula, "prefix", ())))
+        self._solver.add_clauses(clauses)
+
+    def push(self) -> None:
+        """Opens a frame."""
+        self._solver.push()
+
+    def pop(self) -> None:
+        """Removes the constraints of the latest frame. Variables stay."""
+        self._solver.pop()
+
+    def solve(self, assumptions: Iterable[Literal] = (), *, timeout: float | None = None) -> bool:
+        """Whether the formula is true, with these literals of the outermost block assumed.
+
+        Raises `Timeout`, `Interrupted` or `KeyboardInterrupt` if it is stopped. The solver can be
+        used again after each.
+        """
+        self._answer = (None, None, None)
+        self._answer = answer = self._solver.solve([self.id(each) for each in assumptions], timeout)
+        return answer[0]
+
+    def solve_limited(
+        self,
+        assumptions: Iterable[Literal] = (),
+        expect_interrupt: bool = False,
+        *,
+        timeout: float | None = None,
+    ) -> bool | None:
+        """As `solve`, but None after a timeout or an interrupt, which it always expects."""
+        try:
+            return self.solve(assumptions, timeout=timeout)
+        except (_native.Timeout, _native.Interrupted):
+            return None
+
+    def interrupt(self) -> None:
+        """Stops the running call and all later ones, until `clear_interrupt`. For any thread."""
+        if (state := self._state) is not None:
+            state.interrupt()
+
+    def clear_interrupt(self) -> None:
+        """Lets calls run again."""
+        self._solver.clear_interrupt()
+
+    def get_status(self) -> bool | None:
+        """The verdict of the latest call, if it gave one."""
+        return self._answer[0]
+
+    def get_model(self) -> list[int] | None:
+        """A literal for each variable of the outermost block, by number, if its player won."""
+        return None if self._answer[1] is None else sorted(self._answer[1], key=abs)
+
+    def get_assignment(self) -> dict[str, bool] | None:
+        """The same move, by name."""
+        if (model := self.get_model()) is None:
+            return None
+        names = self._solver.names([abs(literal) for literal in model])
+        return {name: literal > 0 for name, literal in zip(names, model, strict=True)}
+
+    def get_core(self) -> list[int] | None:
+        """Assumptions that suffice for the loss of the outermost block's player, if it lost."""
+        return None if self._answer[2] is None else sorted(self._answer[2], key=abs)
+
+    def enum_models(self, assumptions: Iterable[Literal] = ()) -> Iterator[list[int]]:
+        """Yields each winning move of the outermost block once.
+
+        As in PySAT, a clause that excludes the move is added each time, so open a frame to get
+        the formula back. No clause can exclude a move of `forall`, and then none is added.
+        """
+        open_cubes = [[self.id(literal) for literal in assumptions]]
+        while open_cubes:
+            cube = open_cubes.pop()
+            self.solve(cube)
+            if (model := self.get_model()) is None:
+                continue
+            yield list(model)
+            if self._solver.is_outer_existential():
+                self.add_clause([-literal for literal in model])
+                open_cubes.append(cube)
+            else:
+                free = [literal for literal in model if literal not in cube]
+                open_cubes.extend([*cube, *free[:at], -free[at]] for at in range(len(free)))
+
+    def get_formula(self) -> _native.Formula:
+        """The formula as it stands."""
+        return self._solver.formula()
+
+    def get_certificate(self) -> _native.Certificate:
+        """The certificate of the latest answer, while the formula is unchanged.
+
+        After a call with assumptions, it holds for the plays that agree with them.
+        """
+        return self._solver.certificate()
+
+    def get_strategy(self) -> Strategy:
+        """The strategy of that certificate, as a function."""
+        return Strategy(self.get_formula(), self.get_certificate())
+
+    def accum_stats(self) -> dict[str, int]:
+        """Counters of all calls so far, by name."""
+        return dict(self._solver.statistics())
