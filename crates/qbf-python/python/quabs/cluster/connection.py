@@ -1,0 +1,111 @@
+"""Starting a local cluster, or joining one whose versions match."""
+
+import logging
+import pkgutil
+import signal
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from multiprocessing import resource_tracker
+from typing import Any
+
+import dask.config
+from dask.system import CPU_COUNT
+from distributed import Client, LocalCluster, Security
+
+import quabs
+
+CONNECT_SECONDS = 5
+LOOPBACK = "127.0.0.1"
+
+# The standard library can look this up on a machine where quabs is missing or different.
+VERSION = "quabs:__version__"
+
+# Web pages and the profiler cost time at start-up, and nobody sees them on a private cluster.
+LOCAL_SETTINGS = {
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+    "distributed.worker.profile.enabled": False,
+}
+
+
+@contextmanager
+def local_cluster(workers: int | None) -> Iterator[Client]:
+    """A cluster of processes with one thread each, which listens on loopback only."""
+    with dask.config.set(LOCAL_SETTINGS):
+        with _sigint_blocked():
+            cluster = LocalCluster(  # type: ignore[no-untyped-call]
+                n_workers=workers or CPU_COUNT,
+                threads_per_worker=1,
+                host=LOOPBACK,
+                dashboard_address=None,
+                # The scheduler runs an HTTP server even without a dashboard.
+                scheduler_kwargs={"dashboard_address": f"{LOOPBACK}:0"},
+                silence_logs=logging.CRITICAL,
+            )
+        with cluster, Client(cluster, set_as_default=False) as client:  # type: ignore[no-untyped-call]
+            yield client
+
+
+@contextmanager
+def _sigint_blocked() -> Iterator[None]:
+    """Ctrl-C reaches all processes of a terminal. Workers started in here leave it to us."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    # Starting the tracker unblocks signals, so that has to happen first.
+    resource_tracker.ensure_running()
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextmanager
+def remote_cluster(
+    address: str, ca_file: str | None = None, cert: str | None = None, key: str | None = None
+) -> Iterator[Client]:
+    try:
+        security = None
+        if ca_file:
+            security = Security(  # type: ignore[no-untyped-call]
+                tls_ca_file=ca_file,
+                tls_client_cert=cert,
+                tls_client_key=key,
+                require_encryption=True,
+            )
+        client = Client(  # type: ignore[no-untyped-call]
+            address, timeout=CONNECT_SECONDS, security=security, set_as_default=False
+        )
+    except Exception as error:
+        raise quabs.Error(f"cannot reach the scheduler {address}: {error}") from error
+    with client:
+        check_versions(client)
+        yield client
+
+
+def check_versions(client: Client) -> None:
+    """The scheduler needs quabs too, because it unpickles the tasks."""
+    found: dict[str, Any] = {}
+    try:
+        found["the scheduler"] = client.run_on_scheduler(pkgutil.resolve_name, VERSION)  # type: ignore[no-untyped-call]
+    except (ImportError, AttributeError) as error:
+        found["the scheduler"] = error
+    for address, version in client.run(pkgutil.resolve_name, VERSION, on_error="return").items():
+        found[f"the worker {address}"] = version
+    for who, version in found.items():
+        if isinstance(version, OSError):
+            # This worker has just died, and Dask will drop it.
+            continue
+        if isinstance(version, BaseException):
+            raise quabs.Error(f"{who} cannot load quabs: {version}")
+        if version != quabs.__version__:
+            raise quabs.Error(f"{who} has quabs {version}, but the client {quabs.__version__}")
+
+
+def silence_dask() -> None:
+    """The program reports what goes wrong in its own words, without Dask's tracebacks."""
+    for name in ("distributed", "tornado", "asyncio"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    warnings.filterwarnings("ignore", message="Sending large graph")

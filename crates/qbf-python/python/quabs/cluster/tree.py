@@ -1,0 +1,70 @@
+"""The and-or tree of parts, and the rules for their number and budgets."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+Cube = list[tuple[int, bool]]
+
+DEFAULT_BUDGET = 2.0
+
+
+def first_parts(slots: int) -> int:
+    """How many parts keep all workers busy, beside the one with the whole formula."""
+    return max(2, slots - 1)
+
+
+def budget_for(base: float, backlog: int, slots: int) -> float:
+    """Splitting throws work away and gains nothing while parts wait, so budgets then grow."""
+    return base * (1 + backlog / max(1, slots))
+
+
+@dataclass(eq=False)
+class Node:
+    """The formula under the values of a cube."""
+
+    cube: Cube = field(default_factory=list)
+    parent: Node | None = field(default=None, repr=False)
+    children: list[Node] = field(default_factory=list, repr=False)
+    existential: bool = False
+    splittable: bool = True
+    truth: bool | None = None
+    certificate: bytes | None = field(default=None, repr=False)
+
+    def split(self, variable: int, existential: bool) -> list[Node]:
+        self.existential = existential
+        self.children = [Node([*self.cube, (variable, value)], self) for value in (False, True)]
+        return self.children
+
+    def matters(self) -> bool:
+        """Whether this part and all that contain it are undecided."""
+        node: Node | None = self
+        while node is not None and node.truth is None:
+            node = node.parent
+        return node is None
+
+    def settle(self, truth: bool, certificate: bytes | None) -> None:
+        """Records a checked result of a part that matters, and what follows from it."""
+        self.truth, self.certificate, self.children = truth, certificate, []
+        node = self
+        while (parent := node.parent) is not None:
+            if parent.existential == truth:
+                # The winner needs one branch only, so the other's certificates can be freed.
+                parent.children = [node]
+            elif any(child.truth != truth for child in parent.children):
+                return
+            parent.truth = truth
+            node = parent
+
+    def leaves(self) -> list[Node]:
+        """Below a decided node, these are the parts that its strategy is made of."""
+        found, stack = [], [self]
+        while stack:
+            node = stack.pop()
+            stack.extend(reversed(node.children))
+            if not node.children:
+                found.append(node)
+        return found
+
+    def certificates(self) -> list[tuple[Cube, bytes]]:
+        return [(leaf.cube, leaf.certificate) for leaf in self.leaves() if leaf.certificate]

@@ -1,0 +1,154 @@
+"""What runs on a worker: the plugin that holds the formula, and the tasks."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import psutil  # type: ignore[import-untyped, unused-ignore]
+from distributed import WorkerPlugin, get_worker
+
+import quabs
+from quabs import _native
+
+from .tree import Cube
+
+Outcome = Literal["solved", "timeout", "stopped", "memory", "refused", "failed", "died"]
+
+
+@dataclass
+class Report:
+    """How a task ended. It has no verdict, because the client reads that from the certificate."""
+
+    outcome: Outcome
+    worker: str = ""
+    seconds: float = 0.0
+    peak_mib: float = 0.0
+    certificate: bytes = field(default=b"", repr=False)
+    message: str = ""
+
+
+class Run(WorkerPlugin):
+    """A worker's share of one run. Dask sends it once to each worker, late ones included."""
+
+    def __init__(self, name: str, data: bytes) -> None:
+        self.name = name
+        self._data = data
+
+    def setup(self, worker: Any) -> None:
+        self._lock = threading.Lock()
+        self._parsing = threading.Lock()
+        self._formula: quabs.Formula | None = None
+        self._solvers: dict[Any, quabs.Solver] = {}
+        self._cancelled: set[Any] = set()
+        self._closed = False
+
+    def transition(self, key: Any, start: Any, finish: Any, **kwargs: Any) -> None:
+        """Stops a solver once Dask cancels its task, which it also does if the client dies."""
+        with self._lock:
+            if finish == "cancelled":
+                self._cancelled.add(key)
+                if key in self._solvers:
+                    self._solvers[key].interrupt()
+            elif start == "cancelled":
+                self._cancelled.discard(key)
+
+    def teardown(self, worker: Any) -> None:
+        with self._lock:
+            self._closed = True
+            for solver in self._solvers.values():
+                solver.interrupt()
+
+    def formula(self) -> quabs.Formula:
+        # Parsing in `setup` would block the worker's event loop, and so its heartbeat.
+        with self._parsing:
+            if self._formula is None:
+                self._formula = quabs.parse(self._data)
+            return self._formula
+
+    @contextmanager
+    def stoppable(self, key: Any, solver: quabs.Solver) -> Iterator[None]:
+        with self._lock:
+            self._solvers[key] = solver
+            if self._closed or key in self._cancelled:
+                solver.interrupt()
+        try:
+            yield
+        finally:
+            with self._lock:
+                del self._solvers[key]
+
+
+def solve_part(run: str, version: str, cube: Cube, budget: float | None) -> Report:
+    def load(plugin: Run) -> quabs.Formula:
+        return _native.part(plugin.formula(), cube) if cube else plugin.formula()
+
+    return _attempt(run, version, load, budget)
+
+
+def solve_file(run: str, version: str, data: bytes, name: str, timeout: float) -> Report:
+    return _attempt(run, version, lambda _: quabs.parse(data, name), timeout)
+
+
+def certify(solver: quabs.Solver, timeout: float | None) -> bytes:
+    solver.solve(timeout=timeout)
+    return solver.get_certificate().to_bytes(binary=True)
+
+
+def _attempt(
+    run: str, version: str, load: Callable[[Run], quabs.Formula], timeout: float | None
+) -> Report:
+    worker = get_worker()
+    if version != quabs.__version__:
+        raise RuntimeError(
+            f"the worker {worker.address} has quabs {quabs.__version__}, but the client {version}"
+        )
+    report = Report("solved", worker.address)
+    plugin = worker.plugins.get(run)
+    if not isinstance(plugin, Run):
+        return Report("failed", worker.address, message="it has not received the formula")
+    start = time.monotonic()
+    try:
+        with (
+            _measuring_memory(report),
+            quabs.Solver(bootstrap_with=load(plugin)) as solver,
+            plugin.stoppable(worker.get_current_task(), solver),
+        ):
+            report.certificate = certify(solver, timeout)
+    except quabs.Timeout:
+        report.outcome = "timeout"
+    except quabs.Interrupted:
+        report.outcome = "stopped"
+    except MemoryError:
+        report.outcome = "memory"
+    except quabs.ReadError as error:
+        report.outcome, report.message = "refused", str(error)
+    except BaseException as error:  # noqa: BLE001
+        # A panic in Rust is no `Exception`.
+        report.outcome, report.message = "failed", str(error) or type(error).__name__
+    report.seconds = time.monotonic() - start
+    return report
+
+
+@contextmanager
+def _measuring_memory(report: Report) -> Iterator[None]:
+    """Samples the resident size, since the system's own peak covers earlier tasks too."""
+    process, done = psutil.Process(), threading.Event()
+
+    def sample() -> None:
+        while True:
+            report.peak_mib = max(report.peak_mib, process.memory_info().rss / 2**20)
+            if done.wait(0.05):
+                return
+
+    thread = threading.Thread(target=sample, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
