@@ -154,7 +154,7 @@ impl Output {
     pub fn write_circuit(&self, text: &[u8], module: &str) -> Result<()> {
         match &*format_suffix(&self.0) {
             suffix @ ("aig" | "v" | "sv") => {
-                let circuit = Aiger::from_bytes(text)?;
+                let circuit = Aiger::with_properties(text)?;
                 self.write(|out| qcir_parse::write::circuit(&circuit, suffix, module, out))
             }
             _ => self.write(|out| out.write_all(text)),

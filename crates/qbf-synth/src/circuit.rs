@@ -18,6 +18,15 @@ pub struct Controller {
 }
 
 impl Controller {
+    /// A file that holds nothing but the machine. The caller verifies it.
+    pub(crate) fn of(listing: &Listing) -> Self {
+        Self {
+            aiger: text(listing),
+            gates: listing.and_gates.len(),
+            latches: listing.latches.len(),
+        }
+    }
+
     /// The file, in AIGER's text format. For a safety game that is SYNTCOMP's solution format: the
     /// specification with its controllable inputs defined by gates.
     pub fn aiger(&self) -> &str {
@@ -42,13 +51,14 @@ pub(crate) struct Circuit {
     pub latches: Vec<Edge>,
     /// By latch.
     pub next: Vec<Edge>,
-    /// By latch; constants.
+    /// By latch: a constant, or the latch itself if it may start with any value.
     pub initial: Vec<Edge>,
     pub outputs: Vec<Edge>,
 }
 
 impl Circuit {
-    pub fn from_aiger(aiger: &Aiger) -> Result<Self, Error> {
+    /// Bad states and constraints follow the outputs.
+    pub fn from_aiger(aiger: &Aiger) -> Self {
         let mut circuit = Self::default();
         let mut image = vec![Edge::FALSE];
         image.extend(circuit.add_inputs(aiger.inputs.len()));
@@ -62,21 +72,20 @@ impl Circuit {
             );
         }
         for (index, latch) in aiger.latches.iter().enumerate() {
-            let open = || Error::Invalid(format!("latch {index} has no initial value"));
-            circuit.initial[index] = Edge::constant(latch.reset.ok_or_else(open)?);
+            circuit.initial[index] = latch.reset.map_or(circuit.latches[index], Edge::constant);
             circuit.next.push(Edge::from_code(latch.next).through(&image));
         }
-        circuit.outputs = aiger
-            .outputs
-            .iter()
+        circuit.outputs = [&aiger.outputs, &aiger.bad, &aiger.constraints]
+            .into_iter()
+            .flatten()
             .map(|port| Edge::from_code(port.literal).through(&image))
             .collect();
-        Ok(circuit)
+        circuit
     }
 
     /// Reads back a file that we wrote, so that the very text the user gets is what is verified.
     pub fn reread(text: &str) -> Result<Self, Error> {
-        Self::from_aiger(&Aiger::from_bytes(text.as_bytes()).map_err(Error::unverified)?)
+        Ok(Self::from_aiger(&Aiger::from_bytes(text.as_bytes()).map_err(Error::unverified)?))
     }
 
     pub fn add_inputs(&mut self, count: usize) -> Vec<Edge> {
@@ -101,6 +110,12 @@ impl Circuit {
         (next, outputs)
     }
 
+    /// Whether a path of gates leads from an input to an output.
+    pub fn outputs_read_inputs(&self) -> bool {
+        let reached = self.aig.reached(&self.outputs);
+        self.inputs.iter().any(|input| reached[input.node().index()])
+    }
+
     /// Adds the latches and gates to a file in which the inputs have these literals. Returns the
     /// literals of the outputs.
     pub fn append_to(&self, listing: &mut Listing, inputs: &[Edge]) -> Vec<Edge> {
@@ -120,7 +135,9 @@ impl Circuit {
             listing.latches.push(Latch {
                 state: latch.through(&image).code(),
                 next_state: self.next[index].through(&image).code(),
-                initialization: Some(self.initial[index] == Edge::TRUE),
+                initialization: Some(self.initial[index])
+                    .filter(|value| value.is_constant())
+                    .map(|value| value == Edge::TRUE),
             });
         }
         self.outputs.iter().map(|output| output.through(&image)).collect()

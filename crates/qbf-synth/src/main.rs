@@ -1,16 +1,16 @@
 //! The `qbf-synth` command.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 use std::time::Duration;
 
 use clap::{CommandFactory, Parser, ValueEnum};
 use qbf_core::Options;
-use qbf_program::arguments::{Solving, Verbosity, print_completions};
+use qbf_program::arguments::{Solving, Verbosity, print_completions, seconds};
 use qbf_program::output::{self, Output};
-use qbf_program::{Result, status, streams};
-use qbf_synth::{Automaton, Controller, Form, SafetyGame, Semantics};
+use qbf_program::{Result, signals, status, streams};
+use qbf_synth::{Automaton, Controller, Form, Reading, SafetyGame, Search, Semantics, Verdict};
 use qcir_parse::Formula;
 
 /// Synthesises verified controllers with QBF
@@ -28,23 +28,14 @@ enum Command {
         /// The form of the formula that --emit writes
         #[arg(long, value_enum, default_value = "direct", requires = "emit")]
         form: FormName,
-    },
-    /// Find a smallest machine for an automaton in the HOA format
-    ///
-    /// A Büchi automaton gives the words to avoid: translate the negated specification.
-    Bounded {
         #[command(flatten)]
-        job: Job,
-        /// Outputs depend on the state alone, and not on the current inputs too
-        #[arg(long)]
-        moore: bool,
-        /// The most states to try; with --emit, the formula's states
-        #[arg(long, value_name = "K", default_value = "8")]
-        states: NonZeroUsize,
-        /// The propositions that the machine sets [default: those of `controllable-AP`]
-        #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
-        outputs: Option<Vec<String>>,
+        counter: Counter,
     },
+    /// Find a small machine for an automaton in the HOA format, or show that there is none
+    ///
+    /// A .ehoa file, or one with co-Büchi acceptance, holds the specification. Any other gives the
+    /// words to avoid, unless --automaton says otherwise.
+    Bounded(Bounded),
     /// Find a shallowest tree model of a safety game (a reconstruction)
     Tree {
         #[command(flatten)]
@@ -60,6 +51,36 @@ enum Command {
     Generate { kind: Kind, family: String, parameters: Vec<usize> },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
+}
+
+#[derive(clap::Args)]
+struct Bounded {
+    #[command(flatten)]
+    job: Job,
+    /// What the words of the automaton are [default: by the file's name and acceptance]
+    #[arg(long, value_enum, value_name = "READING")]
+    automaton: Option<ReadingName>,
+    /// Outputs depend on the state alone, and not on the current inputs too
+    #[arg(long)]
+    moore: bool,
+    /// The most states to try; with --emit, the formula's states [default: 8, but no bound for .ehoa or --automaton specification]
+    #[arg(long, value_name = "K")]
+    states: Option<NonZeroUsize>,
+    /// How long to look for a smaller machine once one is known [default: until it is smallest, but 1 for .ehoa or --automaton specification]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, conflicts_with = "emit")]
+    shrink: Option<Duration>,
+    /// The propositions that the machine sets [default: those of `controllable-AP`]
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    outputs: Option<Vec<String>>,
+    #[command(flatten)]
+    counter: Counter,
+}
+
+#[derive(clap::Args)]
+struct Counter {
+    /// If the environment wins, write its verified strategy here, in the formats of --output
+    #[arg(long, value_name = "STRATEGY.aag", conflicts_with = "emit")]
+    counter_strategy: Option<PathBuf>,
 }
 
 #[derive(clap::Args)]
@@ -86,6 +107,14 @@ enum FormName {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
+enum ReadingName {
+    /// The words that the machine may produce
+    Specification,
+    /// The words that it must avoid
+    Negation,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
 enum Kind {
     /// A safety game, as AIGER
     Game,
@@ -95,9 +124,20 @@ enum Kind {
 
 enum Answer {
     Realizable(Controller, String),
+    /// With what the environment can force, and how.
+    Unrealizable(&'static str, Option<Controller>),
     None(String),
     Formula(Formula),
 }
+
+/// Where the results go.
+struct Outputs {
+    /// For the formula or the controller.
+    main: Output,
+    counter_strategy: Option<Output>,
+}
+
+const DEFAULT_STATES: usize = 8;
 
 fn main() {
     let command = Command::parse();
@@ -114,52 +154,33 @@ fn main() {
 
 fn run(command: Command) -> Result<i32> {
     match command {
-        Command::Safety { job, form } => {
-            let (output, game) = (job.start()?, job.game()?);
+        Command::Safety { job, form, counter } => {
+            let (output, game) = (job.start(counter.counter_strategy.as_deref())?, job.game()?);
             let form = match form {
                 FormName::Direct => Form::Direct,
                 FormName::Skolem => Form::Skolem,
                 FormName::Herbrand => Form::Herbrand,
             };
-            job.answer(&output, move |emit, options| {
-                let answer = if emit {
-                    game.region_formula(form, options)?.map(Answer::Formula)
+            job.answer(&output, Duration::ZERO, move |emit, options| {
+                let realizable = |found| Answer::Realizable(found, "A controller".into());
+                let lost = |strategy| Answer::Unrealizable("the error", strategy);
+                Ok(if emit {
+                    game.region_formula(form, options)?.map_or(lost(None), Answer::Formula)
+                } else if counter.counter_strategy.is_none() {
+                    game.synthesize(options)?.map_or(lost(None), realizable)
                 } else {
-                    game.synthesize(options)?
-                        .map(|found| Answer::Realizable(found, "A controller".into()))
-                };
-                let none = "UNREALIZABLE\nThe environment can force the error. This is final.";
-                Ok(answer.unwrap_or_else(|| Answer::None(none.into())))
-            })
-        }
-        Command::Bounded { job, moore, states, outputs } => {
-            let output = job.start()?;
-            let automaton = job.read(|bytes| Automaton::from_hoa(bytes, outputs.as_deref()))?;
-            if automaton.is_negated() {
-                streams::note(
-                    "note: the words of this Büchi automaton are taken as those to avoid",
-                );
-            }
-            let semantics = if moore { Semantics::Moore } else { Semantics::Mealy };
-            job.answer(&output, move |emit, options| {
-                if emit {
-                    return Ok(Answer::Formula(automaton.formula(semantics, states.get())?));
-                }
-                Ok(match automaton.synthesize(semantics, states.get(), options)? {
-                    Some((states, found)) => Answer::Realizable(
-                        found,
-                        format!("A smallest {semantics:?} machine (states: {states})"),
-                    ),
-                    None => none_within(
-                        &format!("{semantics:?} machine with up to {states} states"),
-                        "--states",
-                    ),
+                    match game.decide(options)? {
+                        Verdict::Realizable { controller, .. } => realizable(controller),
+                        Verdict::Unrealizable { strategy, .. } => lost(Some(strategy)),
+                        _ => unreachable!("a safety game has no bound"),
+                    }
                 })
             })
         }
+        Command::Bounded(bounded) => bounded.run(),
         Command::Tree { job, depth } => {
-            let (output, game) = (job.start()?, job.game()?);
-            job.answer(&output, move |emit, options| {
+            let (output, game) = (job.start(None)?, job.game()?);
+            job.answer(&output, Duration::ZERO, move |emit, options| {
                 if emit {
                     return Ok(Answer::Formula(game.tree_formula(depth.get())?));
                 }
@@ -188,14 +209,99 @@ fn none_within(what: &str, flag: &str) -> Answer {
     ))
 }
 
+impl Bounded {
+    fn run(self) -> Result<i32> {
+        let Self { job, automaton, moore, states, shrink, mut outputs, counter } = self;
+        let output = job.start(counter.counter_strategy.as_deref())?;
+        // An empty list arrives as one empty name.
+        outputs.iter_mut().for_each(|names| names.retain(|name| !name.is_empty()));
+        let reading = match automaton {
+            Some(ReadingName::Specification) => Some(Reading::Specification),
+            Some(ReadingName::Negation) => Some(Reading::Negation),
+            None => is_ehoa(&job.spec).then_some(Reading::Specification),
+        };
+        let mut automaton = job.read(|bytes| Automaton::from_hoa(bytes, outputs.as_deref()))?;
+        if let Some(reading) = reading {
+            automaton = automaton.read_as(reading);
+        }
+        streams::note(match automaton.is_negated() {
+            true => {
+                "note: the words of this automaton are taken as those to avoid (--automaton negation)"
+            }
+            false => {
+                "note: this automaton is taken as the specification itself (--automaton specification)"
+            }
+        });
+        for name in automaton.free_outputs() {
+            let name = qcir_parse::printable(name);
+            streams::warn(format_args!("the automaton does not mention the output `{name}`"));
+        }
+
+        let mut search = Search::default();
+        if reading != Some(Reading::Specification) {
+            (search.max_states, search.shrinking) = (Some(DEFAULT_STATES), None);
+        }
+        search.max_states = states.map(NonZeroUsize::get).or(search.max_states);
+        search.shrinking = shrink.or(search.shrinking);
+        let bound = search.max_states.unwrap_or(DEFAULT_STATES);
+        let semantics = if moore { Semantics::Moore } else { Semantics::Mealy };
+        // A search that runs out of time may have an answer to hand in, so it gets a moment.
+        let grace = if job.emit.is_some() { Duration::ZERO } else { signals::GRACE };
+        job.answer(&output, grace, move |emit, options| {
+            if emit {
+                return Ok(Answer::Formula(automaton.formula(semantics, bound)?));
+            }
+            Ok(match automaton.decide(semantics, search, options)? {
+                Verdict::Realizable { controller, states: Some(states), is_smallest, .. } => {
+                    let smallest = if is_smallest { "smallest " } else { "" };
+                    Answer::Realizable(
+                        controller,
+                        format!("A {smallest}{semantics:?} machine (states: {states})"),
+                    )
+                }
+                Verdict::Unrealizable { strategy, .. } => {
+                    Answer::Unrealizable("a violation", Some(strategy))
+                }
+                _ => none_within(
+                    &format!("{semantics:?} machine with up to {bound} states"),
+                    "--states",
+                ),
+            })
+        })
+    }
+}
+
+/// Whether the name ends in `.ehoa`, perhaps before the suffix of a compression.
+fn is_ehoa(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let mut suffixes = name.split('.').skip(1).collect::<Vec<_>>().into_iter().rev();
+    let is_packing = |suffix: &&str| ["gz", "xz", "lzma", "bz2", "zst", "zstd"].contains(suffix);
+    suffixes.find(|suffix| !is_packing(suffix)) == Some("ehoa")
+}
+
+/// Writes a circuit that follows its verdict, and says what it is.
+fn deliver(output: &Output, circuit: &Controller, module: &str, what: &str) -> Result<()> {
+    output.write_circuit(circuit.aiger().as_bytes(), module)?;
+    let (gates, latches) = (circuit.gate_count(), circuit.latch_count());
+    let summary = format!("{what} was found and verified. Latches: {latches}, AND gates: {gates}.");
+    // SYNTCOMP's scripts expect nothing but the circuit after the verdict.
+    if output.is_standard() {
+        streams::note(summary);
+        return Ok(());
+    }
+    streams::print(|out| writeln!(out, "{summary}"))
+}
+
 impl Job {
-    /// Returns where the formula or the controller goes.
-    fn start(&self) -> Result<Output> {
+    fn start(&self, counter_strategy: Option<&Path>) -> Result<Outputs> {
         self.verbosity.start_logging();
-        let wanted =
-            [(self.emit.as_deref(), output::QCIR), (self.output.as_deref(), output::CIRCUIT)];
-        let [formula, controller] = output::prepare(&[&self.spec], wanted)?;
-        Ok(formula.or(controller).unwrap_or_default())
+        let wanted = [
+            (self.emit.as_deref(), output::QCIR),
+            (self.output.as_deref(), output::CIRCUIT),
+            (counter_strategy, output::CIRCUIT),
+        ];
+        let [formula, controller, counter_strategy] = output::prepare(&[&self.spec], wanted)?;
+        Ok(Outputs { main: formula.or(controller).unwrap_or_default(), counter_strategy })
     }
 
     fn read<T>(
@@ -217,40 +323,47 @@ impl Job {
     }
 
     /// Runs `work` on a thread of its own, since one step on decision diagrams cannot be stopped.
+    /// It is left behind once the time limit has passed by `grace`.
     fn answer(
         &self,
-        output: &Output,
+        outputs: &Outputs,
+        grace: Duration,
         work: impl FnOnce(bool, &Options) -> Result<Answer> + Send + 'static,
     ) -> Result<i32> {
         let mut options = Options::default();
         options.threads = self.solving.threads.get();
+        options.timeout = self.solving.timeout;
+        let patience = options.timeout.map_or(Duration::MAX, |limit| limit.saturating_add(grace));
         let (emit, (sender, receiver)) = (self.emit.is_some(), mpsc::channel());
         std::thread::spawn(move || _ = sender.send(work(emit, &options)));
-        let answer = match receiver.recv_timeout(self.solving.timeout.unwrap_or(Duration::MAX)) {
+        let answer = match receiver.recv_timeout(patience) {
             Err(mpsc::RecvTimeoutError::Timeout) => return Err(qbf_synth::Error::Stopped.into()),
             received => received??,
         };
         match answer {
             Answer::Formula(formula) => {
-                output.write(|out| qcir_parse::write::named_qcir(&formula, out)).map(|()| 0)
+                outputs.main.write(|out| qcir_parse::write::named_qcir(&formula, out)).map(|()| 0)
             }
             Answer::None(text) => {
                 streams::print(|out| writeln!(out, "{text}")).map(|()| status::FALSE)
             }
+            Answer::Unrealizable(what, strategy) => {
+                let wanted = outputs.counter_strategy.as_ref().zip(strategy);
+                let reason = format!("The environment can force {what}. This is final.");
+                streams::print(|out| writeln!(out, "UNREALIZABLE"))?;
+                if wanted.as_ref().is_some_and(|(output, _)| output.is_standard()) {
+                    streams::note(reason);
+                } else {
+                    streams::print(|out| writeln!(out, "{reason}"))?;
+                }
+                if let Some((output, strategy)) = wanted {
+                    deliver(output, &strategy, "environment", "A counter-strategy")?;
+                }
+                Ok(status::FALSE)
+            }
             Answer::Realizable(controller, what) => {
                 streams::print(|out| writeln!(out, "REALIZABLE"))?;
-                output.write_circuit(controller.aiger().as_bytes(), "controller")?;
-                let (gates, latches) = (controller.gate_count(), controller.latch_count());
-                let summary = format!(
-                    "{what} was found and verified. Latches: {latches}, AND gates: {gates}."
-                );
-                // SYNTCOMP's scripts expect nothing but the circuit after the verdict.
-                if output.is_standard() {
-                    streams::note(summary);
-                } else {
-                    streams::print(|out| writeln!(out, "{summary}"))?;
-                }
-                Ok(status::TRUE)
+                deliver(&outputs.main, &controller, "controller", &what).map(|()| status::TRUE)
             }
         }
     }

@@ -1,5 +1,7 @@
 //! A QBF under construction, and the one place that calls the QBF solver.
 
+use std::time::Duration;
+
 use qbf_cert::{Certificate, Encoding};
 use qbf_core::{Options, SolveError};
 use qbf_graph::{Aig, Edge};
@@ -21,6 +23,13 @@ pub(crate) struct Budget {
 impl Budget {
     pub fn new(options: &Options) -> Self {
         Self { options: options.clone(), stop: Stop::new(&options.cancel, options.timeout) }
+    }
+
+    /// The same, but for no longer than `limit`.
+    pub fn within(&self, limit: Option<Duration>) -> Self {
+        let mut options = self.remaining();
+        options.timeout = options.timeout.into_iter().chain(limit).min();
+        Self::new(&options)
     }
 
     pub fn check(&self) -> Result<(), Error> {
@@ -108,7 +117,7 @@ impl Query {
         certificate.minimize(&formula, CONTROLLER_MINIMIZING);
         let aiger = Aiger::from_bytes(&certificate.to_bytes(Encoding::Binary))
             .map_err(Error::unverified)?;
-        let circuit = Circuit::from_aiger(&aiger)?;
+        let circuit = Circuit::from_aiger(&aiger);
         let variables: FxHashMap<_, _> =
             self.prefix.iter().map(|(_, lit, name)| (name, *lit)).collect();
         let ports = aiger

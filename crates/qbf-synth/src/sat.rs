@@ -17,6 +17,9 @@ impl Sat {
 
     /// Whether some values of the leaves make `goal` true.
     pub fn can_hold(&mut self, graph: &Graph, goal: Edge) -> Result<bool, Error> {
+        if goal.is_constant() {
+            return Ok(goal == Edge::TRUE);
+        }
         let (goal, Self(encoding, stop)) = (self.0.literal(graph, goal), self);
         let answer = encoding.sat.solve(&[goal], UNLIMITED, stop).map_err(|_| Error::Stopped)?;
         Ok(!matches!(answer, Answer::Unsatisfiable(..)))

@@ -202,3 +202,14 @@ pub const BDD_HEADROOM: usize = 256;
 pub const BDD_MAX_NODES: usize = 1 << 26;
 /// The entries of the operation cache, which every round has to set up anew.
 pub const BDD_CACHE_ENTRIES: usize = 1 << 20;
+/// The steps for an automaton's parity game, before and after the search for a small machine. The
+/// first take a fraction of a second, and the second some tens of seconds.
+pub const PARITY_GAME_STEPS: [usize; 2] = [200_000, 30_000_000];
+/// The room for nodes of that game's diagrams, for each step.
+pub const PARITY_NODES_PER_STEP: usize = 4;
+/// The time to look for a smaller machine than the game's. Later sizes seldom end at all.
+pub const MACHINE_SHRINKING: Duration = Duration::from_secs(1);
+/// The most terms of an acceptance condition as a disjunction, which 12 Streett pairs reach.
+pub const MAX_ACCEPTANCE_TERMS: usize = 4096;
+/// The comparisons of such terms after which a condition is refused, within a second.
+pub const MAX_ACCEPTANCE_WORK: usize = 200_000_000;

@@ -26,6 +26,12 @@ pub struct Aiger {
     pub latches: Vec<Latch>,
     /// The outputs, in the order of the file.
     pub outputs: Vec<Port>,
+    /// The bad-state properties of version 1.9, which only [`Aiger::with_properties`] reads.
+    #[doc(hidden)]
+    pub bad: Vec<Port>,
+    /// The invariant constraints, likewise.
+    #[doc(hidden)]
+    pub constraints: Vec<Port>,
     /// The operands of each AND gate. The first gate's variable follows the last latch's.
     pub ands: Vec<[u32; 2]>,
     /// What follows the line `c`.
@@ -70,11 +76,24 @@ impl Aiger {
         Self::from_decoded(&crate::read_bytes(path)?).map_err(|error| error.in_file(path))
     }
 
+    /// Also reads bad states and constraints. Other readers refuse them, since ignoring them
+    /// would change what the file means.
+    #[doc(hidden)]
+    pub fn with_properties(bytes: &[u8]) -> Result<Self, ReadError> {
+        Self::parse(&crate::decode(bytes)?, true)
+    }
+
     pub(crate) fn from_decoded(bytes: &[u8]) -> Result<Self, ReadError> {
+        Self::parse(bytes, false)
+    }
+
+    fn parse(bytes: &[u8], allows_properties: bool) -> Result<Self, ReadError> {
         let mut lines = Lines::new(bytes);
-        let header = Header::read(&mut lines)?;
+        let header = Header::read(&mut lines, allows_properties)?;
         let read = if header.is_binary { binary::read } else { text::read };
         let mut aiger = read(&header, &mut lines)?;
+        aiger.constraints = aiger.outputs.split_off(header.outputs - header.constraints);
+        aiger.bad = aiger.outputs.split_off(aiger.outputs.len() - header.bad);
         symbols::read(&mut aiger, &mut lines)?;
         Ok(aiger)
     }

@@ -9,10 +9,10 @@ use std::collections::BTreeSet;
 use qbf_graph::{Aig, Edge};
 use qcir_parse::Quantifier::{Exists, Forall};
 
-use super::{Automaton, Semantics, components};
-use crate::Error;
 use crate::circuit::{Circuit, replace, width};
+use crate::omega::{Omega, components};
 use crate::query::{Query, Skolem, check_size};
+use crate::{Error, Semantics};
 
 /// Words by state of the machine.
 type ByState = Vec<Vec<Edge>>;
@@ -27,17 +27,18 @@ pub(super) struct Encoding {
 }
 
 impl Encoding {
-    pub fn new(automaton: &Automaton, semantics: Semantics, size: usize) -> Result<Self, Error> {
+    /// `automaton` is a Büchi automaton for what must not happen, so its marked edges reject.
+    pub fn new(automaton: &Omega, semantics: Semantics, size: usize) -> Result<Self, Error> {
         if size == 0 {
             return Err(Error::Invalid("a machine has at least one state".into()));
         }
         check_size(&[size, size, automaton.edges.len() + automaton.states + 1, 10])?;
-        let Automaton { edges, states, .. } = automaton;
+        let Omega { edges, states, .. } = automaton;
         let component = components(*states, edges.iter().map(|edge| (edge.from, edge.to)));
         // A run that enters a rejecting sink is lost, so the edges into it must never be taken.
         let mut sink = vec![false; *states];
         for edge in edges {
-            sink[edge.from] |= edge.from == edge.to && edge.rejecting && edge.guard == Edge::TRUE;
+            sink[edge.from] |= edge.from == edge.to && edge.is_marked() && edge.guard == Edge::TRUE;
         }
         let rank_widths = rank_widths(automaton, &component, &sink, size);
 
@@ -69,7 +70,7 @@ impl Encoding {
                     let mut annotated = reach[t][edge.to];
                     if component[edge.from] == component[edge.to] {
                         let ordered =
-                            exceeds(aig, &rank[edge.to][t], &rank[edge.from][s], edge.rejecting);
+                            exceeds(aig, &rank[edge.to][t], &rank[edge.from][s], edge.is_marked());
                         annotated = aig.and(annotated, ordered);
                     }
                     obligations[edge.from].push(aig.any([!guard, !next[s][t], annotated]));
@@ -115,15 +116,10 @@ impl Encoding {
 
 /// Bits enough for every machine of this size: a path inside a component that leaves no pair of
 /// states twice by a rejecting edge has at most `size` such edges for each state that has one.
-fn rank_widths(
-    automaton: &Automaton,
-    component: &[usize],
-    sink: &[bool],
-    size: usize,
-) -> Vec<usize> {
+fn rank_widths(automaton: &Omega, component: &[usize], sink: &[bool], size: usize) -> Vec<usize> {
     let inner = automaton.edges.iter().filter(|edge| component[edge.from] == component[edge.to]);
     let sources: BTreeSet<_> =
-        inner.filter(|edge| edge.rejecting && !sink[edge.to]).map(|edge| edge.from).collect();
+        inner.filter(|edge| edge.is_marked() && !sink[edge.to]).map(|edge| edge.from).collect();
     let mut count = vec![0; automaton.states];
     sources.into_iter().for_each(|state| count[component[state]] += 1);
     component.iter().map(|&number| width(size * count.get(number).unwrap_or(&0))).collect()

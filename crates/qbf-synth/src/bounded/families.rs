@@ -1,8 +1,7 @@
 //! Parametric specifications, as Büchi automata for what must not happen.
 
-use super::Automaton;
-use crate::Error;
 use crate::family::{self, Family};
+use crate::{Automaton, Error};
 
 const FAMILIES: [Family<String>; 3] = [
     ("arbiter", &[1..=64], |p| arbiter(p[0])),

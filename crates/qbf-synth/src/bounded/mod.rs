@@ -1,59 +1,73 @@
-//! Bounded synthesis from universal co-Büchi automata, after Finkbeiner and Schewe.
+//! Bounded synthesis from universal co-Büchi automata, after Finkbeiner and Schewe, and its
+//! interplay with the parity game, which gives final verdicts.
 
 mod encode;
 mod families;
-mod verify;
 
-use petgraph::graph::DiGraph;
+use std::borrow::Cow;
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
 use qbf_core::Options;
-use qbf_graph::{Aig, Edge};
+use qbf_tuning::{MACHINE_SHRINKING, PARITY_GAME_STEPS};
 use qcir_parse::Formula;
 
 use self::encode::Encoding;
+use crate::automaton::Player;
+use crate::circuit::Circuit;
+use crate::omega::Omega;
+use crate::parity::{Attempt, Win};
 use crate::query::Budget;
-use crate::{Controller, Error, circuit};
+use crate::{Automaton, Controller, Error, Semantics};
 
-/// What a machine's outputs may depend on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Semantics {
-    /// Its state and the current inputs.
-    Mealy,
-    /// Its state alone.
-    Moore,
-}
-
+/// Which machines [`Automaton::decide`] looks for.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Transition {
-    pub from: usize,
-    pub to: usize,
-    pub guard: Edge,
-    pub rejecting: bool,
+#[non_exhaustive]
+pub struct Search {
+    /// The most states of the system's machine; no bound by default.
+    pub max_states: Option<usize>,
+    /// How long to look for a smaller machine than the game's; a second by default. With `None`
+    /// the machine is a smallest one.
+    pub shrinking: Option<Duration>,
 }
 
-/// A specification: on whatever the machine does, every run of this automaton may take rejecting
-/// edges only finitely often. A Büchi automaton for the *negated* specification is just that.
-#[derive(Clone, Debug, Default)]
-pub struct Automaton {
-    /// Holds the guards.
-    pub(crate) aig: Aig,
-    /// Leaf and name.
-    pub(crate) inputs: Vec<(Edge, String)>,
-    pub(crate) outputs: Vec<(Edge, String)>,
-    pub(crate) states: usize,
-    pub(crate) initial: Vec<usize>,
-    pub(crate) edges: Vec<Transition>,
-    pub(crate) negated: bool,
+impl Default for Search {
+    fn default() -> Self {
+        Self { max_states: None, shrinking: Some(MACHINE_SHRINKING) }
+    }
+}
+
+/// Who wins, with a verified circuit.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The system wins.
+    #[non_exhaustive]
+    Realizable {
+        /// Its circuit.
+        controller: Controller,
+        /// For an automaton, the states of the machine.
+        states: Option<usize>,
+        /// Whether it was shown that fewer states do not suffice.
+        is_smallest: bool,
+    },
+    /// The environment wins, whatever the bound.
+    #[non_exhaustive]
+    Unrealizable {
+        /// A machine that reads what the system sets, and sets what the system reads.
+        strategy: Controller,
+    },
+    /// The system has no machine within the bound, but may have a larger one.
+    NoneWithinBound,
 }
 
 impl Automaton {
-    /// Whether the file was a Büchi automaton, whose words are those that the machine must avoid.
-    pub fn is_negated(&self) -> bool {
-        self.negated
-    }
-
     /// The formula that is true if a machine with this many states meets the specification.
     pub fn formula(&self, semantics: Semantics, states: usize) -> Result<Formula, Error> {
-        Encoding::new(self, semantics, states)
+        let budget = Budget::new(&Options::default());
+        let buchi =
+            Task::new(self, semantics, &budget)?.violations(Player::System, None)?.to_buchi()?;
+        Encoding::new(&buchi, semantics, states)
             .map(|encoding| encoding.query.formula(encoding.matrix))
     }
 
@@ -66,39 +80,172 @@ impl Automaton {
         options: &Options,
     ) -> Result<Option<(usize, Controller)>, Error> {
         let budget = Budget::new(options);
-        for states in 1..=max_states {
-            tracing::info!("trying {states} states");
-            let encoding = Encoding::new(self, semantics, states)?;
-            if let Some(skolem) = encoding.query.solve(encoding.matrix, &budget)? {
-                let names = |ports: &[(Edge, String)]| {
-                    ports.iter().map(|port| port.1.clone()).collect::<Vec<_>>()
-                };
-                let listing =
-                    encoding.machine(&skolem).listing(&names(&self.inputs), &names(&self.outputs));
-                let aiger = circuit::text(&listing);
-                self.verify(&circuit::Circuit::reread(&aiger)?, semantics, &budget)?;
-                let (gates, latches) = (listing.and_gates.len(), listing.latches.len());
-                return Ok(Some((states, Controller { aiger, gates, latches })));
+        let task = Task::new(self, semantics, &budget)?;
+        task.smallest(&*task.violations(Player::System, None)?, 1..=max_states, None)
+    }
+
+    /// A verified machine of the system, or else one of the environment.
+    pub fn decide(
+        &self,
+        semantics: Semantics,
+        search: Search,
+        options: &Options,
+    ) -> Result<Verdict, Error> {
+        Task::new(self, semantics, &Budget::new(options))?.decide(search)
+    }
+}
+
+struct Task<'a> {
+    automaton: &'a Automaton,
+    /// The system's.
+    semantics: Semantics,
+    is_deterministic: bool,
+    budget: &'a Budget,
+}
+
+impl<'a> Task<'a> {
+    fn new(
+        automaton: &'a Automaton,
+        semantics: Semantics,
+        budget: &'a Budget,
+    ) -> Result<Self, Error> {
+        let is_deterministic = automaton.omega.is_deterministic(budget)?;
+        Ok(Self { automaton, semantics, is_deterministic, budget })
+    }
+
+    /// Most games are small. A large one may still have a small machine, which the formulas find
+    /// without determinising, so they get their turn before the game gets all its steps.
+    fn decide(&self, search: Search) -> Result<Verdict, Error> {
+        let play = |steps| self.attempt(steps).solve(self.automaton.seeker(), self.semantics);
+        let [quick, thorough] = PARITY_GAME_STEPS;
+        match play(quick) {
+            Err(Error::TooLarge(_)) => {}
+            win => return self.conclude(win?, search),
+        }
+        if self.automaton.seeker() == Player::System && !self.is_deterministic {
+            // The formulas would need the parity automaton too.
+            return self.conclude(play(thorough)?, search);
+        }
+        let violations = self.violations(Player::System, None)?;
+        let sizes = 1..=search.max_states.unwrap_or(usize::MAX);
+        let limit = search.max_states.map_or(Some(MACHINE_SHRINKING), |_| search.shrinking);
+        let is_exhausted = match self.smallest(&violations, sizes.clone(), limit) {
+            Ok(None) => true,
+            Err(Error::Stopped | Error::TooLarge(_)) => false,
+            found => return found.map(smallest_verdict),
+        };
+        self.budget.check().or_else(|stopped| if is_exhausted { Ok(()) } else { Err(stopped) })?;
+        let verdict = play(thorough).and_then(|win| match win.player {
+            Player::System if is_exhausted => Ok(Verdict::NoneWithinBound),
+            _ => self.conclude(win, search),
+        });
+        match verdict {
+            Err(Error::Stopped | Error::TooLarge(_)) if is_exhausted => {
+                Ok(Verdict::NoneWithinBound)
             }
+            Err(Error::TooLarge(_)) => {
+                self.smallest(&violations, sizes, None).map(smallest_verdict)
+            }
+            verdict => verdict,
+        }
+    }
+
+    /// Verifies the winner's machine, or a smaller one of the system.
+    fn conclude(&self, win: Win, search: Search) -> Result<Verdict, Error> {
+        let Win { player, states, machine, complement } = win;
+        tracing::info!("the {player:?} wins the game with {states} states");
+        let violations = self.violations(player, complement)?;
+        if player == Player::Environment {
+            return Ok(Verdict::Unrealizable {
+                strategy: self.verified(player, &machine, &violations)?,
+            });
+        }
+        let bound = search.max_states.unwrap_or(usize::MAX);
+        if states > bound {
+            return self.smallest(&violations, 1..=bound, None).map(smallest_verdict);
+        }
+        // This comes first, so that a time limit that ends the search below loses nothing.
+        let controller = self.verified(player, &machine, &violations)?;
+        // Without a hurry the same size is tried too, since certificates give smaller circuits.
+        let largest = states - usize::from(search.shrinking.is_some());
+        let is_smallest = match self.smallest(&violations, 1..=largest, search.shrinking) {
+            Ok(None) if largest == states => {
+                return Err(Error::unverified("the formulas miss a machine that exists"));
+            }
+            Ok(None) => true,
+            Err(Error::Stopped | Error::TooLarge(_)) if search.shrinking.is_some() => false,
+            found => return found.map(smallest_verdict),
+        };
+        Ok(Verdict::Realizable { controller, states: Some(states), is_smallest })
+    }
+
+    fn attempt(&self, steps: usize) -> Attempt<'a> {
+        let Self { automaton, is_deterministic, budget, .. } = *self;
+        Attempt { omega: &automaton.omega, is_deterministic, steps, budget }
+    }
+
+    /// An automaton for the plays that a player loses, with the inputs and outputs of its machine.
+    /// It is as close to the file as possible, since machines are verified against it.
+    fn violations(
+        &self,
+        player: Player,
+        complement: Option<Omega>,
+    ) -> Result<Cow<'a, Omega>, Error> {
+        let omega = &self.automaton.omega;
+        let mut violations = match complement {
+            _ if player != self.automaton.seeker() => Cow::Borrowed(omega),
+            _ if self.is_deterministic => Cow::Owned(omega.clone().dual()),
+            Some(complement) => Cow::Owned(complement),
+            None => Cow::Owned(self.attempt(PARITY_GAME_STEPS[1]).complement()?),
+        };
+        if player == Player::Environment {
+            let Omega { inputs, outputs, .. } = violations.to_mut();
+            std::mem::swap(inputs, outputs);
+        }
+        Ok(violations)
+    }
+
+    /// The system's verified machine of the first size that has one. `limit` is for the search alone.
+    fn smallest(
+        &self,
+        violations: &Omega,
+        sizes: RangeInclusive<usize>,
+        limit: Option<Duration>,
+    ) -> Result<Option<(usize, Controller)>, Error> {
+        let (buchi, budget) = (violations.to_buchi()?, self.budget.within(limit));
+        for states in sizes {
             budget.check()?;
+            tracing::info!("trying {states} states");
+            let encoding = Encoding::new(&buchi, self.semantics, states)?;
+            if let Some(skolem) = encoding.query.solve(encoding.matrix, &budget)? {
+                let machine = encoding.machine(&skolem);
+                return Ok(Some((states, self.verified(Player::System, &machine, violations)?)));
+            }
         }
         Ok(None)
     }
 
-    /// The guard of each edge, built in another graph.
-    fn guards(&self, aig: &mut Aig, inputs: &[Edge], outputs: &[Edge]) -> Vec<Edge> {
-        let leaves = self.inputs.iter().chain(&self.outputs).map(|port| port.0);
-        let guards: Vec<_> = self.edges.iter().map(|edge| edge.guard).collect();
-        aig.copy(&self.aig, leaves.zip(inputs.iter().chain(outputs).copied()), &guards)
+    fn verified(
+        &self,
+        player: Player,
+        machine: &Circuit,
+        violations: &Omega,
+    ) -> Result<Controller, Error> {
+        let Automaton { input_names, output_names, .. } = self.automaton;
+        let controller = Controller::of(&match player {
+            Player::System => machine.listing(input_names, output_names),
+            Player::Environment => machine.listing(output_names, input_names),
+        });
+        let written = Circuit::reread(controller.aiger())?;
+        violations.verify_avoided(&written, player.semantics(self.semantics), self.budget)?;
+        Ok(controller)
     }
 }
 
-/// The number of each node's strongly connected component.
-fn components(nodes: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec<usize> {
-    let mut component = vec![usize::MAX; nodes];
-    let graph = DiGraph::<(), (), usize>::from_edges(edges);
-    for (number, members) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
-        members.into_iter().for_each(|node| component[node.index()] = number);
-    }
-    component
+fn smallest_verdict(found: Option<(usize, Controller)>) -> Verdict {
+    found.map_or(Verdict::NoneWithinBound, |(states, controller)| Verdict::Realizable {
+        controller,
+        states: Some(states),
+        is_smallest: true,
+    })
 }

@@ -4,20 +4,23 @@ use qbf_graph::Edge;
 use qcir_parse::ReadError;
 use rustc_hash::FxHashSet;
 
-use super::header::{Acceptance, Header, conjunction};
+use super::header::{Header, conjunction};
 use super::lex::{Kind, Token, Tokens};
-use crate::Automaton;
-use crate::bounded::Transition;
+use crate::Error;
+use crate::omega::{Omega, Transition};
+use crate::query::Budget;
+use crate::sat::Sat;
 
+/// Returns whether the automaton is universal: its choices are all conjunctions of states, so that
+/// every run must accept.
 pub(super) fn read<'a>(
     tokens: &mut Tokens<'a>,
     header: &Header<'a>,
-    automaton: &mut Automaton,
-) -> Result<(), ReadError> {
-    automaton.negated = !matches!(header.acceptance, Acceptance::CoBuchi(_));
-    let mut reader = Reader { tokens, header, automaton };
+    automaton: &mut Omega,
+) -> Result<bool, Error> {
+    let mut reader = Reader { tokens, header, automaton, conjunction: None, choices: Vec::new() };
     for (at, states) in &header.starts {
-        reader.admit(*at, states)?;
+        reader.admit(*at, states);
         reader.automaton.initial.extend(states);
     }
     reader.automaton.initial.sort_unstable();
@@ -26,41 +29,37 @@ pub(super) fn read<'a>(
     while reader.tokens.skips("State:") {
         reader.state(&mut described)?;
     }
+    let Reader { conjunction, choices, .. } = reader;
     if !tokens.skips("--END--") {
-        return Err(tokens.expected("an edge, `State:` or `--END--`"));
+        return Err(tokens.expected("an edge, `State:` or `--END--`").into());
     }
     if tokens.peek().kind != Kind::End {
-        return Err(tokens.expected("only one automaton in the file"));
+        return Err(tokens.expected("only one automaton in the file").into());
     }
-    if !automaton.negated {
-        reject_dead_ends(automaton);
+    let Some(at) = conjunction else { return Ok(false) };
+    let mut aig = automaton.aig.clone();
+    let overlap = crate::omega::overlap(&mut aig, automaton.states, choices);
+    if header.starts.len() > 1
+        || Sat::new(&Budget::new(&Default::default())).can_hold(&aig, overlap)?
+    {
+        let cause = "alternating automata are not supported: this one has both conjunctions of \
+            states and choices between edges";
+        return Err(tokens.error(at, cause).into());
     }
-    Ok(())
-}
-
-/// By the format, a word on which a run gets stuck is not accepted. Our edges only add obligations, so
-/// the missing letters lead to a rejecting sink.
-fn reject_dead_ends(automaton: &mut Automaton) {
-    let sink = automaton.states;
-    automaton.states += 1;
-    let mut stuck = vec![Edge::TRUE; automaton.states];
-    for edge in &automaton.edges {
-        stuck[edge.from] = automaton.aig.and(stuck[edge.from], !edge.guard);
-    }
-    let edge = |(from, guard)| Transition { from, to: sink, guard, rejecting: true };
-    automaton.edges.extend(stuck.into_iter().enumerate().map(edge));
-    if automaton.initial.is_empty() {
-        automaton.initial.push(sink);
-    }
+    Ok(true)
 }
 
 struct Reader<'a, 'b> {
     tokens: &'b mut Tokens<'a>,
     header: &'b Header<'a>,
-    automaton: &'b mut Automaton,
+    automaton: &'b mut Omega,
+    /// The first place where states are joined by `&`.
+    conjunction: Option<Token<'a>>,
+    /// The source and guard of each edge as it is written, with however many targets.
+    choices: Vec<(usize, Edge)>,
 }
 
-impl Reader<'_, '_> {
+impl<'a> Reader<'a, '_> {
     fn state(&mut self, described: &mut FxHashSet<usize>) -> Result<(), ReadError> {
         let state_label = self.label()?;
         let head = self.tokens.peek();
@@ -68,9 +67,9 @@ impl Reader<'_, '_> {
         if !described.insert(from) {
             return Err(self.tokens.error(head, "this state is described twice"));
         }
-        self.admit(head, &[from])?;
+        self.admit(head, &[from]);
         self.tokens.take(Kind::Text);
-        let state_rejects = self.is_rejecting()?;
+        let state_sets = self.sets()?;
         let letters: Vec<_> =
             self.header.labels.propositions.iter().map(|proposition| proposition.0).collect();
         let alphabet =
@@ -94,13 +93,15 @@ impl Reader<'_, '_> {
                 (None, None) => return Err(self.tokens.expected("a label")),
             };
             let targets = conjunction(self.tokens, self.header.state_limit)?;
-            self.admit(at, &targets)?;
-            let rejecting = self.is_rejecting()? || state_rejects;
+            self.admit(at, &targets);
+            self.choices.push((from, guard));
+            let colours =
+                self.header.acceptance.colours(&[self.sets()?, state_sets.clone()].concat());
             self.automaton.edges.extend(targets.into_iter().map(|to| Transition {
                 from,
                 to,
                 guard,
-                rejecting,
+                colours,
             }));
         }
         if implicit > 0 && (labelled > 0 || Some(implicit) != alphabet) {
@@ -111,13 +112,12 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    fn admit(&mut self, at: Token<'_>, states: &[usize]) -> Result<(), ReadError> {
-        if states.len() > 1 && self.automaton.negated {
-            return Err(self.tokens.error(at, "alternating Büchi automata are not supported"));
+    fn admit(&mut self, at: Token<'a>, states: &[usize]) {
+        if states.iter().any(|&state| state != states[0]) {
+            self.conjunction.get_or_insert(at);
         }
         self.automaton.states =
             states.iter().map(|state| state + 1).fold(self.automaton.states, usize::max);
-        Ok(())
     }
 
     fn label(&mut self) -> Result<Option<Edge>, ReadError> {
@@ -130,16 +130,13 @@ impl Reader<'_, '_> {
     }
 
     /// Reads the acceptance sets, if any are given.
-    fn is_rejecting(&mut self) -> Result<bool, ReadError> {
+    fn sets(&mut self) -> Result<Vec<usize>, ReadError> {
         let mut sets = Vec::new();
         if self.tokens.skips("{") {
             while !self.tokens.skips("}") {
-                sets.push(self.tokens.number("an acceptance set", self.header.sets)?);
+                sets.push(self.tokens.number("an acceptance set", self.header.acceptance.sets)?);
             }
         }
-        Ok(match self.header.acceptance {
-            Acceptance::Buchi(set) | Acceptance::CoBuchi(set) => sets.contains(&set),
-            Acceptance::Constant(accepts) => accepts,
-        })
+        Ok(sets)
     }
 }

@@ -4,20 +4,11 @@ use qbf_graph::Aig;
 use qcir_parse::ReadError;
 use rustc_hash::FxHashSet;
 
+use super::acceptance::Acceptance;
 use super::label::Labels;
 use super::lex::{Kind, Token, Tokens};
 
 const STATE_LIMIT: usize = 1_000_000;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Acceptance {
-    /// `Inf(set)`
-    Buchi(usize),
-    /// `Fin(set)`
-    CoBuchi(usize),
-    /// `t` or `f`, which translators give for Büchi automata whose runs all accept, or none.
-    Constant(bool),
-}
 
 pub(super) struct Header<'a> {
     /// State numbers are below this.
@@ -26,7 +17,6 @@ pub(super) struct Header<'a> {
     pub starts: Vec<(Token<'a>, Vec<usize>)>,
     pub labels: Labels<'a>,
     pub controllable: Option<Vec<usize>>,
-    pub sets: usize,
     pub acceptance: Acceptance,
 }
 
@@ -39,6 +29,8 @@ impl<'a> Header<'a> {
         let (mut state_limit, mut starts, mut labels) =
             (STATE_LIMIT, Vec::new(), Labels::default());
         let (mut controllable, mut condition) = (None, None);
+        // Headers come in any order, but aliases need the propositions.
+        tokens.hoist("AP:");
         let mut seen = FxHashSet::default();
         while let Some(heading) = tokens.take(Kind::Heading) {
             let once =
@@ -60,16 +52,24 @@ impl<'a> Header<'a> {
                         return Err(tokens.error(name, "expected a new name that starts with `@`"));
                     }
                 }
-                b"Acceptance:" => condition = Some(acceptance(tokens)?),
+                b"Acceptance:" => condition = Some(Acceptance::read(tokens)?),
                 b"controllable-AP:" => {
                     let indices = controllable.insert(Vec::new());
                     while tokens.peek().kind == Kind::Number {
                         indices.push((tokens.peek(), tokens.number("a proposition", usize::MAX)?));
                     }
                 }
+                b"spot-state-player:" | b"spot.state-player:" => {
+                    let cause = "game arenas, whose states belong to players, are not supported; \
+                        give the automaton before it is split";
+                    return Err(tokens.error(heading, cause));
+                }
                 // The format reserves capitals for headers that change the meaning.
                 [b'A'..=b'Z', ..] => {
-                    return Err(tokens.error(heading, "this header is not supported"));
+                    let name = String::from_utf8_lossy(heading.text);
+                    return Err(
+                        tokens.error(heading, format!("the header `{name}` is not supported"))
+                    );
                 }
                 _ => {
                     while [Kind::Word, Kind::Number, Kind::Text]
@@ -80,11 +80,7 @@ impl<'a> Header<'a> {
                 }
             }
         }
-        let (sets, acceptance) =
-            condition.ok_or_else(|| tokens.expected("an `Acceptance:` header"))?;
-        if starts.is_empty() && state_limit > 0 {
-            return Err(tokens.expected("a `Start:` header"));
-        }
+        let acceptance = condition.ok_or_else(|| tokens.expected("an `Acceptance:` header"))?;
         tokens.expect("--BODY--")?;
         // Headers come in any order, so only now can they be held against each other.
         if let Some((at, _)) =
@@ -99,7 +95,7 @@ impl<'a> Header<'a> {
         }
         let controllable =
             controllable.map(|indices| indices.into_iter().map(|(_, index)| index).collect());
-        Ok(Self { state_limit, starts, labels, controllable, sets, acceptance })
+        Ok(Self { state_limit, starts, labels, controllable, acceptance })
     }
 }
 
@@ -127,26 +123,4 @@ fn propositions(
         labels.propositions.push((aig.leaf(), name.unquoted()));
     }
     Ok(())
-}
-
-/// The number of sets, and the condition.
-fn acceptance(tokens: &mut Tokens<'_>) -> Result<(usize, Acceptance), ReadError> {
-    let start = tokens.peek();
-    let sets = tokens.number("the number of acceptance sets", usize::MAX)?;
-    let parentheses = std::iter::from_fn(|| tokens.skips("(").then_some(())).count();
-    let set = |tokens: &mut Tokens<'_>| {
-        let set = tokens.skips("(").then(|| tokens.number("a set", sets).ok())??;
-        tokens.skips(")").then_some(set)
-    };
-    let condition = match tokens.take(Kind::Word).map(|word| word.text) {
-        Some(b"Inf") => set(tokens).map(Acceptance::Buchi),
-        Some(b"Fin") => set(tokens).map(Acceptance::CoBuchi),
-        Some(constant @ (b"t" | b"f")) => Some(Acceptance::Constant(constant == b"t")),
-        _ => None,
-    };
-    let whole =
-        (0..parentheses).all(|_| tokens.skips(")")) && !matches!(tokens.peek().text, b"&" | b"|");
-    let cause =
-        "only Büchi acceptance, `1 Inf(0)`, and co-Büchi acceptance, `1 Fin(0)`, are supported";
-    Ok((sets, condition.filter(|_| whole).ok_or_else(|| tokens.error(start, cause))?))
 }

@@ -20,36 +20,45 @@ struct Group {
     product: Edge,
 }
 
-impl Labels<'_> {
-    /// Keeps its own stack, so that any depth of parentheses is fine.
-    pub fn read(&self, tokens: &mut Tokens<'_>, aig: &mut Aig) -> Result<Edge, ReadError> {
-        let new_group = |positive| Group { positive, sum: Edge::FALSE, product: Edge::TRUE };
-        let (mut group, mut outer) = (new_group(true), Vec::new());
-        loop {
-            let mut positive = true;
-            while tokens.skips("!") {
-                positive = !positive;
-            }
-            if tokens.skips("(") {
-                outer.push(std::mem::replace(&mut group, new_group(positive)));
-                continue;
-            }
-            let mut factor = self.atom(tokens)?.negate_if(!positive);
-            loop {
-                group.product = aig.and(group.product, factor);
-                if tokens.skips("&") {
-                    break;
-                }
-                group.sum = aig.or(group.sum, std::mem::replace(&mut group.product, Edge::TRUE));
-                if tokens.skips("|") {
-                    break;
-                }
-                factor = group.sum.negate_if(!group.positive);
-                let Some(enclosing) = outer.pop() else { return Ok(factor) };
-                tokens.expect(")")?;
-                group = enclosing;
-            }
+/// Reads a Boolean expression over whatever `atom` reads. It keeps its own stack, so that any
+/// depth of parentheses is fine.
+pub(super) fn expression<'a>(
+    tokens: &mut Tokens<'a>,
+    aig: &mut Aig,
+    mut atom: impl FnMut(&mut Tokens<'a>, &mut Aig) -> Result<Edge, ReadError>,
+) -> Result<Edge, ReadError> {
+    let new_group = |positive| Group { positive, sum: Edge::FALSE, product: Edge::TRUE };
+    let (mut group, mut outer) = (new_group(true), Vec::new());
+    loop {
+        let mut positive = true;
+        while tokens.skips("!") {
+            positive = !positive;
         }
+        if tokens.skips("(") {
+            outer.push(std::mem::replace(&mut group, new_group(positive)));
+            continue;
+        }
+        let mut factor = atom(tokens, aig)?.negate_if(!positive);
+        loop {
+            group.product = aig.and(group.product, factor);
+            if tokens.skips("&") {
+                break;
+            }
+            group.sum = aig.or(group.sum, std::mem::replace(&mut group.product, Edge::TRUE));
+            if tokens.skips("|") {
+                break;
+            }
+            factor = group.sum.negate_if(!group.positive);
+            let Some(enclosing) = outer.pop() else { return Ok(factor) };
+            tokens.expect(")")?;
+            group = enclosing;
+        }
+    }
+}
+
+impl Labels<'_> {
+    pub fn read(&self, tokens: &mut Tokens<'_>, aig: &mut Aig) -> Result<Edge, ReadError> {
+        expression(tokens, aig, |tokens, _| self.atom(tokens))
     }
 
     fn atom(&self, tokens: &mut Tokens<'_>) -> Result<Edge, ReadError> {

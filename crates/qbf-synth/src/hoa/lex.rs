@@ -11,7 +11,7 @@ pub(super) enum Kind {
     Number,
     /// With its quotes.
     Text,
-    /// Punctuation, `--BODY--` or `--END--`.
+    /// Punctuation, `--BODY--`, `--END--` or `--ABORT--`.
     Symbol,
     End,
 }
@@ -43,7 +43,7 @@ pub(super) struct Tokens<'a> {
 
 impl<'a> Tokens<'a> {
     pub fn new(source: &'a [u8]) -> Result<Self, ReadError> {
-        let (mut rest, mut offset) = (Vec::new(), 0);
+        let (mut rest, mut offset) = (Vec::<Token<'a>>::new(), 0);
         while offset < source.len() {
             let (kind, length) =
                 measure(&source[offset..]).map_err(|cause| ReadError::at(source, offset, cause))?;
@@ -53,10 +53,31 @@ impl<'a> Tokens<'a> {
                 offset,
             }));
             offset += length;
+            // A tool that gives up on an automaton says so, and may then start another.
+            if rest.last().is_some_and(|token| token.text == b"--ABORT--") {
+                while rest.pop_if(|token| token.text != b"--END--").is_some() {}
+                if rest.is_empty() && source[offset..].trim_ascii().is_empty() {
+                    let cause = "the automaton was aborted, and no other follows";
+                    return Err(ReadError::at(source, offset - length, cause));
+                }
+            }
         }
         rest.push(Token { kind: Kind::End, text: b"", offset });
         rest.reverse();
         Ok(Self { source, rest })
+    }
+
+    /// Makes the first header of this name, with its numbers and strings, the next to be read.
+    pub fn hoist(&mut self, heading: &str) {
+        let found = self
+            .rest
+            .iter()
+            .rposition(|token| token.text == heading.as_bytes() || token.text == b"--BODY--");
+        if let Some(at) = found.filter(|&at| self.rest[at].kind == Kind::Heading) {
+            let is_value = |token: &&Token<'_>| matches!(token.kind, Kind::Number | Kind::Text);
+            let values = self.rest[..at].iter().rev().take_while(is_value).count();
+            self.rest[at - values..].rotate_left(values + 1);
+        }
     }
 
     pub fn peek(&self) -> Token<'a> {
@@ -110,7 +131,7 @@ fn measure(rest: &[u8]) -> Result<(Option<Kind>, usize), &'static str> {
             }
         }
         _ => {
-            let marker = ["--BODY--", "--END--"]
+            let marker = ["--BODY--", "--END--", "--ABORT--"]
                 .into_iter()
                 .find(|marker| rest.starts_with(marker.as_bytes()));
             (Some(Kind::Symbol), marker.map_or(1, str::len))

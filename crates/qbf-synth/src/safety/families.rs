@@ -32,10 +32,11 @@ impl SafetyGame {
         Self::from_aiger(circuit::text(&circuit.listing(&names, &["error".into()])).as_bytes())
     }
 
-    /// The game in AIGER's text format.
+    /// The game in AIGER's text format, with one output in place of bad states and constraints.
     pub fn to_aiger(&self) -> String {
         let name = |port: &qcir_parse::aiger::Port| port.name.clone().unwrap_or_default();
-        let [inputs, outputs] = [&self.file.inputs, &self.file.outputs]
+        let errors = if self.file.bad.is_empty() { &self.file.outputs } else { &self.file.bad };
+        let [inputs, outputs] = [&self.file.inputs[..], &errors[..1]]
             .map(|ports| ports.iter().map(name).collect::<Vec<_>>());
         circuit::text(&self.circuit.listing(&inputs, &outputs))
     }

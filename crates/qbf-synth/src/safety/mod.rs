@@ -1,5 +1,6 @@
 //! Safety games in SYNTCOMP's AIGER format.
 
+mod counter;
 mod families;
 mod order;
 mod region;
@@ -16,13 +17,15 @@ use crate::circuit::Circuit;
 
 const CONTROLLABLE: &str = "controllable_";
 
-/// A circuit whose one output, the error, must never be 1.
+/// A circuit whose one output, the error, must never be 1. With the bad states and
+/// constraints of AIGER 1.9, the error is a bad state while all constraints have held so far.
 ///
 /// In each step the environment sets its inputs. The system sees them, and sets those whose names
 /// start with `controllable_`.
 #[derive(Clone, Debug)]
 pub struct SafetyGame {
     file: Aiger,
+    /// See [`plain_game`].
     circuit: Circuit,
     /// By input.
     controllable: Vec<bool>,
@@ -31,15 +34,17 @@ pub struct SafetyGame {
 impl SafetyGame {
     /// Reads text or binary AIGER.
     pub fn from_aiger(bytes: &[u8]) -> Result<Self, Error> {
-        let file = Aiger::from_bytes(bytes)?;
-        if file.outputs.len() != 1 {
-            let cause =
-                format!("a safety game has one output, the error; this has {}", file.outputs.len());
+        let file = Aiger::with_properties(bytes)?;
+        if file.bad.is_empty() && file.outputs.len() != 1 {
+            let cause = format!(
+                "a safety game has one output, the error, or bad states; this has {} outputs",
+                file.outputs.len()
+            );
             return Err(Error::Invalid(cause));
         }
         let names = file.inputs.iter().map(|port| port.name.as_deref().unwrap_or_default());
         let controllable = names.map(|name| name.starts_with(CONTROLLABLE)).collect();
-        Ok(Self { circuit: Circuit::from_aiger(&file)?, file, controllable })
+        Ok(Self { circuit: plain_game(&file), file, controllable })
     }
 
     /// The number of inputs that the system sets.
@@ -50,6 +55,20 @@ impl SafetyGame {
     /// The number of inputs that the environment sets.
     fn move_count(&self) -> usize {
         self.controllable.len() - self.control_count()
+    }
+
+    /// Of items by input, those of the system or those of the environment.
+    fn side<'a, T>(&'a self, items: &'a [T], system: bool) -> impl Iterator<Item = &'a T> {
+        items
+            .iter()
+            .zip(&self.controllable)
+            .filter(move |item| *item.1 == system)
+            .map(|item| item.0)
+    }
+
+    /// The number of latches that [`plain_game`] puts before the file's.
+    fn added_latches(&self) -> usize {
+        self.circuit.latches.len() - self.file.latches.len()
     }
 
     /// One step, built in another graph: the next state and the error.
@@ -65,4 +84,23 @@ impl SafetyGame {
         let (next, outputs) = self.circuit.step(aig, state, &inputs.copied().collect::<Vec<_>>());
         (next, outputs[0])
     }
+}
+
+/// The circuit with the error as its only output. If there are constraints, a new first latch
+/// remembers that one was broken. Outputs count only if there are no bad states, as in AIGER 1.9.
+fn plain_game(file: &Aiger) -> Circuit {
+    let mut circuit = Circuit::from_aiger(file);
+    let constraints = circuit.outputs.split_off(file.outputs.len() + file.bad.len());
+    let ignored = if file.bad.is_empty() { 0 } else { file.outputs.len() };
+    let mut error = circuit.aig.any(circuit.outputs.drain(ignored..));
+    if !constraints.is_empty() {
+        let broken = circuit.aig.leaf();
+        let kept = circuit.aig.all(constraints.into_iter().chain([!broken]));
+        error = circuit.aig.and(error, kept);
+        circuit.latches.insert(0, broken);
+        circuit.next.insert(0, !kept);
+        circuit.initial.insert(0, Edge::FALSE);
+    }
+    circuit.outputs = vec![error];
+    circuit
 }

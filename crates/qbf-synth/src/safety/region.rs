@@ -1,10 +1,7 @@
 //! The winning region, as a greatest fixed point over binary decision diagrams.
 
-use oxidd::bcdd::{BCDDFunction as Bdd, BCDDManagerRef};
-use oxidd::util::{AllocResult, OutOfMemory};
 use oxidd::{
-    BooleanFunction, BooleanFunctionQuant, BooleanOperator, Function, FunctionSubst, HasLevel,
-    Manager, ManagerRef, Subst,
+    BooleanFunction, BooleanFunctionQuant, BooleanOperator, FunctionSubst, ManagerRef, Subst,
 };
 use qbf_graph::{Aig, Edge};
 use qbf_tuning::{BDD_ALLOWANCES, BDD_CACHE_ENTRIES, BDD_HEADROOM, BDD_MAX_NODES};
@@ -12,11 +9,9 @@ use rustc_hash::FxHashMap;
 
 use super::{SafetyGame, order};
 use crate::Error;
-use crate::circuit::{Circuit, replace};
+use crate::circuit::replace;
+use crate::diagram::{self, Abort, Allowance, Bdd, Multiplexers, diagrams, skolemize};
 use crate::query::Budget;
-
-/// Operations on diagrams recurse once for each variable.
-const STACK_PER_VARIABLE: usize = 2048;
 
 /// The states from which the system can avoid the error for ever.
 pub(super) struct Region {
@@ -25,17 +20,39 @@ pub(super) struct Region {
     root: Edge,
 }
 
+/// How the environment forces the error. All edges are functions of the latches, in a copy of the
+/// game's graph.
+pub(super) struct Attack {
+    pub aig: Aig,
+    /// By input of the environment.
+    pub moves: Vec<Edge>,
+    /// `ranks[j]` holds where the error is at most `j + 1` steps away.
+    pub ranks: Vec<Edge>,
+    /// By latch: an initial state within the last rank.
+    pub start: Vec<Edge>,
+}
+
+pub(super) enum Outcome {
+    Won(Region),
+    /// With the attack, if that was asked for.
+    Lost(Option<Attack>),
+}
+
+pub(super) fn solve(
+    game: &SafetyGame,
+    wants_attack: bool,
+    budget: &Budget,
+) -> Result<Outcome, Error> {
+    let variables = game.circuit.inputs.len() + game.circuit.latches.len();
+    diagram::with_stack(variables, || try_orders(game, wants_attack, budget))
+}
+
 impl Region {
-    /// `None` if the initial state is outside it.
+    /// `None` if an initial state is outside it.
     pub fn of(game: &SafetyGame, budget: &Budget) -> Result<Option<Self>, Error> {
-        let variables = game.circuit.inputs.len() + game.circuit.latches.len();
-        let thread =
-            std::thread::Builder::new().stack_size((1 << 23) + variables * STACK_PER_VARIABLE);
-        std::thread::scope(|scope| {
-            let worker = thread.spawn_scoped(scope, || try_orders(game, budget));
-            let worker = worker
-                .map_err(|error| Error::TooLarge(format!("cannot start a thread: {error}")))?;
-            worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        Ok(match solve(game, false, budget)? {
+            Outcome::Won(region) => Some(region),
+            Outcome::Lost(_) => None,
         })
     }
 
@@ -44,40 +61,14 @@ impl Region {
     }
 }
 
-/// Why an attempt with one order ended early.
-enum Abort {
-    /// It has used up its allowance, or all nodes.
-    Costly,
-    Stopped,
-}
-
-impl From<OutOfMemory> for Abort {
-    fn from(_: OutOfMemory) -> Self {
-        Self::Costly
-    }
-}
-
-/// Counts nodes and not seconds, so that the result does not depend on the machine.
-struct Allowance<'a> {
-    budget: &'a Budget,
-    nodes: usize,
-}
-
-impl Allowance<'_> {
-    fn admit(&self, diagram: Bdd) -> Result<Bdd, Abort> {
-        self.budget.check().map_err(|_| Abort::Stopped)?;
-        if diagram.node_count() > self.nodes { Err(Abort::Costly) } else { Ok(diagram) }
-    }
-}
-
 /// No order suits every circuit, so they take turns with a rising allowance.
-fn try_orders(game: &SafetyGame, budget: &Budget) -> Result<Option<Region>, Error> {
+fn try_orders(game: &SafetyGame, wants_attack: bool, budget: &Budget) -> Result<Outcome, Error> {
     let orders = order::candidates(&game.circuit);
     for nodes in BDD_ALLOWANCES {
         for order in &orders {
             tracing::info!("winning region, with up to {nodes} nodes in a diagram");
-            match fixed_point(game, order, &Allowance { budget, nodes }) {
-                Ok(region) => return Ok(region),
+            match fixed_point(game, order, wants_attack, &Allowance { budget, nodes }) {
+                Ok(outcome) => return Ok(outcome),
                 Err(Abort::Stopped) => return Err(Error::Stopped),
                 Err(Abort::Costly) => {}
             }
@@ -89,8 +80,9 @@ fn try_orders(game: &SafetyGame, budget: &Budget) -> Result<Option<Region>, Erro
 fn fixed_point(
     game: &SafetyGame,
     order: &[Edge],
+    wants_attack: bool,
     allowance: &Allowance<'_>,
-) -> Result<Option<Region>, Abort> {
+) -> Result<Outcome, Abort> {
     let circuit = &game.circuit;
     let manager = oxidd::bcdd::new_manager(
         BDD_MAX_NODES.min(allowance.nodes.saturating_mul(BDD_HEADROOM)),
@@ -102,16 +94,11 @@ fn fixed_point(
         (0..circuit.latches.len()).filter(|&i| level.contains_key(&circuit.latches[i])).collect();
     let roots: Vec<_> =
         latches.iter().map(|&i| circuit.next[i]).chain([!circuit.outputs[0]]).collect();
-    let variables = manager.with_manager_exclusive(|manager| {
-        let numbers = manager.add_vars(order.len() as u32);
-        numbers.map(|number| Bdd::var(manager, number)).collect::<AllocResult<Vec<_>>>()
-    })?;
+    let variables = diagram::variables(&manager, order.len())?;
     let mut next =
         diagrams(&manager, &circuit.aig, order.iter().zip(&variables), &roots, allowance)?;
     let safe = next.pop().expect("the last root");
     let levels: Vec<_> = latches.iter().map(|&i| level[&circuit.latches[i]]).collect();
-    let initial: Vec<_> =
-        levels.iter().zip(&latches).map(|(&l, &i)| (l, circuit.initial[i] == Edge::TRUE)).collect();
     let step = Subst::new(levels, next);
 
     let everything = manager.with_manager_shared(|manager| Bdd::t(manager));
@@ -123,66 +110,63 @@ fn fixed_point(
         }
     }
     let [moves, controls] = sides;
-    let mut region = everything;
-    loop {
-        let after = allowance.admit(region.substitute(&step)?)?;
-        let smaller = after.apply_exists(BooleanOperator::And, &safe, &controls)?.forall(&moves)?;
-        if smaller == region {
-            return Ok(Some(as_circuit(&region, order, circuit)));
+    let variable = |leaf: &Edge| Some(&variables[*level.get(leaf)? as usize]);
+    let mut initial = everything.clone();
+    for (latch, value) in circuit.latches.iter().zip(&circuit.initial) {
+        if let Some(latch) = variable(latch).filter(|_| value.is_constant()) {
+            initial =
+                initial.and(&if *value == Edge::TRUE { latch.clone() } else { latch.not()? })?;
         }
-        if !smaller.eval(initial.iter().copied()) {
-            return Ok(None);
+    }
+
+    let (mut attacks, mut ranks) = (everything.not()?, Vec::new());
+    let mut region = everything;
+    let lost_starts = loop {
+        let after = allowance.admit(region.substitute(&step)?)?;
+        let answerable = after.apply_exists(BooleanOperator::And, &safe, &controls)?;
+        let smaller = answerable.forall(&moves)?;
+        if smaller == region {
+            return Ok(Outcome::Won(as_circuit(&region, order, &circuit.latches)));
+        }
+        if wants_attack {
+            // A state gets its moves in the round in which it leaves the region.
+            attacks = allowance.admit(attacks.or(&region.and(&answerable.not()?)?)?)?;
+            ranks.push(smaller.not()?);
+        }
+        let lost_starts = initial.and(&smaller.not()?)?;
+        if lost_starts.satisfiable() {
+            break lost_starts;
         }
         region = smaller;
-    }
-}
-
-/// The diagram of each root. That of a gate is dropped after its last use.
-fn diagrams<'a>(
-    manager: &BCDDManagerRef,
-    aig: &Aig,
-    leaves: impl Iterator<Item = (&'a Edge, &'a Bdd)>,
-    roots: &[Edge],
-    allowance: &Allowance<'_>,
-) -> Result<Vec<Bdd>, Abort> {
-    let mut uses = aig.uses(roots);
-    let mut image = vec![None; aig.len()];
-    image[0] = Some(manager.with_manager_shared(|manager| Bdd::f(manager)));
-    leaves.for_each(|(leaf, variable)| image[leaf.node().index()] = Some(variable.clone()));
-    let mut take = |image: &mut [Option<Bdd>], lit: Edge| {
-        uses[lit.node().index()] -= 1;
-        let slot = &mut image[lit.node().index()];
-        let diagram = if uses[lit.node().index()] == 0 { slot.take() } else { slot.clone() };
-        let diagram = diagram.expect("operands come first");
-        if lit.is_negated() { diagram.not() } else { Ok(diagram) }
     };
-    for (node, [high, low]) in aig.gates_below(roots) {
-        let gate = take(&mut image, low)?.and(&take(&mut image, high)?)?;
-        image[node.index()] = Some(allowance.admit(gate)?);
+    if !wants_attack {
+        return Ok(Outcome::Lost(None));
     }
-    Ok(roots.iter().map(|&root| take(&mut image, root)).collect::<AllocResult<_>>()?)
+
+    let (mut aig, mut gates) = (circuit.aig.clone(), Multiplexers::new(order.to_vec()));
+    // What the error does not depend on has no variable, and becomes false.
+    let mut choose = |relation, leaves: &[Edge]| {
+        let chosen: Vec<_> = leaves.iter().filter_map(variable).cloned().collect();
+        let mut functions = skolemize(relation, &chosen, allowance)?.0.into_iter();
+        let function = |leaf| {
+            let function = variable(leaf).and_then(|_| functions.next());
+            function.map_or(Edge::FALSE, |function| gates.build(&mut aig, &function))
+        };
+        Ok::<Vec<_>, Abort>(leaves.iter().map(function).collect())
+    };
+    let moves = choose(attacks, &game.side(&circuit.inputs, false).copied().collect::<Vec<_>>())?;
+    let picked = choose(lost_starts, &circuit.latches)?;
+    let start = replace(&circuit.initial, &picked)
+        .map(|(given, picked)| if given.is_constant() { given } else { picked })
+        .collect();
+    let ranks = ranks.iter().map(|rank| gates.build(&mut aig, rank)).collect();
+    Ok(Outcome::Lost(Some(Attack { aig, moves, ranks, start })))
 }
 
-/// One multiplexer for each node of the diagram.
-#[expect(clippy::mutable_key_type, reason = "a diagram hashes by its identity")]
-fn as_circuit(region: &Bdd, order: &[Edge], circuit: &Circuit) -> Region {
+fn as_circuit(region: &Bdd, order: &[Edge], game_latches: &[Edge]) -> Region {
     let mut aig = Aig::default();
-    let latches: Vec<_> = circuit.latches.iter().map(|_| aig.leaf()).collect();
-    let leaf: FxHashMap<_, _> = replace(&circuit.latches, &latches).collect();
-    let mut image = FxHashMap::default();
-    let mut open = vec![region.clone()];
-    while let Some(node) = open.pop() {
-        let Some((high, low)) = node.cofactors() else {
-            image.insert(node.clone(), Edge::constant(node.valid()));
-            continue;
-        };
-        if let (Some(&then), Some(&otherwise)) = (image.get(&high), image.get(&low)) {
-            let level = node
-                .with_manager_shared(|manager, edge| manager.get_node(edge).unwrap_inner().level());
-            image.insert(node, aig.ite(leaf[&order[level as usize]], then, otherwise));
-        } else {
-            open.extend([node, high, low]);
-        }
-    }
-    Region { root: image[region], aig, latches }
+    let latches: Vec<_> = game_latches.iter().map(|_| aig.leaf()).collect();
+    let leaf: FxHashMap<_, _> = replace(game_latches, &latches).collect();
+    let leaves = order.iter().map(|old| leaf.get(old).copied().unwrap_or(Edge::FALSE));
+    Region { root: Multiplexers::new(leaves.collect()).build(&mut aig, region), aig, latches }
 }

@@ -2,8 +2,9 @@
 
 use flussab_aiger::aig::{AndGate, Latch, SymbolTarget};
 use qbf_graph::Edge;
+use qcir_parse::aiger::{Aiger, Port};
 
-use super::SafetyGame;
+use super::{SafetyGame, plain_game};
 use crate::circuit::{self, Circuit, Listing, replace};
 use crate::query::Budget;
 use crate::sat::Sat;
@@ -20,7 +21,8 @@ impl SafetyGame {
     ) -> Result<Controller, Error> {
         let listing = self.solution(strategy);
         let aiger = circuit::text(&listing);
-        let closed = Circuit::reread(&aiger)?;
+        let closed =
+            plain_game(&Aiger::with_properties(aiger.as_bytes()).map_err(Error::unverified)?);
 
         let state_leaves = [&strategy.inputs[self.move_count()..], &strategy.latches].concat();
         let mut aig = closed.aig.clone();
@@ -30,7 +32,8 @@ impl SafetyGame {
             [&closed.initial, &closed.latches, &closed.next].map(|s| holds_in(s));
         let fails = aig.or(closed.outputs[0], !after);
         let escapes = aig.and(before, fails);
-        if initially != Edge::TRUE || Sat::new(budget).can_hold(&aig, escapes)? {
+        let mut sat = Sat::new(budget);
+        if sat.can_hold(&aig, !initially)? || sat.can_hold(&aig, escapes)? {
             return Err(Error::unverified("the controller does not keep its invariant"));
         }
         let gates = listing.and_gates.len() - self.file.ands.len();
@@ -43,13 +46,8 @@ impl SafetyGame {
         let file = &self.file;
         let numbers = self.numbers_in_file();
         let number = |literal: u32| Edge::from_code(literal).through(&numbers).code();
-        let inputs = |side| {
-            file.inputs
-                .iter()
-                .zip(&self.controllable)
-                .filter(move |input| *input.1 == side)
-                .map(|input| input.0)
-        };
+        let inputs = |side| self.side(&file.inputs, side);
+        let literals = |ports: &[Port]| ports.iter().map(|port| number(port.literal)).collect();
         let first_gate = 1 + file.inputs.len() + file.latches.len();
         let gate = |(operands, output): (&[u32; 2], &Edge)| AndGate {
             inputs: operands.map(number),
@@ -64,11 +62,19 @@ impl SafetyGame {
             max_var_index: numbers.iter().map(|lit| lit.node().index()).max().unwrap_or(0),
             inputs: inputs(false).map(|port| number(port.literal)).collect(),
             latches: file.latches.iter().map(latch).collect(),
-            outputs: vec![number(file.outputs[0].literal)],
+            outputs: literals(&file.outputs),
+            bad_state_properties: literals(&file.bad),
+            invariant_constraints: literals(&file.constraints),
             and_gates: file.ands.iter().zip(&numbers[first_gate..]).map(gate).collect(),
             ..Listing::default()
         };
-        let seen = listing.inputs.iter().chain(listing.latches.iter().map(|latch| &latch.state));
+        // Once a constraint is broken any move wins, so the strategy may believe that none is.
+        let unbroken = std::iter::repeat_n(&0, self.added_latches());
+        let seen = listing
+            .inputs
+            .iter()
+            .chain(unbroken)
+            .chain(listing.latches.iter().map(|latch| &latch.state));
         let seen: Vec<_> = seen.copied().map(Edge::from_code).collect();
         for (port, function) in inputs(true).zip(strategy.append_to(&mut listing, &seen)) {
             listing
@@ -85,11 +91,12 @@ impl SafetyGame {
             SymbolTarget::Latch,
             file.latches.iter().map(|latch| latch.name.as_ref()),
         );
-        circuit::name(
-            &mut listing,
-            SymbolTarget::Output,
-            file.outputs.iter().map(|port| port.name.as_ref()),
-        );
+        let mut name = |target: fn(usize) -> SymbolTarget, ports: &[Port]| {
+            circuit::name(&mut listing, target, ports.iter().map(|port| port.name.as_ref()));
+        };
+        name(SymbolTarget::Output, &file.outputs);
+        name(SymbolTarget::BadStateProperty, &file.bad);
+        name(SymbolTarget::InvariantConstraint, &file.constraints);
         listing
     }
 

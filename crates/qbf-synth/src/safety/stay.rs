@@ -6,10 +6,10 @@ use qcir_parse::Formula;
 use qcir_parse::Quantifier::{Exists, Forall};
 
 use super::SafetyGame;
-use super::region::Region;
+use super::region::{self, Outcome, Region};
 use crate::circuit::{Circuit, replace};
 use crate::query::{Budget, Query};
-use crate::{Controller, Error};
+use crate::{Controller, Error, Verdict};
 
 /// A way to say that the system can stay in the winning region `W`. Below, `l` are the latches,
 /// `u` the environment's inputs, `c` the system's, and `T` ties `l'` to the next state.
@@ -37,15 +37,36 @@ impl SafetyGame {
     pub fn synthesize(&self, options: &Options) -> Result<Option<Controller>, Error> {
         let budget = Budget::new(options);
         let Some(region) = Region::of(self, &budget)? else { return Ok(None) };
-        let Encoding { query, matrix, seen, controls } = self.encode(&region, Form::Direct);
-        let skolem = query.solve(matrix, &budget)?;
+        self.controller(&region, &budget).map(Some)
+    }
+
+    /// A verified circuit of whichever player wins. The environment's takes longer to find than
+    /// the bare answer of [`Self::synthesize`].
+    pub fn decide(&self, options: &Options) -> Result<Verdict, Error> {
+        let budget = Budget::new(options);
+        Ok(match region::solve(self, true, &budget)? {
+            Outcome::Won(region) => Verdict::Realizable {
+                controller: self.controller(&region, &budget)?,
+                states: None,
+                is_smallest: false,
+            },
+            Outcome::Lost(attack) => {
+                let attack = attack.expect("it was asked for");
+                Verdict::Unrealizable { strategy: self.counter_strategy(&attack, &budget)? }
+            }
+        })
+    }
+
+    fn controller(&self, region: &Region, budget: &Budget) -> Result<Controller, Error> {
+        let Encoding { query, matrix, seen, controls } = self.encode(region, Form::Direct);
+        let skolem = query.solve(matrix, budget)?;
         let skolem =
             skolem.ok_or_else(|| Error::unverified("the winning region cannot be kept"))?;
         let mut strategy = Circuit::default();
         let inputs = strategy.add_inputs(seen.len());
         strategy.outputs = skolem.apply(&mut strategy.aig, replace(&seen, &inputs), &controls);
         let invariant = region.contains(&mut strategy.aig, &inputs[self.move_count()..]);
-        self.verified_solution(&strategy, invariant, &budget).map(Some)
+        self.verified_solution(&strategy, invariant, budget)
     }
 
     /// The formula over the winning region, or `None` if the game is unrealizable.

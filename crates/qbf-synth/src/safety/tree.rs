@@ -58,6 +58,11 @@ impl SafetyGame {
     }
 
     fn encode_tree(&self, depth: usize) -> Result<Encoding, Error> {
+        if let Some(index) = self.file.latches.iter().position(|latch| latch.reset.is_none()) {
+            return Err(Error::Invalid(format!(
+                "latch {index} has no initial value, but a tree has one root; use `safety`"
+            )));
+        }
         check_size(&[depth, self.circuit.aig.len()])?;
         check_size(&[depth, depth, 2 * self.circuit.latches.len() + 1])?;
         let mut query = Query::default();

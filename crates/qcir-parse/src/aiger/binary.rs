@@ -53,9 +53,15 @@ fn sections(header: &Header, bytes: &[u8]) -> Result<Aiger, ParseError> {
     while let Some(literal) = section.next_output()? {
         aiger.outputs.push(Port::unnamed(literal));
     }
+    let mut section = section.bad_state_properties()?;
+    while let Some(literal) = section.next_bad_state_property()? {
+        aiger.outputs.push(Port::unnamed(literal));
+    }
+    let mut section = section.invariant_constraints()?;
+    while let Some(literal) = section.next_invariant_constraint()? {
+        aiger.outputs.push(Port::unnamed(literal));
+    }
     let mut section = section
-        .bad_state_properties()?
-        .invariant_constraints()?
         .justice_properties()?
         .justice_property_local_fairness_constraints()?
         .fairness_constraints()?

@@ -39,12 +39,15 @@ pub(super) struct Header {
     pub largest: usize,
     pub inputs: usize,
     pub latches: usize,
+    /// With the bad states and the constraints, whose lines follow and look the same.
     pub outputs: usize,
+    pub bad: usize,
+    pub constraints: usize,
     pub ands: usize,
 }
 
 impl Header {
-    pub(super) fn read(lines: &mut Lines<'_>) -> Result<Self, ReadError> {
+    pub(super) fn read(lines: &mut Lines<'_>, allows_properties: bool) -> Result<Self, ReadError> {
         let mut words = words(lines.next().unwrap_or_default());
         let magic = words.next();
         let counts: Option<Vec<usize>> =
@@ -56,10 +59,16 @@ impl Header {
         else {
             return Err(lines.error("expected an AIGER header, `aag M I L O A` or `aig M I L O A`"));
         };
-        if extra.len() > 4 || extra.iter().any(|&count| count > 0) {
+        if extra.len() > 4 || !allows_properties && extra.iter().any(|&count| count > 0) {
             return Err(lines
                 .error("bad-state, constraint, justice and fairness sections are not supported"));
         }
+        let [bad, constraints, justice, fairness] =
+            std::array::from_fn(|at| extra.get(at).copied().unwrap_or(0));
+        if justice > 0 || fairness > 0 {
+            return Err(lines.error("justice and fairness sections are not supported"));
+        }
+        let outputs = outputs.saturating_add(bad).saturating_add(constraints);
         if [inputs, latches, outputs, ands].into_iter().fold(0, usize::saturating_add) > NODES {
             return Err(ReadError::limit("variables and gates", NODES));
         }
@@ -72,7 +81,7 @@ impl Header {
         }
         // Literals have 32 bits, so a file that uses a larger variable is refused where it does.
         let largest = largest.min(i32::MAX as usize);
-        Ok(Self { is_binary, largest, inputs, latches, outputs, ands })
+        Ok(Self { is_binary, largest, inputs, latches, outputs, bad, constraints, ands })
     }
 
     pub(super) fn cut_off(&self, lines: &Lines<'_>) -> ReadError {

@@ -6,8 +6,10 @@ use crate::error::ReadError;
 
 pub(super) fn read(aiger: &mut Aiger, lines: &mut Lines<'_>) -> Result<(), ReadError> {
     while let Some(line) = lines.next() {
+        let names_constraint =
+            !aiger.constraints.is_empty() && line.get(1).is_some_and(u8::is_ascii_digit);
         // ABC puts binary records right after the `c`, so the line need not end there.
-        if line[0] == b'c' {
+        if line[0] == b'c' && !names_constraint {
             let comment =
                 String::from_utf8_lossy(lines.bytes[lines.start + 1..].trim_ascii_start());
             aiger.comment = match comment.contains('\r') {
@@ -23,6 +25,8 @@ pub(super) fn read(aiger: &mut Aiger, lines: &mut Lines<'_>) -> Result<(), ReadE
                 b'i' => aiger.inputs.get_mut(position).map(|input| &mut input.name),
                 b'l' => aiger.latches.get_mut(position).map(|latch| &mut latch.name),
                 b'o' => aiger.outputs.get_mut(position).map(|output| &mut output.name),
+                b'b' => aiger.bad.get_mut(position).map(|bad| &mut bad.name),
+                b'c' => aiger.constraints.get_mut(position).map(|assumed| &mut assumed.name),
                 _ => return None,
             };
             Some((slot, name.trim_ascii_start()))

@@ -22,9 +22,14 @@ pub fn circuit(circuit: &Aiger, suffix: &str, module: &str, out: impl Write) -> 
         circuit.latches.iter().zip(0..).map(|(latch, at)| (SymbolTarget::Latch(at), &latch.name));
     let outputs =
         circuit.outputs.iter().zip(0..).map(|(port, at)| (SymbolTarget::Output(at), &port.name));
-    let symbols = inputs.chain(latches).chain(outputs).filter_map(|(target, name)| {
-        Some(Symbol { target, name: printable(name.as_ref()?).into() })
-    });
+    let bad = circuit.bad.iter().zip(0..);
+    let bad = bad.map(|(port, at)| (SymbolTarget::BadStateProperty(at), &port.name));
+    let constraints = circuit.constraints.iter().zip(0..);
+    let constraints =
+        constraints.map(|(port, at)| (SymbolTarget::InvariantConstraint(at), &port.name));
+    let symbols = inputs.chain(latches).chain(outputs).chain(bad).chain(constraints).filter_map(
+        |(target, name)| Some(Symbol { target, name: printable(name.as_ref()?).into() }),
+    );
     let latches = circuit.latches.iter();
     let gate =
         |&[left, right]: &[u32; 2]| OrderedAndGate { inputs: [left.max(right), left.min(right)] };
@@ -35,6 +40,8 @@ pub fn circuit(circuit: &Aiger, suffix: &str, module: &str, out: impl Write) -> 
             .map(|latch| OrderedLatch { next_state: latch.next, initialization: latch.reset })
             .collect(),
         outputs: circuit.outputs.iter().map(|port| port.literal).collect(),
+        bad_state_properties: circuit.bad.iter().map(|port| port.literal).collect(),
+        invariant_constraints: circuit.constraints.iter().map(|port| port.literal).collect(),
         and_gates: circuit.ands.iter().map(gate).collect(),
         symbols: symbols.collect(),
         comment: Some(circuit.comment.trim_end().to_owned()).filter(|text| !text.is_empty()),

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use crate::aiger::Aiger;
 
 /// Ports keep their names and their order. A circuit with latches gets a clock as its last port.
+/// Bad states and constraints become further outputs.
 pub(super) fn verilog(circuit: &Aiger, module: &str, mut out: impl Write) -> io::Result<()> {
     let (mut taken, mut clashes) = (FxHashSet::default(), 0);
     let mut declare = |name: Option<&String>, stem: &str, position: usize| {
@@ -22,9 +23,12 @@ pub(super) fn verilog(circuit: &Aiger, module: &str, mut out: impl Write) -> io:
     let inputs =
         circuit.inputs.iter().zip(0..).map(|(port, at)| declare(port.name.as_ref(), "i", at));
     let mut wires: Vec<String> = ["1'b0".to_owned()].into_iter().chain(inputs).collect();
-    let outputs =
-        circuit.outputs.iter().zip(0..).map(|(port, at)| declare(port.name.as_ref(), "o", at));
-    let outputs: Vec<String> = outputs.collect();
+    let sections = [(&circuit.outputs, "o"), (&circuit.bad, "b"), (&circuit.constraints, "c")];
+    let driven = sections
+        .iter()
+        .flat_map(|&(ports, stem)| ports.iter().zip(0..).map(move |(port, at)| (port, stem, at)));
+    let outputs: Vec<String> =
+        driven.clone().map(|(port, stem, at)| declare(port.name.as_ref(), stem, at)).collect();
     let clock = (!circuit.latches.is_empty()).then(|| declare(Some(&"clk".to_owned()), "", 0));
     let ports = wires[1..].iter().map(|name| ("input", name));
     let ports = ports.chain(outputs.iter().map(|name| ("output", name)));
@@ -46,7 +50,7 @@ pub(super) fn verilog(circuit: &Aiger, module: &str, mut out: impl Write) -> io:
         writeln!(out, "  wire {name}= {left} & {right};")?;
         wires.push(name);
     }
-    for (port, name) in circuit.outputs.iter().zip(&outputs) {
+    for ((port, ..), name) in driven.zip(&outputs) {
         writeln!(out, "  assign {name}= {};", wire(&wires, port.literal))?;
     }
     for (latch, clock) in circuit.latches.iter().zip(clock.iter().cycle()) {
