@@ -72,7 +72,8 @@ fn ranks_have_room_for_long_finite_stretches() {
 fn outputs_can_be_named_by_the_caller() {
     let text = format!("{HEAD}{DIFFERS}").replace("controllable-AP: 1\n", "");
     let with = |outputs: Option<&[String]>| Automaton::from_hoa(text.as_bytes(), outputs);
-    assert!(with(None).is_err() && with(Some(&["x".into()])).is_err());
+    assert!(with(None).is_err());
+    assert_eq!(with(Some(&["x".into()])).unwrap().free_outputs(), ["x"]);
     let (_, machine) = with(Some(&["i".into()]))
         .unwrap()
         .synthesize(Mealy, 1, &Default::default())
@@ -84,8 +85,8 @@ fn outputs_can_be_named_by_the_caller() {
 #[test]
 fn errors_name_line_and_cause() {
     for (from, to, line, cause) in [
-        ("1 Inf(0)", "2 Inf(0)&Inf(1)", 5, "only Büchi"),
-        ("Inf(0)", "Inf(!0)", 5, "only Büchi"),
+        ("1 Inf(0)", "2 Inf(0)&Inf(2)", 5, "less than 2"),
+        ("Inf(0)", "Often(0)", 5, "`Inf`"),
         ("Acceptance", "States: 1 Acceptance", 9, "a state must be less than 1"),
         ("Acceptance", "Unheard: 1 Acceptance", 5, "not supported"),
         ("[t] 0", "[2] 0", 8, "less than 2"),
@@ -115,7 +116,7 @@ fn damaged_files_are_refused_or_get_a_verified_answer() {
         let at = random.usize(..bytes.len());
         bytes[at] = if random.bool() { random.u8(..) } else { bytes[random.usize(..bytes.len())] };
         if let Ok(automaton) = Automaton::from_hoa(&bytes, None) {
-            automaton.synthesize(Mealy, 2, &Default::default()).unwrap();
+            automaton.decide(Mealy, Default::default(), &Default::default()).unwrap();
         }
     }
 }

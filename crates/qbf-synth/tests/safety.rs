@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use qbf_core::Options;
-use qbf_synth::{Controller, Form, SafetyGame};
+use qbf_synth::{Controller, Form, SafetyGame, Verdict};
 use qcir_parse::aiger::Aiger;
 
 /// The next state and the error; words are numbers, first port lowest.
@@ -136,10 +136,84 @@ fn a_solution_keeps_the_lines_of_its_specification() {
 
 #[test]
 fn what_is_no_game_is_refused() {
-    for (text, cause) in [
-        ("aag 1 1 0 2 0\n2\n2\n3\n", "one output"),
-        ("aag 1 0 1 1 0\n2 3 2\n2\n", "no initial value"),
-    ] {
-        assert!(SafetyGame::from_aiger(text.as_bytes()).unwrap_err().to_string().contains(cause));
+    let refusal = SafetyGame::from_aiger(b"aag 1 1 0 2 0\n2\n2\n3\n").unwrap_err();
+    assert!(refusal.to_string().contains("one output"));
+    let open = SafetyGame::from_aiger(b"aag 1 0 1 1 0\n2 3 2\n2\n").unwrap();
+    assert!(open.tree_formula(1).unwrap_err().to_string().contains("no initial value"));
+}
+
+/// A random game with two bad states, a constraint, an output that does not count, and perhaps a
+/// latch without an initial value.
+fn random_game_with_properties(random: &mut fastrand::Rng) -> String {
+    let mut lines: Vec<_> = random_game(random).lines().map(String::from).collect();
+    let counts: Vec<usize> = lines[0].split(' ').skip(1).map(|n| n.parse().unwrap()).collect();
+    let (last, latches) = (counts[0], counts[2]);
+    lines[0] += " 2 1";
+    if latches > 0 && random.bool() {
+        lines[4].pop();
+        lines[4].push('8');
     }
+    let constraint = random.usize(2..2 * last + 2);
+    lines[4 + latches] = format!("1\n{}\n{}\n{constraint}", 2 * last, 2 * last - 2);
+    lines.join("\n") + "\nb1 worse\nc0 assumed\n"
+}
+
+/// The next state, whether a bad state counts, and whether the constraint holds.
+fn step_with_properties(game: &Aiger, state: u64, inputs: u64) -> (u64, bool, bool) {
+    let [one, other, assumed] = [&game.bad[0], &game.bad[1], &game.constraints[0]].map(|port| {
+        let mut plain = game.clone();
+        plain.outputs[0] = port.clone();
+        step(&plain, state, inputs)
+    });
+    (one.0, assumed.1 && (one.1 || other.1), assumed.1)
+}
+
+#[test]
+fn games_with_bad_states_constraints_and_open_latches_agree_too() {
+    let (options, mut counts) = (Options::default(), [0, 0]);
+    for seed in 0..300 {
+        let text = random_game_with_properties(&mut fastrand::Rng::with_seed(seed));
+        let file = Aiger::with_properties(text.as_bytes()).unwrap();
+        assert!(Aiger::from_bytes(text.as_bytes()).is_err());
+        let states = 0..1u64 << file.latches.len();
+        let mut winning: BTreeSet<_> = states.clone().collect();
+        for _ in states.clone() {
+            let before = winning.clone();
+            let stays = |state, inputs| {
+                let (next, error, assumed) = step_with_properties(&file, state, inputs);
+                !assumed || !error && before.contains(&next)
+            };
+            winning.retain(|&state| {
+                (0..4).all(|moves| stays(state, moves) || stays(state, moves + 4))
+            });
+        }
+        let is_initial = |state: &u64| {
+            file.latches
+                .iter()
+                .zip(0..)
+                .all(|(latch, bit)| latch.reset != Some(state >> bit & 1 == 0))
+        };
+        let expected = states.filter(is_initial).all(|state| winning.contains(&state));
+        counts[usize::from(expected)] += 1;
+
+        let game = SafetyGame::from_aiger(text.as_bytes()).unwrap();
+        if let Ok(tree) = game.tree_formula(1).map(|_| game.synthesize_tree(3, &options)) {
+            assert!(tree.unwrap().is_none() || expected, "{text}");
+        }
+        let plain = SafetyGame::from_aiger(game.to_aiger().as_bytes()).unwrap();
+        assert_eq!(plain.synthesize(&options).unwrap().is_some(), expected, "{text}");
+        match game.decide(&options).unwrap() {
+            Verdict::Realizable { controller, .. } if expected => {
+                let solution = Aiger::with_properties(controller.aiger().as_bytes()).unwrap();
+                let mut binary = Vec::new();
+                qcir_parse::write::circuit(&solution, "aig", "", &mut binary).unwrap();
+                let binary = Aiger::with_properties(&binary).unwrap();
+                assert_eq!(binary.constraints[0].name.as_deref(), Some("assumed"));
+                assert_eq!((binary.bad, binary.constraints), (solution.bad, solution.constraints));
+            }
+            Verdict::Unrealizable { .. } if !expected => {}
+            verdict => panic!("{text}{verdict:?}"),
+        }
+    }
+    assert!(counts[0] > 30 && counts[1] > 30, "{counts:?}");
 }
