@@ -1,6 +1,10 @@
 // A safety game: two roads share a crossing. The inputs named controllable_* are the controller's.
 module crossing(input clk, input car_north, input car_east,
-                input controllable_green_north, input controllable_green_east);
+                input controllable_green_north, input controllable_green_east,
+                output green_north, output green_east);
+  assign green_north = controllable_green_north;
+  assign green_east = controllable_green_east;
+
   reg north_waited = 0, east_waited = 0;
   wire north_waits = car_north && !controllable_green_north;
   wire east_waits = car_east && !controllable_green_east;

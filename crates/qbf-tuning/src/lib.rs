@@ -205,6 +205,11 @@ pub const BDD_CACHE_ENTRIES: usize = 1 << 20;
 /// The steps for an automaton's parity game, before and after the search for a small machine. The
 /// first take a fraction of a second, and the second some tens of seconds.
 pub const PARITY_GAME_STEPS: [usize; 2] = [200_000, 30_000_000];
+/// The time for the first of them, since steps on large diagrams are slow.
+pub const QUICK_PARITY_GAME: Duration = Duration::from_millis(500);
+/// The time for determinising beside a bounded search, if that took less so far. The search will
+/// give an answer, and the user should not wait much longer for a better one.
+pub const LATE_DETERMINIZING: Duration = Duration::from_secs(3);
 /// The room for nodes of that game's diagrams, for each step.
 pub const PARITY_NODES_PER_STEP: usize = 4;
 /// The time to look for a smaller machine than the game's. Later sizes seldom end at all.

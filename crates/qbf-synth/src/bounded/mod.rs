@@ -6,10 +6,10 @@ mod families;
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use qbf_core::Options;
-use qbf_tuning::{MACHINE_SHRINKING, PARITY_GAME_STEPS};
+use qbf_tuning::{LATE_DETERMINIZING, MACHINE_SHRINKING, PARITY_GAME_STEPS, QUICK_PARITY_GAME};
 use qcir_parse::Formula;
 
 use self::encode::Encoding;
@@ -116,38 +116,43 @@ impl<'a> Task<'a> {
     /// Most games are small. A large one may still have a small machine, which the formulas find
     /// without determinising, so they get their turn before the game gets all its steps.
     fn decide(&self, search: Search) -> Result<Verdict, Error> {
-        let play = |steps| self.attempt(steps).solve(self.automaton.seeker(), self.semantics);
-        let [quick, thorough] = PARITY_GAME_STEPS;
-        match play(quick) {
-            Err(Error::TooLarge(_)) => {}
+        let play = |steps, limit| {
+            let attempt = Attempt { budget: &self.budget.within(limit), ..self.attempt(steps) };
+            attempt.solve(self.automaton.seeker(), self.semantics)
+        };
+        let ([quick, thorough], start) = (PARITY_GAME_STEPS, Instant::now());
+        match play(quick, Some(QUICK_PARITY_GAME)) {
+            Err(Error::TooLarge(_) | Error::Stopped) => self.budget.check()?,
             win => return self.conclude(win?, search),
         }
         if self.automaton.seeker() == Player::System && !self.is_deterministic {
             // The formulas would need the parity automaton too.
-            return self.conclude(play(thorough)?, search);
+            return self.conclude(play(thorough, None)?, search);
         }
         let violations = self.violations(Player::System, None)?;
         let sizes = 1..=search.max_states.unwrap_or(usize::MAX);
-        let limit = search.max_states.map_or(Some(MACHINE_SHRINKING), |_| search.shrinking);
-        let is_exhausted = match self.smallest(&violations, sizes.clone(), limit) {
-            Ok(None) => true,
-            Err(Error::Stopped | Error::TooLarge(_)) => false,
-            found => return found.map(smallest_verdict),
-        };
-        self.budget.check().or_else(|stopped| if is_exhausted { Ok(()) } else { Err(stopped) })?;
-        let verdict = play(thorough).and_then(|win| match win.player {
-            Player::System if is_exhausted => Ok(Verdict::NoneWithinBound),
-            _ => self.conclude(win, search),
-        });
-        match verdict {
-            Err(Error::Stopped | Error::TooLarge(_)) if is_exhausted => {
-                Ok(Verdict::NoneWithinBound)
+        // Determinising may never end, so it must not hold up a search that does.
+        let may_wait = self.is_deterministic || search.max_states.is_none();
+        let mut is_too_large = false;
+        for limit in [Some(MACHINE_SHRINKING), None] {
+            let is_exhausted = match self.smallest(&violations, sizes.clone(), limit) {
+                Ok(None) => true,
+                Err(Error::Stopped | Error::TooLarge(_)) if limit.is_some() => false,
+                found => return found.map(smallest_verdict),
+            };
+            if !is_too_large {
+                match play(thorough, (!may_wait).then(|| LATE_DETERMINIZING.max(start.elapsed()))) {
+                    Err(Error::TooLarge(_)) => is_too_large = true,
+                    Err(Error::Stopped) => {}
+                    Ok(Win { player: Player::System, .. }) if is_exhausted => {}
+                    win => return self.conclude(win?, search),
+                }
             }
-            Err(Error::TooLarge(_)) => {
-                self.smallest(&violations, sizes, None).map(smallest_verdict)
+            if is_exhausted {
+                break;
             }
-            verdict => verdict,
         }
+        Ok(Verdict::NoneWithinBound)
     }
 
     /// Verifies the winner's machine, or a smaller one of the system.

@@ -129,7 +129,7 @@ impl Attempt<'_> {
 }
 
 impl Context<'_> {
-    /// Counts steps and not seconds, so that the result does not depend on the machine.
+    /// Steps bound the memory, also where there is no time limit.
     fn spend(&self, steps: usize) -> Result<(), Abort> {
         self.steps_left.set(self.steps_left.get().checked_sub(steps).ok_or(Abort::Costly)?);
         self.allowance.budget.check().map_err(|_| Abort::Stopped)
