@@ -11,11 +11,12 @@ use walkdir::WalkDir;
 use crate::workspace;
 
 const PROGRAMS: [&str; 4] = ["quabs", "qbf-check", "qbf-petri", "qbf-synth"];
+const LIBRARIES: [&str; 2] = ["libqipasir.so", "libqipasir.a"];
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Pack the binaries in this folder, and do not build
+    /// Pack the programs and libraries in this folder, and do not build
     #[arg(long, value_name = "DIR")]
     bin_dir: Option<PathBuf>,
 }
@@ -44,8 +45,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             }
         }
     }
+    if arguments.bin_dir.is_none() {
+        workspace::run(&mut workspace::cargo(&["build", "--release", "--package", "qbf-ffi"]))?;
+    }
+    add_c_library(&binaries, &stage)?;
     let root = workspace::root();
-    for part in ["README.md", "LICENSE", "docs", "benchmarks/examples"] {
+    for part in
+        ["README.md", "LICENSE", "docs", "benchmarks/examples", "crates/qbf-python/examples"]
+    {
         for entry in WalkDir::new(root.join(part)) {
             let file = entry?.into_path();
             if file.is_file() {
@@ -60,6 +67,31 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     )?;
     println!("{}", archive.display());
     Ok(())
+}
+
+/// The pkg-config file names its folders relative to itself, so the archive unpacks anywhere.
+fn add_c_library(binaries: &Path, stage: &Path) -> Result<()> {
+    // A folder that was given may hold the programs alone.
+    if !LIBRARIES.iter().any(|library| binaries.join(library).exists()) {
+        eprintln!("warning: there is no C library in {}", binaries.display());
+        return Ok(());
+    }
+    for library in LIBRARIES {
+        fs::copy(binaries.join(library), with_folder(stage.join("lib").join(library))?)
+            .with_context(|| format!("cannot copy {library} from {}", binaries.display()))?;
+    }
+    let header = workspace::root().join("crates/qbf-ffi/include/qipasir.h");
+    fs::copy(header, with_folder(stage.join("include/qipasir.h"))?)?;
+    let lines = [
+        "prefix=${pcfiledir}/../..",
+        "Name: qipasir",
+        "Description: The QBF solver quabs behind the interface QIPASIR",
+        &format!("Version: {VERSION}"),
+        "Cflags: -I${prefix}/include",
+        "Libs: -L${prefix}/lib -lqipasir",
+        "Libs.private: -lstdc++ -lm -lpthread -ldl\n",
+    ];
+    Ok(fs::write(with_folder(stage.join("lib/pkgconfig/qipasir.pc"))?, lines.join("\n"))?)
 }
 
 fn with_folder(file: PathBuf) -> Result<PathBuf> {

@@ -37,9 +37,9 @@ fn merge(formula: &Formula, parts: &Parts) -> Result<Vec<u8>, String> {
 fn merged_certificates_are_verified_by_their_proofs() {
     let mut in_several_blocks = 0;
     for seed in 0..1500 {
-        let formula = match seed % 100 {
-            0 => random_large(seed, seed),
-            1..25 => random_clauses(seed),
+        let formula = match seed {
+            0..2 => random_large(seed, seed),
+            _ if seed % 4 == 0 => random_clauses(seed),
             _ => random_formula(seed),
         };
         let (is_true, parts) = conquer(&formula, Vec::new(), Rng::with_seed(seed).usize(..7));

@@ -1,11 +1,11 @@
 from collections.abc import Sequence
 from os import PathLike
-from typing import final
+from typing import TypeAlias, final
 
 __version__: str
 
-_Path = str | PathLike[str]
-_Cube = Sequence[tuple[int, bool]]
+_Path: TypeAlias = str | PathLike[str]
+_Cube: TypeAlias = Sequence[tuple[int, bool]]
 
 class Error(Exception): ...
 class ReadError(Error): ...
