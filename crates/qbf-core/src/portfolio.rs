@@ -142,6 +142,10 @@ impl Portfolio {
             stop.answered.cancel();
             verdict
         };
+        if others.is_empty() {
+            // A scope leaves a block of memory on the caller's thread, which leak checkers list.
+            return run(first);
+        }
         thread::scope(|scope| {
             let start = |search| {
                 // Nothing is ever sent: hanging up ends the wait early.

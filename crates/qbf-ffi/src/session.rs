@@ -138,13 +138,18 @@ impl Session {
         self.answer.as_ref().ok_or(NO_ANSWER)?;
         let certificate = qbf_cert::Certificate::of_latest(&self.numbered.solver);
         let certificate = certificate.ok_or("no play agrees with the assumptions")?;
-        certificate.save(path).map_err(|cause| cannot_write(path, cause))
+        qbf_output::check_suffix(path, qbf_output::CIRCUIT)
+            .and_then(|()| certificate.save(path))
+            .map_err(|cause| cannot_write(path, cause))
     }
 
     pub fn write_formula(&self, path: &Path) -> Result<(), String> {
         self.between_clauses()?;
         let formula = self.numbered.solver.formula();
-        qbf_output::write_packed(path, |out| qcir_parse::write::named_qcir(&formula, out))
+        qbf_output::check_suffix(path, qbf_output::QCIR)
+            .and_then(|()| {
+                qbf_output::write_packed(path, |out| qcir_parse::write::named_qcir(&formula, out))
+            })
             .map_err(|cause| cannot_write(path, cause))
     }
 }

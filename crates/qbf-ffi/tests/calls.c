@@ -77,6 +77,7 @@ static void misuse(void) {
     EXPECT(!qipasir_val(solver, INT_MIN) && reported("not a literal"));
     EXPECT(!quabs_write_certificate(solver, NULL) && reported("null"));
     EXPECT(!quabs_write_certificate(solver, "no/such.aag") && reported("cannot write"));
+    EXPECT(!quabs_write_formula(solver, "f.qdimacs") && reported("name it .qcir"));
     qipasir_add(solver, 1);
     EXPECT(qipasir_solve(solver) == 0 && reported("closing 0"));
     qipasir_add(solver, 0);

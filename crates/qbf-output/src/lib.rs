@@ -6,5 +6,7 @@ mod suffix;
 mod target;
 
 pub use atomic::{AtomicFile, discard_unfinished_files, write_atomically};
-pub use suffix::{format_suffix, write_packed};
+pub use suffix::{
+    CIRCUIT, CLAUSES, DOT, QCIR, Suffixes, check_suffix, format_suffix, write_packed,
+};
 pub use target::{Identity, Target};

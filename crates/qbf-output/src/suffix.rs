@@ -56,3 +56,32 @@ fn fill<W: Write>(
     content(&mut buffered)?;
     buffered.into_inner().map_err(io::IntoInnerError::into_error)
 }
+
+/// The suffixes that fit one kind of output.
+pub type Suffixes = &'static [&'static str];
+
+/// AIGER and Verilog.
+pub const CIRCUIT: Suffixes = &["aag", "aig", "v", "sv", "aiger", "qaiger"];
+/// QCIR.
+pub const QCIR: Suffixes = &["qcir"];
+/// QDIMACS and DIMACS.
+pub const CLAUSES: Suffixes = &["qdimacs", "dimacs", "cnf", "qcnf"];
+/// Drawings for Graphviz.
+pub const DOT: Suffixes = &["dot", "gv"];
+
+/// A name with one of these promises a format, so it is refused for an output in another. Any other
+/// suffix, such as `.log` or `.tmp`, promises nothing.
+const FORMATS: &str = "aag aig aiger qaiger v sv vhd vhdl blif bench btor btor2 smt2 smv pla \
+    qcir qdimacs dimacs cnf qcnf dqdimacs lrat drat drup qrp hoa ehoa tlsf apt pnml \
+    dot gv svg png jpg jpeg pdf eps html xml json yaml csv \
+    gz xz lzma bz2 zst zstd gzip bzip2 lz lz4 lzo br z zip 7z rar tar tgz txz tbz2";
+
+/// Fails if the name promises a format that is not among those that fit.
+pub fn check_suffix(path: &Path, fitting: Suffixes) -> io::Result<()> {
+    let suffix = format_suffix(path);
+    if FORMATS.split(' ').any(|format| format == suffix) && !fitting.contains(&&*suffix) {
+        let cause = format!("this output is not .{suffix}; name it .{}", fitting[0]);
+        return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
+    }
+    Ok(())
+}

@@ -9,29 +9,11 @@ use std::os::fd::RawFd;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use qbf_output::{AtomicFile, Identity, Target, format_suffix};
+use qbf_output::{AtomicFile, Identity, Target, check_suffix, format_suffix};
+pub use qbf_output::{CIRCUIT, CLAUSES, DOT, QCIR, Suffixes};
 use qcir_parse::aiger::Aiger;
 
 use crate::{Error, Result, streams};
-
-/// The suffixes that fit one kind of output.
-pub type Suffixes = &'static [&'static str];
-
-/// What [`Output::write_circuit`] honours.
-pub const CIRCUIT: Suffixes = &["aag", "aig", "v", "sv", "aiger", "qaiger"];
-/// QCIR.
-pub const QCIR: Suffixes = &["qcir"];
-/// QDIMACS and DIMACS.
-pub const CLAUSES: Suffixes = &["qdimacs", "dimacs", "cnf", "qcnf"];
-/// Drawings for Graphviz.
-pub const DOT: Suffixes = &["dot", "gv"];
-
-/// A name with one of these promises a format, so it is refused for an output in another. Any other
-/// suffix, such as `.log` or `.tmp`, promises nothing.
-const FORMATS: &str = "aag aig aiger qaiger v sv vhd vhdl blif bench btor btor2 smt2 smv pla \
-    qcir qdimacs dimacs cnf qcnf dqdimacs lrat drat drup qrp hoa ehoa tlsf apt pnml \
-    dot gv svg png jpg jpeg pdf eps html xml json yaml csv \
-    gz xz lzma bz2 zst zstd gzip bzip2 lz lz4 lzo br z zip 7z rar tar tgz txz tbz2";
 
 /// The outputs at whose paths there is still a file from before the run.
 static STALE: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -77,13 +59,11 @@ pub fn prepare<const N: usize>(
     }
     let mut earlier = Vec::new();
     for (path, suffixes) in files() {
-        let (suffix, refuse) = (format_suffix(path), |cause: &str| Err(cannot_write(path, cause)));
+        let refuse = |cause: &str| Err(cannot_write(path, cause));
         if is_input(path) {
             return refuse("it is also an input");
         }
-        if FORMATS.split(' ').any(|format| format == suffix) && !suffixes.contains(&&*suffix) {
-            return refuse(&format!("this output is not .{suffix}; name it .{}", suffixes[0]));
-        }
+        check_suffix(path, suffixes).map_err(|error| cannot_write(path, error))?;
         match Target::of(path).map_err(|error| cannot_write(path, error))? {
             Target::File(file) => {
                 let place = Identity::of_path(&file).ok_or(file);

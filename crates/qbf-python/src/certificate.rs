@@ -45,6 +45,7 @@ impl Certificate {
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
         let suffix = qbf_output::format_suffix(&path);
         py.detach(|| {
+            qbf_output::check_suffix(&path, qbf_output::CIRCUIT)?;
             qbf_output::write_packed(&path, |out| {
                 qcir_parse::write::circuit(&self.0, &suffix, "certificate", out)
             })

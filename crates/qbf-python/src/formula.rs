@@ -66,6 +66,7 @@ impl Formula {
     /// Writes the formula as QCIR with its own names. A suffix such as `.gz` compresses it.
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
         py.detach(|| {
+            qbf_output::check_suffix(&path, qbf_output::QCIR)?;
             qbf_output::write_packed(&path, |out| qcir_parse::write::named_qcir(&self.inner, out))
         })
         .map_err(|cause| error(format!("cannot write {}: {cause}", path.display())))

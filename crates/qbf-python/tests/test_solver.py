@@ -155,6 +155,7 @@ def test_ctrl_c(endless):
         (lambda s: s.forall(1, 1), quabs.Error, "already on level 0"),
         (lambda s: s.exists("z", 3), quabs.Error, "existential levels"),
         (lambda s: s.exists("a\nb"), ValueError, "cannot be the name"),
+        (lambda s: s.get_formula().save("f.cnf"), quabs.Error, "name it .qcir"),
         (lambda s: s.get_certificate(), quabs.Error, "no strategy"),
         (lambda s: s.add(quabs.Variable(1) and quabs.Variable(2)), TypeError, "no truth value"),
         (lambda s: quabs.parse(b"exists(x)\noutput(y)\n", "f.qcir"), quabs.ReadError, "f.qcir:2"),

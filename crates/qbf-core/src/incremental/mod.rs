@@ -7,12 +7,11 @@ mod answer;
 mod engine;
 mod finding;
 mod numbered;
+mod polling;
 mod store;
 
-use std::sync::mpsc::{self, RecvTimeoutError};
-
 use qbf_sat::{Cancel, Stop, Stopped};
-use qbf_tuning::{KEPT_ENGINES, MIN_SPARES, POLL_INTERVAL, SOLVER_STACK};
+use qbf_tuning::{KEPT_ENGINES, MIN_SPARES};
 use qcir_parse::{Formula, GateKind, Lit, Node, Quantifier};
 
 use crate::options::Options;
@@ -154,38 +153,6 @@ impl Incremental {
     /// Decides the formula with some literals of its outermost block assumed, for this call only.
     pub fn solve(&mut self, assumptions: &[Term]) -> Result<Answer, CallError> {
         self.call(assumptions, &self.options.cancel.clone())
-    }
-
-    /// As [`Incremental::solve`], but asks every few milliseconds whether to cancel the call. The
-    /// question is put on the caller's thread, while another one does the work.
-    pub fn solve_polling(
-        &mut self,
-        assumptions: &[Term],
-        mut should_cancel: impl FnMut() -> bool,
-    ) -> Result<Answer, CallError> {
-        let (user, cancel) = (self.options.cancel.clone(), Cancel::default());
-        let mut poll = || {
-            if !cancel.is_cancelled() && (user.is_cancelled() || should_cancel()) {
-                cancel.cancel();
-            }
-        };
-        poll();
-        let answer = std::thread::scope(|scope| {
-            // Nothing is ever sent: hanging up ends the wait.
-            let (line, wait) = mpsc::channel::<()>();
-            let work = || {
-                let _line = line;
-                self.call(assumptions, &cancel)
-            };
-            let thread = std::thread::Builder::new().stack_size(SOLVER_STACK);
-            let worker = thread.spawn_scoped(scope, work).ok()?;
-            while wait.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
-                poll();
-            }
-            Some(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-        });
-        // If the system has no more threads, the call goes without polling.
-        answer.unwrap_or_else(|| self.solve(assumptions))
     }
 
     /// Counters by name, among them how many calls took each way. Later versions may add some.

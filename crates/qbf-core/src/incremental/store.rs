@@ -238,7 +238,8 @@ impl Store {
             if copies.contains_key(&term) {
                 stack.pop();
                 continue;
-            } else if let Some(variable) = term.variable() {
+            }
+            if let Some(variable) = term.variable() {
                 copies.insert(term, image_of(graph, variable));
                 continue;
             }

@@ -40,6 +40,7 @@ class Run(WorkerPlugin):
         self._data = data
 
     def setup(self, worker: Any) -> None:
+        self._tasks = worker.state.tasks
         self._lock = threading.Lock()
         self._parsing = threading.Lock()
         self._formula: quabs.Formula | None = None
@@ -49,12 +50,14 @@ class Run(WorkerPlugin):
 
     def transition(self, key: Any, start: Any, finish: Any, **kwargs: Any) -> None:
         """Stops a solver once Dask cancels its task, which it also does if the client dies."""
+        # `finish` is the state that Dask aims for, which a running task cannot reach yet.
+        task = self._tasks.get(key)
         with self._lock:
-            if finish == "cancelled":
+            if task is not None and task.state == "cancelled":
                 self._cancelled.add(key)
                 if key in self._solvers:
                     self._solvers[key].interrupt()
-            elif start == "cancelled":
+            else:
                 self._cancelled.discard(key)
 
     def teardown(self, worker: Any) -> None:
