@@ -77,7 +77,9 @@ class Afresh(Ours):
             self.fresh.append_formula([[literal] for literal in call.assumptions])
 
     def solve(self, assumptions: Clause) -> bool | None:
-        return self.fresh.solve_limited([] if self.has_units else assumptions, timeout=self.limit)
+        # Freeing the search counts, as it does in the incremental solver's next call.
+        with self.fresh as fresh:
+            return fresh.solve_limited([] if self.has_units else assumptions, timeout=self.limit)
 
 
 class DepQBF:
@@ -168,12 +170,12 @@ def read_qdimacs(path: Path) -> Call:
 
 
 def random_clauses(rng: random.Random) -> Call:
-    """About 80 variables in three to five blocks, near the threshold between true and false."""
+    """46 to 72 variables in three to five blocks, near the threshold between true and false."""
     blocks = range(first := rng.randrange(2), 5 if first else rng.choice((3, 5)))
-    levels = [level for level in blocks for _ in range(8 if level % 2 else 28)]
+    levels = [level for level in blocks for _ in range(6 if level % 2 else 20)]
     call = Call(variables=dict(enumerate(levels, 1)))
     own, other = ([v for v, at in call.variables.items() if at % 2 == side] for side in (0, 1))
-    for _ in range(int(len(own) * rng.uniform(3, 5))):
+    for _ in range(int(len(own) * rng.uniform(3.5, 6))):
         call.clauses.append(literals(rng, own, 3) + literals(rng, other, 1))
     return call
 
