@@ -206,6 +206,23 @@ def test_parts_over_budget_are_split_and_the_whole_formula_is_then_stopped(clien
     wait_until(lambda: not any(counter(client, "stuck").values()))
 
 
+def test_a_run_with_another_seed_can_decide(client, monkeypatch):
+    monkeypatch.setattr("quabs.cluster.search.other_seeds", lambda _: range(1, 2))
+    source = """
+import quabs.cluster.worker as w
+attempt = w._attempt
+w._attempt = lambda *given: attempt(*given) if given[-1] else w.Report("stopped")
+w.restore = lambda: setattr(w, "_attempt", attempt)
+"""
+    client.run(exec, source, {})
+    try:
+        answer = solve(client, copies(6), certify=True)
+    finally:
+        counter(client, "restore()")
+    assert answer.cubes == [[]]
+    assert_proves(copies(6), answer.certificate, True)
+
+
 def test_a_part_that_runs_out_of_memory_is_split(client):
     inject(client, "exhaust", until=1)
     answer = solve(client, copies(6), cubes=2, certify=True)
@@ -412,10 +429,10 @@ def test_bad_input_is_refused(path, words, status, message):
 
 
 def test_the_simulation_follows_the_parts_when_the_whole_formula_is_unsolved(path, capsys):
-    simulation = simulate.Simulation(simulate.Meter(quabs.read(path)), 16, 60, 8)
+    simulation = simulate.Simulation(simulate.Meter(quabs.read(path)), 7, 60, 8)
     whole = simulate.Measurement(1000)
     simulation.run(whole)
     assert simulation.root.truth is True
-    assert "15 parts merged" in simulate.describe(simulation, whole, 60)
+    assert "6 parts merged" in simulate.describe(simulation, whole, 60)
     assert simulate.main([str(path), "--workers", "4"]) == 0
     assert capsys.readouterr().out.startswith("SIMULATION")

@@ -18,7 +18,7 @@ from .fleet import Fleet, Task
 from .journal import Journal
 from .progress import Progress, warn
 from .threads import Events, Pool
-from .tree import DEFAULT_BUDGET, Cube, Node, budget_for, first_parts
+from .tree import DEFAULT_BUDGET, Cube, Node, budget_for, first_parts, other_seeds
 from .worker import Report, solve_part
 
 COUNTERS = ("splits", "parts_solved", "parts_resumed", "parts_over_budget", "parts_stopped")
@@ -88,6 +88,7 @@ class _Search:
         self.running: dict[Node, Task] = {}
         self.deaths: Counter[Node] = Counter()
         self.whole_is_due = True
+        self.seeds_started = 0
         self.owed_splits = 0
         self.restoring = 0
         self.splitting = 0
@@ -195,6 +196,10 @@ class _Search:
         if self.whole_is_due and fleet.free > 0 and (self.cubes is None or is_hard):
             self.whole_is_due = False
             self.start(self.root, None)
+        for seed in other_seeds(fleet.slots)[self.seeds_started :]:
+            if fleet.free > 0 and not self.whole_is_due:
+                self.seeds_started += 1
+                self.start(self.root.with_seed(seed), None)
         # Holding parts back until all of the first ones exist makes their number dependable.
         while self.ready and fleet.free > 0 and not self.is_splitting_first_parts():
             node = self.ready.popleft()
@@ -207,7 +212,7 @@ class _Search:
     def start(self, node: Node, budget: float | None) -> None:
         self.has_started = True
         then = partial(self.receive, node)
-        self.running[node] = self.fleet.submit(solve_part, (node.cube, budget), then)
+        self.running[node] = self.fleet.submit(solve_part, (node.cube, budget, node.seed), then)
 
     def receive(self, node: Node, report: Report) -> None:
         del self.running[node]
@@ -226,7 +231,7 @@ class _Search:
     def check(self, node: Node, report: Report) -> bool | BadCertificate | None:
         if not node.matters():
             return None
-        is_whole = node is self.root
+        is_whole = not node.cube
         part = self.formula if is_whole else _native.part(self.formula, node.cube)
         # A certificate with a damaged proof can keep the checker searching for ever.
         limit = None if is_whole or not node.splittable else 60 + 10 * report.seconds
@@ -256,7 +261,7 @@ class _Search:
 
     def give_up(self, node: Node, reason: str) -> None:
         """Goes on without this attempt, by smaller parts if there are any."""
-        if not node.matters():
+        if node.seed or not node.matters():
             return
         if not node.splittable:
             self.deaths[node] += 1

@@ -22,7 +22,7 @@ from quabs import _native
 
 from .arguments import count, seconds
 from .checking import checked_truth
-from .tree import DEFAULT_BUDGET, Cube, Node, budget_for, first_parts
+from .tree import DEFAULT_BUDGET, Cube, Node, budget_for, first_parts, other_seeds
 
 FIRST_PROBE_SECONDS = 0.5
 
@@ -60,17 +60,17 @@ class Meter:
             self._splits[str(cube)] = choice, time.monotonic() - start
         return self._splits[str(cube)]
 
-    def part(self, cube: Cube, limit: float) -> Measurement:
-        known = self._parts.get(str(cube))
+    def part(self, cube: Cube, limit: float, seed: int = 0) -> Measurement:
+        known = self._parts.get(key := f"{cube} {seed}")
         if known is None or (known.truth is None and known.seconds < limit):
-            known = self._parts[str(cube)] = self._measure(cube, limit)
+            known = self._parts[key] = self._measure(cube, limit, seed)
         return known
 
-    def _measure(self, cube: Cube, limit: float) -> Measurement:
+    def _measure(self, cube: Cube, limit: float, seed: int) -> Measurement:
         allowed = min(limit, self.left())
         start = time.monotonic()
         part = _native.part(self.formula, cube) if cube else self.formula
-        with quabs.Solver(bootstrap_with=part) as solver:
+        with quabs.Solver(bootstrap_with=part, seed=seed) as solver:
             try:
                 solver.solve(timeout=allowed)
             except quabs.Timeout:
@@ -86,7 +86,7 @@ class Meter:
 
 
 class Simulation:
-    """One run on `workers` workers, of which one keeps the whole formula."""
+    """One run on `workers` workers, of which some keep the whole formula."""
 
     def __init__(self, meter: Meter, workers: int, budget: float, client_cores: int) -> None:
         self.meter, self.workers, self.budget = meter, workers, budget
@@ -103,6 +103,8 @@ class Simulation:
         if whole.truth is not None:
             settle = partial(self.root.settle, whole.truth, whole.certificate)
             self._at(whole.seconds + whole.check_seconds, self.root, settle)
+        self._ready.extend(map(self.root.with_seed, other_seeds(self.workers)))
+        self._dispatch()
         self._admit(self.root)
         while self.root.truth is None and self._events:
             when, _, node, action = heapq.heappop(self._events)
@@ -153,7 +155,7 @@ class Simulation:
     def _probe(self, node: Node, start: float, limit: float, budget: float) -> None:
         """Measures in growing steps, because many parts stop to matter before their budget ends."""
         limit = min(limit, budget)
-        found = self.meter.part(node.cube, limit)
+        found = self.meter.part(node.cube, limit, node.seed)
         if found.truth is not None and found.seconds <= budget:
             end = max(self.now, start + found.seconds)
             self._at(end, node, partial(self._check, node, found.truth, found))
@@ -176,7 +178,7 @@ def describe(simulation: Simulation, whole: Measurement, check_limit: float) -> 
     least = "at least " if whole.truth is None else ""
     line = f"{now:.2f} s, speed-up {least}{whole.seconds / now:.2f}"
     if not root.children:
-        return f"{line}; the whole formula finishes first"
+        return f"{line}; a run on the whole formula finishes first"
     parts = root.certificates()
     start = time.monotonic()
     merged = _native.merge(formula, parts)

@@ -9,9 +9,18 @@ Cube = list[tuple[int, bool]]
 DEFAULT_BUDGET = 2.0
 
 
+def other_seeds(slots: int) -> range:
+    """The seeds of further runs on the whole formula, which take a quarter of the workers.
+
+    Times vary severalfold with the seed, also where splitting gains nothing. The best of eight
+    runs has most of that gain.
+    """
+    return range(1, min(8, slots // 4))
+
+
 def first_parts(slots: int) -> int:
-    """How many parts keep all workers busy, beside the one with the whole formula."""
-    return max(2, slots - 1)
+    """How many parts keep all workers busy, beside those with the whole formula."""
+    return max(2, slots - 1 - len(other_seeds(slots)))
 
 
 def budget_for(base: float, backlog: int, slots: int) -> float:
@@ -28,6 +37,8 @@ class Node:
     children: list[Node] = field(default_factory=list, repr=False)
     existential: bool = False
     splittable: bool = True
+    #: If it is not 0, this is another run on the parent's cube, and not among its children.
+    seed: int = 0
     truth: bool | None = None
     certificate: bytes | None = field(default=None, repr=False)
 
@@ -35,6 +46,9 @@ class Node:
         self.existential = existential
         self.children = [Node([*self.cube, (variable, value)], self) for value in (False, True)]
         return self.children
+
+    def with_seed(self, seed: int) -> Node:
+        return Node(self.cube, self, splittable=False, seed=seed)
 
     def matters(self) -> bool:
         """Whether this part and all that contain it are undecided."""
@@ -45,6 +59,9 @@ class Node:
 
     def settle(self, truth: bool, certificate: bytes | None) -> None:
         """Records a checked result of a part that matters, and what follows from it."""
+        if self.seed and self.parent:
+            self.parent.settle(truth, certificate)
+            return
         self.truth, self.certificate, self.children = truth, certificate, []
         node = self
         while (parent := node.parent) is not None:

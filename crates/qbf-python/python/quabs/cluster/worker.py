@@ -86,11 +86,11 @@ class Run(WorkerPlugin):
                 del self._solvers[key]
 
 
-def solve_part(run: str, version: str, cube: Cube, budget: float | None) -> Report:
+def solve_part(run: str, version: str, cube: Cube, budget: float | None, seed: int) -> Report:
     def load(plugin: Run) -> quabs.Formula:
         return _native.part(plugin.formula(), cube) if cube else plugin.formula()
 
-    return _attempt(run, version, load, budget)
+    return _attempt(run, version, load, budget, seed)
 
 
 def solve_file(run: str, version: str, data: bytes, name: str, timeout: float) -> Report:
@@ -103,7 +103,11 @@ def certify(solver: quabs.Solver, timeout: float | None) -> bytes:
 
 
 def _attempt(
-    run: str, version: str, load: Callable[[Run], quabs.Formula], timeout: float | None
+    run: str,
+    version: str,
+    load: Callable[[Run], quabs.Formula],
+    timeout: float | None,
+    seed: int = 0,
 ) -> Report:
     worker = get_worker()
     if version != quabs.__version__:
@@ -118,7 +122,7 @@ def _attempt(
     try:
         with (
             _measuring_memory(report),
-            quabs.Solver(bootstrap_with=load(plugin)) as solver,
+            quabs.Solver(bootstrap_with=load(plugin), seed=seed) as solver,
             plugin.stoppable(worker.get_current_task(), solver),
         ):
             report.certificate = certify(solver, timeout)
