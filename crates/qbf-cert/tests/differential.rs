@@ -8,8 +8,8 @@ use qbf_core::{Options, Refinement, Solver, Technique, solve};
 use qbf_testing::{
     brute_force, brute_force_assuming, random_clauses, random_formula, random_large, shuffled,
 };
-use qcir_parse::Formula;
 use qcir_parse::aiger::Aiger;
+use qcir_parse::{Formula, Lit};
 
 fn assert_certified(formula: &Formula, truth: bool, options: &Options) {
     let solution = solve(formula, options).unwrap();
@@ -177,6 +177,47 @@ fn gates_are_recovered_in_any_order() {
             "{entries:?}"
         );
         assert_certified(&formula, false, &Options::default());
+    }
+}
+
+/// Clauses for a circuit with four inputs of each player. `gate` gives those for an output and three
+/// earlier variables. The root asks for one of the last gates.
+fn circuit_as_clauses(seed: u64, gate: impl Fn(Lit, [Lit; 3]) -> Vec<Vec<Lit>>) -> Formula {
+    let (mut rng, mut builder) = (fastrand::Rng::with_seed(seed), qcir_parse::Builder::new());
+    let mut lits: Vec<Lit> = (0..4).map(|at| builder.forall(format!("x{at}"))).collect();
+    lits.extend((0..4).map(|at| builder.exists(format!("y{at}"))));
+    let mut clauses = Vec::new();
+    for at in 0..200 {
+        let operands = rng.choose_multiple(lits.iter().copied(), 3);
+        let operands = [0, 1, 2].map(|at| if rng.bool() { operands[at] } else { !operands[at] });
+        lits.push(builder.exists(format!("g{at}")));
+        clauses.extend(gate(lits[lits.len() - 1], operands));
+    }
+    clauses.push(lits[108..].to_vec());
+    let clauses: Vec<Lit> = clauses.into_iter().map(|clause| builder.or(clause)).collect();
+    let matrix = builder.and(clauses);
+    builder.finish(matrix)
+}
+
+#[test]
+fn majority_gates_and_copies_are_recovered_in_any_order() {
+    let majority = |out: Lit, [a, b, c]: [Lit; 3]| {
+        let pairs = [[a, b], [a, c], [b, c]].into_iter();
+        pairs.flat_map(|[x, y]| [vec![out, !x, !y], vec![!out, x, y]]).collect()
+    };
+    let and_or_copy = |out: Lit, [a, b, c]: [Lit; 3]| match c.is_negated() {
+        true => vec![vec![out, !a], vec![!out, a]],
+        false => vec![vec![out, !a, !b], vec![!out, a], vec![!out, b]],
+    };
+    for seed in 0..10 {
+        for formula in [circuit_as_clauses(seed, majority), circuit_as_clauses(seed, and_or_copy)] {
+            let truth = solve(&formula, &Options::default()).unwrap().is_true();
+            let formula = shuffled(&formula, seed);
+            let entries = qbf_core::summarize(&formula).entries();
+            let is_small = |&(name, left): &(&str, u64)| name == "variables_left" && left <= 8;
+            assert!(entries.iter().any(is_small), "{entries:?}");
+            assert_certified(&formula, truth, &Options::default());
+        }
     }
 }
 

@@ -53,6 +53,12 @@ pub const BASE_EFFORT: usize = 200_000;
 pub const DEFINITION_WINDOW: usize = 50;
 /// The conflicts of that query. There is one for each variable, so each has to be short.
 pub const DEFINITION_CONFLICTS: u64 = 100;
+/// The percentage of constraints that the declared order must explain for no other to be tried.
+pub const FULLY_EXPLAINED: usize = 99;
+/// The percentage of constraints that peeling must explain to be trusted over the other orders.
+pub const MIN_PEELED: usize = 90;
+/// The most pairs of clauses that peeling compares for one variable, enough for a very wide gate.
+pub const MAX_CLASHES: usize = 4000;
 /// The most that a one-sided definition may copy. More would grow the formula for little.
 pub const MAX_COPIED: usize = 30;
 /// The largest constraint that may join a synthesised function, and so the certificate.

@@ -10,7 +10,7 @@ use std::collections::VecDeque;
 
 use qbf_graph::{Edge, Graph, Node, Substitution};
 use qbf_sat::Stopped;
-use qbf_tuning::MAX_COPIED;
+use qbf_tuning::{FULLY_EXPLAINED, MAX_COPIED, MIN_PEELED};
 use qcir_parse::Quantifier;
 
 use super::Preprocessor;
@@ -18,6 +18,7 @@ use super::elimination::Elimination;
 use super::forcing::{Definition, Forcing, Ready};
 use super::occurrences::Occurrences;
 use super::order::inputs_first;
+use super::peeling::circuit_order;
 
 #[derive(Clone, Default)]
 struct Variable {
@@ -52,31 +53,10 @@ impl Preprocessor<'_> {
         let (goal, graph) = (self.game.goal(player), &mut self.game.graph);
         let Some(occurrences) = Occurrences::new(graph, goal, &inputs) else { return Ok(()) };
         let mut forcing = Forcing::new(graph, self.stop);
-        let mut find = |inputs: &[Node], graph: &mut Graph| {
-            Pass::new(graph, &occurrences, &mut forcing).run(inputs)
+        let find = |order: &[Node], graph: &mut Graph| {
+            Pass::new(graph, &occurrences, &mut forcing).run(order)
         };
-        // Encoders tend to number the inputs of a circuit first, and otherwise last. Failing that,
-        // the clauses suggest an order, and inputs occur most often. The declared order is trusted
-        // once it has beaten one other, or two if it leaves most variables open.
-        let mut best = find(&inputs, graph)?;
-        let declared = best.len();
-        for attempt in 0..3 {
-            if best.len() == inputs.len()
-                || best.len() == declared && attempt > usize::from(2 * declared < inputs.len())
-            {
-                break;
-            }
-            let mut order = inputs.clone();
-            match attempt {
-                0 => order = inputs_first(graph, &occurrences, &inputs),
-                1 => order.reverse(),
-                _ => order.sort_by_key(|&input| Reverse(occurrences.of(input).len())),
-            }
-            let found = find(&order, graph)?;
-            if found.len() > best.len() {
-                best = found;
-            }
-        }
+        let mut best = best_definitions(graph, &occurrences, &inputs, find)?;
         if best.is_empty() {
             return Ok(());
         }
@@ -89,6 +69,52 @@ impl Preprocessor<'_> {
         self.commit(goal.negate_if(player == Quantifier::Forall), rules, why);
         Ok(())
     }
+}
+
+/// The best that `find` makes of a few orders of the variables.
+fn best_definitions(
+    graph: &mut Graph,
+    occurrences: &Occurrences,
+    declared: &[Node],
+    mut find: impl FnMut(&[Node], &mut Graph) -> Result<Vec<Definition>, Stopped>,
+) -> Result<Vec<Definition>, Stopped> {
+    // Gates that are read backwards can outnumber the true ones, but they satisfy fewer constraints.
+    let explained = |found: &[Definition]| {
+        let satisfied: usize = found.iter().map(|one| one.satisfied.len()).sum();
+        100 * satisfied / occurrences.supports.len()
+    };
+    // Encoders tend to number the inputs of a circuit first.
+    let mut best = find(declared, graph)?;
+    let by_numbers = best.len();
+    if by_numbers == declared.len() || explained(&best) >= FULLY_EXPLAINED {
+        return Ok(best);
+    }
+    if let Some(order) = circuit_order(graph, occurrences, declared) {
+        let found = find(&order, graph)?;
+        if explained(&found) >= MIN_PEELED {
+            return Ok(if explained(&found) > explained(&best) { found } else { best });
+        }
+    }
+    // Failing that, the clauses suggest an order, or inputs come last, or they occur most often. The
+    // declared order is trusted once it has beaten one other, or two if it leaves most variables open.
+    for attempt in 0..3 {
+        if best.len() == declared.len()
+            || best.len() == by_numbers && attempt > usize::from(2 * by_numbers < declared.len())
+        {
+            break;
+        }
+        let mut order = declared.to_vec();
+        match attempt {
+            0 => order = inputs_first(graph, occurrences, declared),
+            1 => order.reverse(),
+            _ => order.sort_by_key(|&input| Reverse(occurrences.of(input).len())),
+        }
+        let found = find(&order, graph)?;
+        if found.len() > best.len() {
+            best = found;
+        }
+    }
+    Ok(best)
 }
 
 impl<'a, 'b> Pass<'a, 'b> {
@@ -153,6 +179,13 @@ impl<'a, 'b> Pass<'a, 'b> {
         };
         let level = self.graph.level(edge);
         let demands = [Edge::FALSE, Edge::TRUE].map(|value| {
+            // Half of all cofactors are those of a clause that the value satisfies.
+            let falsified = variable.is(value == Edge::FALSE);
+            if edge.is_negated()
+                && self.graph.operands(edge.node()).binary_search(&falsified).is_ok()
+            {
+                return Edge::TRUE;
+            }
             self.substitution.clear();
             self.substitution.set(variable, value);
             self.substitution.apply_with(self.graph, edge, level, |other| {

@@ -18,6 +18,7 @@ mod instantiation;
 mod literals;
 mod occurrences;
 mod order;
+mod peeling;
 mod stage;
 mod synthesis;
 mod trivial;

@@ -45,11 +45,9 @@ impl Preprocessor<'_> {
             .filter_map(|&(clause, cube)| Some((cube.try_into().ok()?, clause)))
             .collect();
 
-        let (mut gates, mut outputs) = (Vec::new(), NodeMap::default());
+        let (mut gates, mut outputs, mut copies) = (Vec::new(), NodeMap::default(), Vec::new());
         for &(clause, cube) in &clauses {
-            // Either side of an equivalence could be the output, and the later variable is taken.
-            let mut candidates =
-                cube.iter().rev().take(if numbered || cube.len() == 2 { 1 } else { cube.len() });
+            let mut candidates = cube.iter().rev().take(if numbered { 1 } else { cube.len() });
             let gate = |&own: &Edge| {
                 let level = graph.level(own);
                 let may_define = level == graph.level(clause)
@@ -63,9 +61,14 @@ impl Preprocessor<'_> {
                 let (output, operands) = (!own, operands.collect());
                 Some(Gate { output, operands, conjunction: Edge::TRUE, clause, converses })
             };
-            let is_new = |gate: &Gate| outputs.insert(gate.output.node(), ());
-            gates.extend(candidates.find_map(gate).filter(is_new));
+            if cube.len() == 2 && !numbered {
+                copies.extend(candidates.filter_map(gate));
+            } else {
+                let is_new = |gate: &Gate| outputs.insert(gate.output.node(), ());
+                gates.extend(candidates.find_map(gate).filter(is_new));
+            }
         }
+        gates.extend(oriented(copies, outputs));
         let gates = in_topological_order(gates);
         let explained = 100 * clauses_of(&gates).1 / graph.operands(matrix.node()).len().max(1);
         (gates, explained)
@@ -103,6 +106,32 @@ impl Gate {
     fn definition(&self) -> (Node, Edge) {
         (self.output.node(), self.conjunction.negate_if(self.output.is_negated()))
     }
+}
+
+/// Either side of an equivalence could be its output, and `copies` has each that may. They are chosen
+/// to lead away from the variables that cannot be: other gates' `outputs`, and outer variables.
+fn oriented(copies: Vec<Gate>, mut outputs: NodeMap<()>) -> Vec<Gate> {
+    let (mut readers, mut is_copy) = (FxHashMap::<Node, Vec<Gate>>::default(), NodeMap::default());
+    for gate in copies {
+        is_copy.insert(gate.output.node(), ());
+        readers.entry(gate.operands[0].node()).or_default().push(gate);
+    }
+    let mut sources: Vec<Node> = readers.keys().copied().collect();
+    sources.sort_unstable_by_key(|&node| (is_copy.contains(node) && !outputs.contains(node), node));
+    let (mut gates, mut stack) = (Vec::new(), Vec::new());
+    for source in sources {
+        outputs.insert(source, ());
+        stack.push(source);
+        while let Some(node) = stack.pop() {
+            for gate in readers.remove(&node).unwrap_or_default() {
+                if outputs.insert(gate.output.node(), ()) {
+                    stack.push(gate.output.node());
+                    gates.push(gate);
+                }
+            }
+        }
+    }
+    gates
 }
 
 /// The clauses of the gates, and how many they are.
