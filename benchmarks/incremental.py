@@ -1,7 +1,8 @@
 """Compares incremental solving with solving afresh and with DepQBF, on the same calls.
 
-Only the calls that solve are timed. Any disagreement in a verdict, or an invalid certificate,
-ends the run. See docs/benchmarks.md for the workloads.
+Only the calls that solve are timed. An invalid certificate, or a disagreement with solving afresh,
+ends the run. A verdict of DepQBF that a checked certificate refutes is counted.
+See docs/benchmarks.md for the workloads.
 """
 
 import argparse
@@ -214,6 +215,7 @@ def compare(calls: list[Call], given: argparse.Namespace) -> str:
     if given.depqbf:
         solvers["DepQBF"] = DepQBF(given.depqbf, given.timeout)
     seconds, answered, true = dict.fromkeys(solvers, 0.0), dict.fromkeys(solvers, 0), 0
+    refuted = 0
     for index, call in enumerate(calls):
         verdicts = {}
         for name, solver in solvers.items():
@@ -225,15 +227,19 @@ def compare(calls: list[Call], given: argparse.Namespace) -> str:
                 if verdict is not None:
                     verdicts[name] = verdict
                     answered[name] += 1
-        if len(set(verdicts.values())) > 1:
+        differ = len(set(verdicts.values())) > 1
+        own = {verdict for name, verdict in verdicts.items() if name != "DepQBF"}
+        if len(own) > 1 or (differ and "incremental" not in verdicts):
             raise SystemExit(f"call {index}: {verdicts}")
-        true += any(verdicts.values())
-        if "incremental" in verdicts and index % math.ceil(len(calls) / 20) == 0:
+        true += any(own)
+        refuted += differ
+        if "incremental" in verdicts and (differ or index % math.ceil(len(calls) / 20) == 0):
             formula, certificate = ours.solver.get_formula(), ours.solver.get_certificate()
             if quabs.check(formula, certificate, call.assumptions).truth != verdicts["incremental"]:
                 raise SystemExit(f"call {index}: the certificate is invalid")
     times = ", ".join(f"{name} {seconds[name]:.3f} s for {answered[name]}" for name in solvers)
-    return f"{len(calls)} calls, {true} true; {times}; {ours.solver.accum_stats()}"
+    wrong = f", {refuted} of them refuted" if refuted else ""
+    return f"{len(calls)} calls, {true} true; {times}{wrong}; {ours.solver.accum_stats()}"
 
 
 def main() -> None:
