@@ -19,9 +19,9 @@ pub(crate) fn copy_factored(wide: &Graph, gates: &[Node], to: &mut Graph, images
     for (&gate, cube) in gates.iter().zip(cubes) {
         while let Some(Pair { node, operands, .. }) = pairs.next_if(|pair| pair.youngest < gate) {
             let [left, right] = operands.map(|operand| operand.through(images));
-            images[node.index()] = to.minimal_and(left, right);
+            images[node.index()] = to.plain_and(left, right);
         }
-        let link = |all, operand: &Edge| to.minimal_and(all, operand.through(images));
+        let link = |all, operand: &Edge| to.plain_and(all, operand.through(images));
         images[gate.index()] = cube.iter().fold(Edge::TRUE, link);
     }
 }

@@ -53,11 +53,26 @@ pub(crate) struct Draft {
 impl Draft {
     /// What every certificate gets. It does not look at the clock, so equal runs give equal files.
     pub fn tidy(&mut self) {
+        self.apply_two_level_rules();
         if self.circuit.and_count() <= MAX_TIDIED_GATES {
             let (circuit, why) = resubstitute::<1>(&self.circuit, &Limits::until(Stop::default()));
             if circuit.and_count() < self.circuit.and_count() {
                 self.advance(circuit, why);
             }
+        }
+    }
+
+    /// As a pass of its own, each use of a rule is proved on a few gates. If the rules were applied
+    /// while a wide gate is taken apart, each would need a SAT call on all of that gate.
+    fn apply_two_level_rules(&mut self) {
+        let (mut graph, mut images) = self.circuit.blank();
+        for (gate, operands) in self.circuit.gates() {
+            let [left, right] = operands.map(|operand| operand.through(&images));
+            images[gate.index()] = graph.minimal_and(left, right);
+        }
+        let circuit = self.circuit.moved(graph, &images);
+        if circuit.and_count() < self.circuit.and_count() {
+            self.advance(circuit, Rewriting { images, ..Rewriting::default() });
         }
     }
 
