@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import psutil  # type: ignore[import-untyped, unused-ignore]
@@ -94,7 +94,9 @@ def solve_part(run: str, version: str, cube: Cube, budget: float | None, seed: i
 
 
 def solve_file(run: str, version: str, data: bytes, name: str, timeout: float) -> Report:
-    return _attempt(run, version, lambda _: quabs.parse(data, name), timeout)
+    with _measuring_memory() as peak:
+        report = _attempt(run, version, lambda _: quabs.parse(data, name), timeout)
+    return replace(report, peak_mib=peak())
 
 
 def certify(solver: quabs.Solver, timeout: float | None) -> bytes:
@@ -121,7 +123,6 @@ def _attempt(
     start = time.monotonic()
     try:
         with (
-            _measuring_memory(report),
             quabs.Solver(bootstrap_with=load(plugin), seed=seed) as solver,
             plugin.stoppable(worker.get_current_task(), solver),
         ):
@@ -142,20 +143,21 @@ def _attempt(
 
 
 @contextmanager
-def _measuring_memory(report: Report) -> Iterator[None]:
+def _measuring_memory() -> Iterator[Callable[[], float]]:
     """Samples the resident size, since the system's own peak covers earlier tasks too."""
-    process, done = psutil.Process(), threading.Event()
+    process, done, peak_mib = psutil.Process(), threading.Event(), 0.0
 
     def sample() -> None:
+        nonlocal peak_mib
         while True:
-            report.peak_mib = max(report.peak_mib, process.memory_info().rss / 2**20)
+            peak_mib = max(peak_mib, process.memory_info().rss / 2**20)
             if done.wait(0.05):
                 return
 
     thread = threading.Thread(target=sample, daemon=True)
     thread.start()
     try:
-        yield
+        yield lambda: peak_mib
     finally:
         done.set()
         thread.join()
