@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import time
 from collections import Counter, deque
 from dataclasses import dataclass, field
 from functools import partial
@@ -95,7 +96,9 @@ class _Search:
         self.has_started = False
         self.root_was_split = False
         self.last_fault = ""
-        self.splitters = Pool(events, CPU_COUNT)
+        self.paused_until = 0.0
+        # On a local cluster, splitting should take the core of the worker that waits for it.
+        self.splitters = Pool(events, CPU_COUNT, niceness=10)
         # The check of the whole formula has no time limit, so it must not hold the only thread.
         self.checkers = Pool(events, CPU_COUNT + 1)
 
@@ -191,6 +194,8 @@ class _Search:
         fleet.refresh()
         if fleet.threads and not fleet.usable():
             raise quabs.Error(f"no worker is left that can be trusted: {self.last_fault}")
+        if time.monotonic() < self.paused_until:
+            return
         # With `cubes` the user asks for parts, so the whole formula must not take the only worker.
         is_hard = self.counts["parts_over_budget"] > 0 and fleet.slots > 1
         if self.whole_is_due and fleet.free > 0 and (self.cubes is None or is_hard):
@@ -217,6 +222,9 @@ class _Search:
     def receive(self, node: Node, report: Report) -> None:
         del self.running[node]
         if report.outcome == "solved":
+            if not node.cube:
+                # This check is likely to end the run, and new parts would compete with it for cores.
+                self.paused_until = time.monotonic() + report.seconds
             self.checkers.run(partial(self.check, node, report), partial(self.accept, node, report))
         elif report.outcome == "timeout":
             self.counts["parts_over_budget"] += 1
@@ -244,6 +252,8 @@ class _Search:
         return truth
 
     def accept(self, node: Node, report: Report, result: bool | BadCertificate | None) -> None:
+        if not node.cube:
+            self.paused_until = 0.0
         if isinstance(result, BadCertificate):
             self.bar(node, report.worker, f"returned a wrong certificate: {result}")
         elif result is None:

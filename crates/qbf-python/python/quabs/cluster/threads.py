@@ -1,8 +1,11 @@
 """Work in the client's threads, whose results one thread then handles in turn."""
 
+import os
 import queue
+import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import NoReturn, TypeVar
 
@@ -36,8 +39,9 @@ class Events:
 class Pool:
     """Unlike the standard executor's threads, these do not delay the exit for a needless check."""
 
-    def __init__(self, events: Events, size: int) -> None:
+    def __init__(self, events: Events, size: int, niceness: int = 0) -> None:
         self._events = events
+        self._niceness = niceness
         self._size = size
         self._threads = 0
         self._closed = False
@@ -61,6 +65,10 @@ class Pool:
                 self._jobs.put(None)
 
     def _serve(self) -> None:
+        # Only Linux has a priority for each thread.
+        if self._niceness and sys.platform == "linux":
+            with suppress(OSError):
+                os.nice(self._niceness)
         while (job := self._jobs.get()) is not None and not self._closed:
             try:
                 self._events.post(job())
