@@ -11,7 +11,7 @@ import threading
 import time
 from argparse import Namespace
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import AbstractContextManager, ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -22,6 +22,7 @@ from .arguments import BATCH_TIMEOUT, parse
 from .files import failing_as, read_input, refuse_bad_certificate_path
 from .journal import Journal
 from .progress import Progress, tell, warn
+from .threads import pools_have_ended
 from .tree import DEFAULT_BUDGET
 
 if TYPE_CHECKING:
@@ -66,8 +67,10 @@ class _Program:
             self.stop.set()
         status = self.conclude(result)
         thread.join(CLEANUP_SECONDS if self.has_cluster else 0.1)
-        if thread.is_alive():
-            # The thread is in a call that cannot be stopped. Local workers end with this process.
+        if thread.is_alive() or not pools_have_ended(0.02):
+            # A thread is in a call that cannot be stopped. Local workers end with this process.
+            with suppress(OSError):
+                sys.stdout.flush()
             sys.stderr.flush()
             os._exit(status)
         return status

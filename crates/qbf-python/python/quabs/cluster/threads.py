@@ -1,9 +1,11 @@
 """Work in the client's threads, whose results one thread then handles in turn."""
 
+import atexit
 import os
 import queue
 import sys
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -13,6 +15,18 @@ import quabs
 
 T = TypeVar("T")
 Action = Callable[[], None]
+
+POOL_THREAD = "quabs-pool"
+
+
+@atexit.register
+def pools_have_ended(patience: float = 30) -> bool:
+    """Waits for the pools' threads. One that returns from Rust during shutdown aborts the process."""
+    threads = [thread for thread in threading.enumerate() if thread.name == POOL_THREAD]
+    deadline = time.monotonic() + patience
+    for thread in threads:
+        thread.join(max(0, deadline - time.monotonic()))
+    return not any(thread.is_alive() for thread in threads)
 
 
 class Events:
@@ -37,7 +51,7 @@ class Events:
 
 
 class Pool:
-    """Unlike the standard executor's threads, these do not delay the exit for a needless check."""
+    """Unlike the standard executor's threads, these drop their waiting work when they are closed."""
 
     def __init__(self, events: Events, size: int, niceness: int = 0) -> None:
         self._events = events
@@ -56,7 +70,7 @@ class Pool:
             self._jobs.put(lambda: partial(then, work()))
             if self._threads < self._size:
                 self._threads += 1
-                threading.Thread(target=self._serve, daemon=True).start()
+                threading.Thread(target=self._serve, name=POOL_THREAD, daemon=True).start()
 
     def close(self) -> None:
         with self._lock:
