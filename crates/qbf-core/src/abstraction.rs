@@ -56,6 +56,8 @@ impl Abstraction {
         let is_last = level as usize + 1 == game.blocks.len();
         let settings = Settings {
             seed: options.seed,
+            // The last block has to know which gates its model relies on, for postponing.
+            is_circuit: !is_last,
             // Between the first and the last block, partial models were measured to do harm.
             partial_models: (level == 0 || is_last) && options.uses(Technique::PartialModels),
             ..options.sat_settings()

@@ -35,6 +35,9 @@ pub struct Settings {
     pub partial_models: bool,
     /// Keeps CaDiCaL from simplifying its clauses, whose cost no limit on conflicts bounds.
     pub is_budgeted: bool,
+    /// Promises that the other variables are gates over the frozen ones, and will not be read. If
+    /// all frozen variables have values and propagation finds no conflict, there is then a model.
+    pub is_circuit: bool,
 }
 
 impl Settings {
@@ -73,7 +76,7 @@ impl Sat {
         let backend = if settings.starts_heavy {
             Backend::Cadical(Box::new(Cadical::new(log, &[])))
         } else {
-            Backend::Light(Box::new(Light::new(log, settings.partial_models)))
+            Backend::Light(Box::new(Light::new(log, settings)))
         };
         let phases = (settings.seed != 0).then(|| fastrand::Rng::with_seed(settings.seed));
         Self { backend, frozen: Vec::new(), light_calls: 0, partial_models: 0, phases, settings }
@@ -147,7 +150,7 @@ impl Sat {
                     return self.solve(assumptions, conflicts - allowance, stop);
                 }
                 self.partial_models +=
-                    u64::from(matches!(answer, Answer::Satisfiable) && light.is_partial());
+                    u64::from(matches!(answer, Answer::Satisfiable) && light.is_partial);
                 answer
             }
         };

@@ -10,7 +10,7 @@ use crate::lit::Lit;
 
 /// An entry of one [`Log`]. Premises are smaller than what they derive.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Step(u32);
+pub struct Step(pub(crate) u32);
 
 impl Step {
     /// The reason of a clause that needs none, and of every clause if the log is off.

@@ -23,6 +23,10 @@ pub const JUSTIFIED_CONFLICTS: u64 = 100;
 pub const REDUCTION_INTERVAL: usize = 2000;
 /// Learnt clauses up to this length are kept for good: they prune much and cost little.
 pub const KEPT_CLAUSE_LENGTH: usize = 4;
+/// So are those with at most so many decision levels (Audemard and Simon, IJCAI 2009).
+pub const KEPT_GLUE: usize = 2;
+/// The reasons that are followed to show a learnt literal redundant. It bounds the recursion.
+pub const MINIMIZING_DEPTH: u32 = 30;
 /// Bytes of derivations before the first garbage collection. Few runs get there, so tests go lower.
 pub const FIRST_COLLECTION: usize = if cfg!(debug_assertions) { 1 << 10 } else { 32 << 20 };
 /// The new gates for which a clause is postponed. Fewer cost less than the extra call would.
@@ -112,6 +116,8 @@ pub const MIN_INSTANCES: usize = 16;
 // The search.
 /// A move that has to drop more preferences than this, at one SAT call each, drops all.
 pub const MAX_DROPPED_PREFERENCES: usize = 16;
+/// The most new leaves that a guard brings one by one. Each is evaluated and assumed in every call.
+pub const MAX_NEW_LEAVES: usize = if cfg!(debug_assertions) { 1 } else { 16 };
 /// A block's wins before it guesses functions. Failed guesses leave nodes that slow later calls.
 pub const FIRST_GUESS: u64 = 8;
 /// Up to this many variables, a block has so few moves that constants soon exhaust them.
@@ -122,6 +128,28 @@ pub const SMALL_BLOCK_DELAY: u64 = 16;
 pub const TRUSTED_PLAYS: u64 = 16;
 /// The depth of a guessed decision tree. A deeper one would only memorise the 64 recorded plays.
 pub const TREE_DEPTH: u32 = 3;
+/// The last block's wins before its moves are improved, by which most formulas are solved.
+pub const FIRST_IMPROVEMENT: u64 = if cfg!(debug_assertions) { 1 } else { 32 };
+/// An improvement is worth its time if it leaves at most this percentage of the outer nodes.
+pub const WORTHWHILE_PERCENT: usize = 80;
+/// It also has to save this many, since each can at most double what a guard covers.
+pub const MIN_IMPROVEMENT: usize = if cfg!(debug_assertions) { 1 } else { 5 };
+/// The failures in a row that a method may have after it has done well, since luck varies.
+pub const IMPROVEMENT_CREDIT: u32 = 8;
+/// The steps of one local search, per variable. More find slightly better moves, but too slowly.
+pub const FLIPS_PER_VARIABLE: usize = 6;
+/// The most steps in all, which keeps a search on a large goal near the cost of a SAT call.
+pub const MAX_FLIPS: usize = 3000;
+/// The steps for which a flipped variable stays, so that the search does not just undo them.
+pub const TABU_STEPS: usize = 3;
+/// The branches of a goal that get a local search each, which bounds the cost of a move.
+pub const MAX_WALKS: usize = 16;
+/// The SAT calls for doing without outer nodes in one move.
+pub const SHRINKING_CALLS: usize = 100;
+/// How many of them may fail, in a mere trial and once the method has done well.
+pub const SHRINKING_FAILURES: [usize; 2] = [8, 30];
+/// The conflicts of each. A move that is harder to find is not worth one outer node.
+pub const SHRINKING_CONFLICTS: u64 = 30;
 /// The most that the copies of lookahead may add to the graph, which bounds their memory.
 pub const LOOKAHEAD_SIZE: usize = 2_000_000;
 /// Beyond this many threads, searches mostly repeat each other's work.

@@ -1,5 +1,7 @@
 //! Conflict analysis: learnt clauses, failed assumptions, and the premises of both.
 
+use qbf_tuning::MINIMIZING_DEPTH;
+
 use super::{ClauseRef, Light};
 use crate::lit::Lit;
 use crate::log::{Log, Step};
@@ -9,18 +11,25 @@ pub(super) struct Scratch {
     seen: Vec<bool>,
     /// The variables that are marked in `seen`.
     marked: Vec<usize>,
+    /// The variables that the learnt clause is known not to imply, and a list of them.
+    is_independent: Vec<bool>,
+    independent: Vec<usize>,
     premises: Vec<Step>,
 }
 
 impl Scratch {
     pub fn new_var(&mut self) {
         self.seen.push(false);
+        self.is_independent.push(false);
     }
 
     /// Ends the analysis, which has derived this clause.
     fn finish(&mut self, log: &mut Log, clause: impl IntoIterator<Item = Lit>) -> Step {
         for var in self.marked.drain(..) {
             self.seen[var] = false;
+        }
+        for var in self.independent.drain(..) {
+            self.is_independent[var] = false;
         }
         let step = log.lemma(clause, &self.premises);
         self.premises.clear();
@@ -79,27 +88,48 @@ impl Light {
             }
         };
         self.bump_marked(assumed);
-        learnt.retain(|&lit| !self.resolve_if_redundant(lit));
+        let levels = learnt.iter().fold(0, |levels, &lit| levels | self.level_bit(lit));
+        learnt.retain(|&lit| !self.resolve_if_implied(lit, levels, MINIMIZING_DEPTH));
         learnt.sort_unstable_by_key(|&lit| self.level_of(lit));
-        let glue = learnt.chunk_by(|&a, &b| self.level_of(a) == self.level_of(b)).count();
+        // The assumptions are always made together, so they count as one level.
+        let block = |lit: Lit| self.level_of(lit).max(assumed);
+        let glue = learnt.chunk_by(|&a, &b| block(a) == block(b)).count();
         let jump = learnt.last().map_or(0, |&lit| self.level_of(lit));
         learnt.push(!implication_point);
         self.backtrack(jump.max(assumed));
         let step = self.analysis.finish(&mut self.log, learnt.iter().copied());
-        self.attach(&mut learnt, step, Some(glue as u32));
+        self.attach(&mut learnt, step, Some(glue));
         self.buffer = learnt;
     }
 
-    /// A literal is redundant if the rest of the clause falsifies all of its reason.
-    fn resolve_if_redundant(&mut self, lit: Lit) -> bool {
-        let covered = |&other: &Lit| self.analysis.seen[other.var()] || self.level_of(other) == 0;
-        match self.assigned[lit.var()].reason {
-            Some(reason) if self.clauses.lits(reason).iter().all(covered) => {
-                self.resolve(reason, |_, _| {});
-                true
+    fn level_bit(&self, lit: Lit) -> u64 {
+        1 << (self.level_of(lit) % 64)
+    }
+
+    /// Resolves a literal away if its reasons lead back to the marked ones alone, which are on the
+    /// given `levels` (Sörensson and Biere, SAT 2009).
+    fn resolve_if_implied(&mut self, lit: Lit, levels: u64, depth: u32) -> bool {
+        let Some(reason) = self.assigned[lit.var()].reason else { return false };
+        for index in 0..self.clauses.lits(reason).len() {
+            let other = self.clauses.lits(reason)[index];
+            let var = other.var();
+            if var == lit.var() || self.analysis.seen[var] || self.level_of(other) == 0 {
+                continue;
             }
-            _ => false,
+            if self.analysis.is_independent[var]
+                || levels & self.level_bit(other) == 0
+                || depth == 0
+            {
+                return false;
+            }
+            if !self.resolve_if_implied(other, levels, depth - 1) {
+                self.analysis.is_independent[var] = true;
+                self.analysis.independent.push(var);
+                return false;
+            }
         }
+        self.resolve(reason, |_, _| {});
+        true
     }
 
     fn bump_marked(&mut self, assumed: usize) {

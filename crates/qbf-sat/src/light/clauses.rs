@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU32;
 
-use qbf_tuning::{KEPT_CLAUSE_LENGTH, REDUCTION_INTERVAL};
+use qbf_tuning::{KEPT_CLAUSE_LENGTH, KEPT_GLUE, REDUCTION_INTERVAL};
 
 use crate::lit::Lit;
 use crate::log::Step;
@@ -21,32 +21,30 @@ impl ClauseRef {
     }
 }
 
-#[derive(Default)]
-struct Details {
-    step: Step,
-    /// For a learnt clause, the number of decision levels in it when it was learnt.
-    glue: Option<u32>,
-    /// Whether it took part in a conflict since the last reduction.
-    used: bool,
-}
-
-/// The words before a clause's literals: the position of its details, where the latest search for
-/// a watch ended, and its length.
+/// The words before a clause's literals: its step, its state, and its length.
 const HEADER: usize = 3;
+/// Bits of the state: the clause may be forgotten, and it has not been in a conflict since it was
+/// learnt or last spared. The other bits say where the latest search for a watch ended.
+const EXPENDABLE: u32 = 1 << 31;
+const IDLE: u32 = 1 << 30;
+const RESUME: u32 = IDLE - 1;
 
 #[derive(Default)]
 pub(super) struct Clauses {
     arena: Vec<Lit>,
-    details: Vec<Details>,
+    count: usize,
     learnt_since_reduction: usize,
 }
 
 impl Clauses {
-    pub fn push(&mut self, lits: &[Lit], step: Step, glue: Option<u32>) -> ClauseRef {
-        self.arena.extend([Lit(self.details.len() as u32), Lit(2), Lit(lits.len() as u32)]);
+    /// A learnt clause has a `glue`: the number of decision levels in it.
+    pub fn push(&mut self, lits: &[Lit], step: Step, glue: Option<usize>) -> ClauseRef {
+        let is_weak = lits.len() > KEPT_CLAUSE_LENGTH && glue.is_some_and(|glue| glue > KEPT_GLUE);
+        let state = if is_weak { EXPENDABLE | IDLE } else { 0 };
+        self.arena.extend([Lit(step.0), Lit(state | 2), Lit(lits.len() as u32)]);
         let start = self.arena.len();
         self.arena.extend(lits);
-        self.details.push(Details { step, glue, used: false });
+        self.count += 1;
         self.learnt_since_reduction += usize::from(glue.is_some());
         self.at(start)
     }
@@ -78,64 +76,54 @@ impl Clauses {
         is_usable: impl Fn(Lit) -> bool,
     ) -> Option<Lit> {
         let (header, rest) = self.arena[clause.start() - 2..].split_at_mut(2);
-        let (resume, lits) = (header[0].index(), &mut rest[..header[1].index()]);
+        let (resume, lits) = ((header[0].0 & RESUME) as usize, &mut rest[..header[1].index()]);
         let search = |from: usize, to: usize| {
             lits[from..to].iter().position(|&lit| is_usable(lit)).map(|offset| from + offset)
         };
         let found = search(resume, lits.len()).or_else(|| search(2, resume))?;
-        header[0] = Lit(found as u32);
+        header[0].0 = header[0].0 & !RESUME | found as u32;
         let new = std::mem::replace(&mut lits[found], old);
         lits[usize::from(lits[1] == old)] = new;
         Some(new)
     }
 
-    /// A number for the clause that is valid until the next reduction.
-    pub fn id(&self, clause: ClauseRef) -> usize {
-        self.arena[clause.start() - HEADER].index()
-    }
-
     pub fn step(&self, clause: ClauseRef) -> Step {
-        self.details[self.id(clause)].step
+        Step(self.arena[clause.start() - HEADER].0)
     }
 
     /// Notes that the clause took part in a conflict, and returns its step.
     pub fn resolve(&mut self, clause: ClauseRef) -> Step {
-        let id = self.id(clause);
-        self.details[id].used = true;
-        self.details[id].step
+        self.arena[clause.start() - 2].0 &= !IDLE;
+        self.step(clause)
     }
 
-    pub fn refs(&self) -> Vec<ClauseRef> {
-        let mut refs = Vec::with_capacity(self.details.len());
-        let mut start = HEADER;
-        while start < self.arena.len() {
-            refs.push(self.at(start));
-            start += self.arena[start - 1].index() + HEADER;
-        }
-        refs
-    }
-
-    pub fn steps(&self) -> impl Iterator<Item = Step> {
-        self.details.iter().map(|details| details.step)
+    pub fn refs(&self) -> impl Iterator<Item = ClauseRef> {
+        let at = |start: usize| (start < self.arena.len()).then(|| self.at(start));
+        std::iter::successors(at(HEADER), move |&last| {
+            at(last.start() + self.lits(last).len() + HEADER)
+        })
     }
 
     pub fn is_crowded(&self) -> bool {
-        self.learnt_since_reduction > REDUCTION_INTERVAL + self.details.len() / 16
+        self.learnt_since_reduction > REDUCTION_INTERVAL + self.count / 16
     }
 
     /// Drops satisfied clauses and idle learnt ones. Every `ClauseRef` becomes invalid.
     pub fn reduce(&mut self, is_satisfied: impl Fn(&[Lit]) -> bool) {
-        let mut old = std::mem::take(self);
-        for clause in old.refs() {
-            let id = old.id(clause);
-            let Details { step, glue, used } = std::mem::take(&mut old.details[id]);
-            let lits = old.lits(clause);
-            let useful =
-                used || lits.len() <= KEPT_CLAUSE_LENGTH || glue.is_none_or(|glue| glue <= 2);
-            if useful && !is_satisfied(lits) {
-                self.push(lits, step, glue);
+        let (mut next, mut filled) = (0, 0);
+        while next < self.arena.len() {
+            let (state, end) =
+                (self.arena[next + 1].0, next + HEADER + self.arena[next + 2].index());
+            if state & IDLE == 0 && !is_satisfied(&self.arena[next + HEADER..end]) {
+                self.arena[next + 1].0 |= if state & EXPENDABLE == 0 { 0 } else { IDLE };
+                self.arena.copy_within(next..end, filled);
+                filled += end - next;
+            } else {
+                self.count -= 1;
             }
+            next = end;
         }
+        self.arena.truncate(filled);
         self.learnt_since_reduction = 0;
     }
 }

@@ -1,31 +1,28 @@
 //! A plain CDCL solver whose calls cost next to nothing beyond their propagations.
 //!
 //! It keeps its trail between calls and while clauses are added, and it logs how each clause was
-//! learnt. To keep the trail, a literal may be assigned at a higher level than
-//! its reason needs. Backtracking can then leave a clause unit without propagating it, which
-//! is harmless: the clause still watches that literal, so falsifying it raises the conflict.
+//! learnt. To keep the trail, a literal may be assigned at a higher level than its reason needs.
+//! It is then assigned again after backtracking, so that propagation never misses a consequence.
 
 mod analyse;
 mod clauses;
 mod frontier;
+mod late;
 mod queue;
+mod watches;
 
 use qbf_tuning::{JUSTIFIED_CONFLICTS, RESTART_INTERVAL};
 
+use crate::Settings;
 use crate::answer::Answer;
 use crate::lit::Lit;
 use crate::log::{Log, Step};
 use crate::stop::{Stop, Stopped};
 use clauses::{ClauseRef, Clauses};
 use frontier::Frontier;
+use late::Late;
 use queue::Queue;
-
-#[derive(Clone, Copy)]
-struct Watch {
-    /// Another literal of the clause; for a binary clause, the other one.
-    blocker: Lit,
-    clause: ClauseRef,
-}
+use watches::Watches;
 
 #[derive(Clone, Copy)]
 struct Assigned {
@@ -36,8 +33,7 @@ struct Assigned {
 #[derive(Default)]
 pub(crate) struct Light {
     clauses: Clauses,
-    /// By literal: the clauses to look at when it becomes false.
-    watches: Vec<Vec<Watch>>,
+    watches: Watches,
     /// By literal: 1 if true, -1 if false, else 0.
     values: Vec<i8>,
     assigned: Vec<Assigned>,
@@ -48,7 +44,12 @@ pub(crate) struct Light {
     frontier: Frontier,
     /// If models may be partial: the work spent in calls for full and for partial ones.
     efforts: Option<[u64; 2]>,
+    /// Whether the latest model is one of the partial ones.
+    pub is_partial: bool,
+    /// If the clauses are a circuit: its inputs, and the position of one that was open last.
+    inputs: Option<(Vec<Lit>, usize)>,
     trail: Vec<Lit>,
+    late: Late,
     propagated: usize,
     /// Where each decision level starts on the trail.
     decisions: Vec<u32>,
@@ -63,28 +64,28 @@ pub(crate) struct Light {
 }
 
 impl Light {
-    pub fn new(log: Log, partial_models: bool) -> Self {
-        Self { log, efforts: partial_models.then_some([0; 2]), ..Self::default() }
+    pub fn new(log: Log, settings: Settings) -> Self {
+        let efforts = settings.partial_models.then_some([0; 2]);
+        Self { log, efforts, inputs: settings.is_circuit.then(Default::default), ..Self::default() }
     }
 
-    pub fn new_var(&mut self, decide_early: bool, phase: bool) {
-        self.watches.extend([Vec::new(), Vec::new()]);
+    pub fn new_var(&mut self, is_input: bool, phase: bool) {
+        if let (true, Some((inputs, _))) = (is_input, &mut self.inputs) {
+            inputs.push(Lit::positive(self.phases.len()));
+        }
+        self.watches.new_var();
         self.values.extend([0, 0]);
         self.assigned.push(Assigned { level: 0, reason: None });
         self.phases.push(phase);
         self.unit_steps.push(Step::NONE);
         self.analysis.new_var();
         self.frontier.new_var();
-        self.queue.push(decide_early);
+        self.queue.push(is_input);
     }
 
     /// The value in the latest model. A variable that was left open has the value that it had last.
     pub fn model(&self, lit: Lit) -> bool {
         self.value(lit) || !self.is_false(lit) && self.phases[lit.var()] != lit.is_negated()
-    }
-
-    pub fn is_partial(&self) -> bool {
-        self.trail.len() < self.phases.len()
     }
 
     fn value(&self, lit: Lit) -> bool {
@@ -123,7 +124,7 @@ impl Light {
     }
 
     /// Stores a clause under the current trail, undoing no more of it than the clause falsifies.
-    fn attach(&mut self, lits: &mut [Lit], step: Step, glue: Option<u32>) {
+    fn attach(&mut self, lits: &mut [Lit], step: Step, glue: Option<usize>) {
         let rank = |lit: Lit| if self.is_false(lit) { self.level_of(lit) } else { usize::MAX };
         for watched in 0..lits.len().min(2) {
             let best = (watched..lits.len()).max_by_key(|&index| rank(lits[index]));
@@ -148,16 +149,15 @@ impl Light {
             self.backtrack(first - 1);
         }
         let clause = self.clauses.push(lits, step, glue);
-        self.watch(clause);
-        if self.is_false(lits[1]) && !self.value(lits[0]) {
-            self.assign(lits[0], Some(clause));
+        self.watches.attach(self.clauses.lits(clause), clause);
+        if self.is_false(lits[1]) {
+            if !self.value(lits[0]) {
+                self.assign(lits[0], Some(clause));
+            }
+            if second < self.level_of(lits[0]) {
+                self.late.push(lits[0], clause, second);
+            }
         }
-    }
-
-    fn watch(&mut self, clause: ClauseRef) {
-        let lits = self.clauses.lits(clause);
-        self.watches[lits[0].index()].push(Watch { blocker: lits[1], clause });
-        self.watches[lits[1].index()].push(Watch { blocker: lits[0], clause });
     }
 
     #[inline(always)]
@@ -192,6 +192,7 @@ impl Light {
             self.queue.unassign(lit.var());
         }
         self.propagated = self.propagated.min(self.trail.len());
+        self.late.backtrack(level);
         self.frontier.backtrack(level);
         self.decisions.truncate(level);
         self.assumed.truncate(level);
@@ -199,18 +200,22 @@ impl Light {
 
     /// Returns a falsified clause, if propagation meets one.
     fn propagate(&mut self) -> Option<ClauseRef> {
+        while let Some((implied, clause)) = self.late.next(self.level()) {
+            self.work += 1;
+            // If the literal is false, that is still to be propagated, which finds the conflict.
+            if self.values[implied.index()] == 0 {
+                self.assign(implied, Some(clause));
+            }
+        }
         let mut conflict = None;
         while let (None, Some(&lit)) = (conflict, self.trail.get(self.propagated)) {
             self.propagated += 1;
             let falsified = !lit;
-            self.work += 1;
-            if self.watches[falsified.index()].is_empty() {
-                continue;
-            }
-            let mut watches = std::mem::take(&mut self.watches[falsified.index()]);
-            self.work += watches.len() as u64;
-            let (mut kept, mut next) = (0, 0);
-            while let Some(&(mut watch)) = watches.get(next) {
+            let list = self.watches.of(falsified);
+            self.work += 1 + list.len() as u64;
+            let (mut kept, mut next) = (list.start, list.start);
+            while next < list.end {
+                let mut watch = self.watches.arena[next];
                 next += 1;
                 if !self.value(watch.blocker) {
                     if !watch.clause.is_binary() {
@@ -220,7 +225,7 @@ impl Light {
                             && let Some(replacement) =
                                 self.clauses.rewatch(watch.clause, falsified, is_usable)
                         {
-                            self.watches[replacement.index()].push(watch);
+                            self.watches.push(replacement, watch);
                             continue;
                         }
                     }
@@ -232,13 +237,12 @@ impl Light {
                         self.assign(watch.blocker, Some(watch.clause));
                     }
                 }
-                watches[kept] = watch;
+                self.watches.arena[kept] = watch;
                 kept += 1;
             }
             if kept < next {
-                watches.drain(kept..next);
+                self.watches.remove(falsified, kept..next);
             }
-            self.watches[falsified.index()] = watches;
         }
         conflict
     }
@@ -253,6 +257,7 @@ impl Light {
     ) -> Result<Answer, Stopped> {
         let justifies = self.efforts.is_some_and(|[full, partial]| partial < full);
         let before = self.work;
+        self.is_partial = false;
         let answer = self.search(assumptions, limit, justifies, stop);
         if let Some(efforts) = &mut self.efforts {
             efforts[usize::from(justifies)] += self.work - before;
@@ -277,7 +282,8 @@ impl Light {
         }
         if self.log.is_crowded() {
             let units = self.unit_steps.iter().copied().chain(self.contradiction);
-            self.log.collect(units.chain(self.clauses.steps()));
+            self.log
+                .collect(units.chain(self.clauses.refs().map(|clause| self.clauses.step(clause))));
         }
         let mut conflicts = 0;
         loop {
@@ -308,20 +314,32 @@ impl Light {
                 }
                 self.assumed.push(lit);
                 self.decide(lit);
-            } else if self.trail.len() == self.phases.len() {
+            } else if self.is_complete() {
                 return Ok(Answer::Satisfiable);
             } else if conflicts >= limit {
                 return Ok(Answer::Unknown);
             } else if justifies && conflicts < JUSTIFIED_CONFLICTS {
                 match self.frontier.next(&self.trail, &self.values, &mut self.work) {
                     Some(lit) => self.decide(lit),
-                    None => return Ok(Answer::Satisfiable),
+                    None => {
+                        self.is_partial = true;
+                        return Ok(Answer::Satisfiable);
+                    }
                 }
             } else {
                 let var = self.queue.next(|var| self.values[2 * var] == 0);
                 self.decide(Lit::positive(var).negate_if(!self.phases[var]));
             }
         }
+    }
+
+    /// Whether all variables have values that a model needs.
+    fn is_complete(&mut self) -> bool {
+        let Some((inputs, last)) = &mut self.inputs else {
+            return self.trail.len() == self.phases.len();
+        };
+        let mut positions = (*last..inputs.len()).chain(0..*last);
+        positions.find(|&at| self.values[inputs[at].index()] == 0).map(|at| *last = at).is_none()
     }
 
     fn decide(&mut self, lit: Lit) {
@@ -337,9 +355,9 @@ impl Light {
         self.backtrack(0);
         let values = &self.values;
         self.clauses.reduce(|lits| lits.iter().any(|lit| values[lit.index()] > 0));
-        self.watches.iter_mut().for_each(Vec::clear);
+        self.watches.clear();
         for clause in self.clauses.refs() {
-            self.watch(clause);
+            self.watches.attach(self.clauses.lits(clause), clause);
         }
     }
 
