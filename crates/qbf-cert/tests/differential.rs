@@ -102,6 +102,7 @@ fn counter_of(technique: Technique) -> &'static str {
         Technique::TrivialWins => "variables_trivial",
         Technique::Diagrams => "variables_compiled",
         Technique::Instantiation => "variables_instantiated",
+        Technique::Improving => "moves_improved",
         _ => panic!("{technique} needs a counter"),
     }
 }

@@ -36,6 +36,7 @@ mod solver;
 pub mod split;
 mod statistics;
 mod strategy;
+mod three_valued;
 mod wins;
 
 pub use incremental::{Answer, CallError, Incremental, Term};

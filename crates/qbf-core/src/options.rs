@@ -92,6 +92,8 @@ named! {
         Diagrams = "diagrams",
         /// Expanding both goals for trees of the opponent's moves, in turns with the search.
         Instantiation = "instantiation",
+        /// Trading the last block's winning move for one that relies on fewer outer nodes.
+        Improving = "improving",
     }
 }
 

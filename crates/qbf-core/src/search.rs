@@ -109,6 +109,7 @@ impl Search {
             ("refinements", self.counts.refinements),
             ("function_moves", self.counts.function_moves),
             ("guards_imported", self.counts.imported),
+            ("moves_improved", self.generaliser.moves_improved()),
             ("lookahead_copies", self.counts.copies),
             ("clauses_postponed", sum(|encoding| encoding.postponements)),
             ("light_sat_calls", sum(|encoding| encoding.sat.light_calls)),
@@ -230,7 +231,7 @@ impl Search {
         self.progress.count_refinement();
         self.exchange.send(&self.game.graph, level, &guard);
         let encoding = &mut self.abstractions[level as usize].encoding;
-        encoding.forbid(&self.game.graph, &guard.cube, guard.win.map(WinId::tag));
+        encoding.forbid_in_bulk(&mut self.game.graph, &guard.cube, guard.win.map(WinId::tag));
         if let (0, Some(lookahead)) = (level, &mut self.lookahead) {
             self.counts.copies +=
                 u64::from(lookahead.add_copy(&mut self.game, &self.play, encoding));
@@ -245,8 +246,8 @@ impl Search {
             if level < current && cube.iter().all(|&edge| self.play.holds(&self.game.graph, edge)) {
                 current = level;
             }
-            self.abstractions[level as usize].encoding.forbid(
-                &self.game.graph,
+            self.abstractions[level as usize].encoding.forbid_in_bulk(
+                &mut self.game.graph,
                 &cube,
                 win.map(WinId::tag),
             );

@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 
 use qbf_sat::{Entry, Lit, Log, Sat, Settings, Step};
-use qbf_tuning::MIN_POSTPONED;
+use qbf_tuning::{MAX_NEW_LEAVES, MIN_POSTPONED};
 use rustc_hash::FxHashMap;
 
 use crate::edge::{Edge, Level, Node};
@@ -44,6 +44,14 @@ struct Slot {
     lit: Lit,
     /// Whether the clauses exist by which the literal implies the node, and the same negated.
     defined: [bool; 2],
+}
+
+/// When a proof has to state a clause, because it propagates more than its axiom does.
+enum Statement {
+    Never,
+    /// If the gates that were merged into it share an operand.
+    IfRepeating,
+    Always,
 }
 
 /// A SAT solver that speaks of the nodes of one graph.
@@ -145,6 +153,36 @@ impl Encoding {
         self.define_pending(graph);
     }
 
+    /// As [`Encoding::forbid`], but if the cube brings many new leaves, those of each level are
+    /// joined into one. A refutation that uses the clause needs them all anyway, and a conjunction
+    /// is mostly found false without a look at each (Lagniez and Biere, SAT 2013).
+    pub fn forbid_in_bulk(&mut self, graph: &mut Graph, cube: &[Edge], tag: Option<Tag>) {
+        let is_new_leaf =
+            |&edge: &Edge| self.is_leaf(graph, edge) && self.slot(graph, edge).is_none();
+        let (mut new, mut rest): (Vec<Edge>, Vec<Edge>) =
+            cube.iter().copied().partition(is_new_leaf);
+        if new.len() <= MAX_NEW_LEAVES {
+            return self.forbid(graph, cube, tag);
+        }
+        new.sort_unstable_by_key(|&edge| (graph.level(edge), edge));
+        let layers: Vec<_> = new.chunk_by(|&a, &b| graph.level(a) == graph.level(b)).collect();
+        let mut joined = Vec::new();
+        for layer in layers {
+            let gate = graph.and(layer.iter().copied());
+            // If the graph has simplified the gate, its definition would not prove the clause.
+            if graph.is_and(gate) && graph.operands(gate.node()) == layer {
+                joined.push(gate);
+            } else {
+                rest.extend(layer);
+            }
+        }
+        rest.extend(&joined);
+        let axiom = Axiom::log(self.sat.log(), tag, &joined, Step::NONE);
+        let (edges, axiom, _) = self.flatten(graph, &rest, axiom);
+        self.emit(graph, None, edges, axiom, Statement::Always);
+        self.define_pending(graph);
+    }
+
     /// From now on, leaves out the clauses that make two words differ. They are costly and tend to
     /// hold by themselves (Eén and Sörensson, BMC 2003). Models may then be spurious.
     pub fn allow_postponing(&mut self) {
@@ -159,7 +197,7 @@ impl Encoding {
         let broken: Vec<_> = self.postponed.extract_if(.., is_broken).collect();
         assert!(!broken.is_empty(), "a spurious model breaks a postponed clause");
         for (head, cube, axiom) in broken {
-            self.emit(graph, Some(head), cube, axiom, true);
+            self.emit(graph, Some(head), cube, axiom, Statement::IfRepeating);
         }
         self.define_pending(graph);
     }
@@ -248,6 +286,23 @@ impl Encoding {
 
     /// Adds the clause of `head` and the negated edges of the cube.
     fn add_clause(&mut self, graph: &Graph, head: Option<Lit>, cube: &[Edge], axiom: Step) {
+        let (edges, axiom, statement) = self.flatten(graph, cube, axiom);
+        match head {
+            Some(head) if self.may_postpone && self.compares_words(graph, &edges) => {
+                self.postponements += 1;
+                self.postponed.push((head, edges, axiom))
+            }
+            _ => self.emit(graph, head, edges, axiom, statement),
+        }
+    }
+
+    /// The cube with its private conjunctions opened, and the axiom with their definitions.
+    fn flatten(
+        &mut self,
+        graph: &Graph,
+        cube: &[Edge],
+        axiom: Step,
+    ) -> (Vec<Edge>, Step, Statement) {
         let (mut edges, mut merged) =
             (Vec::with_capacity(cube.len()), std::mem::take(&mut self.merged));
         merged.clear();
@@ -262,13 +317,7 @@ impl Encoding {
         let may_repeat =
             !merged.is_empty() && edges.len() > cube.len() && (cube.len() > 1 || merged.len() > 1);
         self.merged = merged;
-        match head {
-            Some(head) if self.may_postpone && self.compares_words(graph, &edges) => {
-                self.postponements += 1;
-                self.postponed.push((head, edges, axiom))
-            }
-            _ => self.emit(graph, head, edges, axiom, may_repeat),
-        }
+        (edges, axiom, if may_repeat { Statement::IfRepeating } else { Statement::Never })
     }
 
     /// Whether the cube has many new gates, and each is an equivalence or an implication.
@@ -291,19 +340,22 @@ impl Encoding {
         head: Option<Lit>,
         mut edges: Vec<Edge>,
         mut reason: Step,
-        may_repeat: bool,
+        statement: Statement,
     ) {
         let mut clause = Vec::with_capacity(edges.len() + 1);
         clause.extend(head);
         let open = edges.iter().filter(|&&edge| edge != Edge::TRUE);
         clause.extend(open.map(|&edge| self.request(graph, !edge)));
-        // Where merged gates share an operand, the clause propagates more than their definitions
-        // do, so a proof has to state it.
-        let mut repeats = || {
-            edges.sort_unstable();
-            edges.windows(2).any(|pair| pair[0] == pair[1])
+        let is_stated = match statement {
+            _ if !self.current.is_empty() => true,
+            Statement::Always => true,
+            Statement::IfRepeating if self.sat.log().is_on() => {
+                edges.sort_unstable();
+                edges.windows(2).any(|pair| pair[0] == pair[1])
+            }
+            _ => false,
         };
-        if !self.current.is_empty() || may_repeat && self.sat.log().is_on() && repeats() {
+        if is_stated {
             reason = self.sat.log().consequence(&clause, reason);
         }
         if head.is_some() {

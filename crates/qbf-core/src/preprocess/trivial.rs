@@ -2,12 +2,13 @@
 //! its goal with every outer node unknown. The search takes any move that wins the current play, and
 //! may never come upon this one.
 
-use qbf_graph::{Edge, Encoding, Graph, Level, Node, Substitution};
+use qbf_graph::{Edge, Encoding, Node, Substitution};
 use qbf_sat::{Answer, Settings, Stop, Stopped};
 
 use super::Preprocessor;
 use super::stage::{Justification, StageProof};
 use crate::game::Game;
+use crate::three_valued::sure_goal;
 
 /// Constants for the innermost block that make its goal true outright.
 pub(crate) struct TrivialWin(Vec<(Node, Edge)>);
@@ -15,23 +16,9 @@ pub(crate) struct TrivialWin(Vec<(Node, Edge)>);
 impl TrivialWin {
     /// `None` if there is none, or none is found within so many conflicts.
     pub fn find(game: &Game, conflicts: u64, stop: &Stop) -> Result<Option<Self>, Stopped> {
-        let (old, level) = (&game.graph, game.blocks.len() as Level - 1);
-        let mut graph = Graph::new(vec![0; game.variables]);
-        // By edge: that it holds in three-valued logic.
-        let mut surely = vec![Edge::FALSE; 2 * old.len()];
-        let slot = |edge: Edge| edge.code() as usize;
-        for edge in old.nodes().map(|node| node.is(true)).filter(|&edge| old.level(edge) == level) {
-            let operands = old.operands(edge.node()).iter();
-            [surely[slot(edge)], surely[slot(!edge)]] = match old.is_and(edge) {
-                true => [
-                    graph.and(operands.clone().map(|&operand| surely[slot(operand)])),
-                    graph.or(operands.map(|&operand| surely[slot(!operand)])),
-                ],
-                false => [edge, !edge],
-            };
-        }
+        let (graph, goal) = sure_goal(game, |_, _| Edge::FALSE);
         let mut encoding = Encoding::new(0, Settings::default());
-        encoding.require(&graph, surely[slot(game.goal(game.player(level)))], None);
+        encoding.require(&graph, goal, None);
         if !matches!(encoding.sat.solve(&[], conflicts, stop)?, Answer::Satisfiable) {
             return Ok(None);
         }
@@ -39,7 +26,7 @@ impl TrivialWin {
         for &(variable, lit) in &encoding.variables {
             values[variable.index()] = encoding.sat.value(lit);
         }
-        let block = game.blocks[level as usize].variables.iter();
+        let block = game.blocks.last().into_iter().flat_map(|block| &block.variables);
         Ok(Some(Self(block.map(|&node| (node, Edge::constant(values[node.index()]))).collect())))
     }
 }

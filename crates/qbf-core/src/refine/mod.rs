@@ -6,6 +6,7 @@
 mod candidates;
 mod dual;
 mod history;
+mod improve;
 mod justify;
 mod substitute;
 
@@ -18,6 +19,7 @@ use crate::play::Play;
 use crate::wins::{Core, Move, Reason, Win};
 use dual::DualAbstractions;
 use history::History;
+use improve::Improver;
 
 pub(crate) use justify::Justifier;
 use qbf_graph::{Edge, Level, Node};
@@ -47,6 +49,7 @@ pub(crate) struct Generaliser {
     original_nodes: usize,
     pub dual: DualAbstractions,
     justifier: Justifier,
+    improver: Option<Improver>,
     substituter: Substituter,
     /// By level.
     functions: Vec<Functions>,
@@ -66,9 +69,14 @@ impl Generaliser {
             original_nodes: game.graph.len(),
             dual: DualAbstractions::new(options.sat_settings()),
             justifier: Justifier::default(),
+            improver: options.uses(Technique::Improving).then(|| Improver::new(options.seed)),
             substituter: Substituter::new(game.graph.len()),
             functions: (0..game.blocks.len()).map(functions).collect(),
         }
+    }
+
+    pub fn moves_improved(&self) -> u64 {
+        self.improver.as_ref().map_or(0, |improver| improver.improved)
     }
 
     /// Edges that the block's next move should satisfy as far as it can.
@@ -86,6 +94,14 @@ impl Generaliser {
         core: Core,
         stop: &Stop,
     ) -> Result<Win, Stopped> {
+        // A move that was made to agree with guessed functions has to stay.
+        let is_last = level > 0 && level as usize + 1 == game.blocks.len();
+        if let Some(improver) = &mut self.improver
+            && is_last
+            && self.functions[level as usize].guesses.is_empty()
+        {
+            improver.improve(game, play, stop)?;
+        }
         let played = |variable: Node| Edge::constant(play.value_of(variable));
         let graph = &mut game.graph;
         let mut result = match self.refinement {

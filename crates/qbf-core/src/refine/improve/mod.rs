@@ -1,0 +1,112 @@
+//! Trading the last block's winning move for one that relies on fewer outer nodes.
+//!
+//! The SAT solver returns any move that wins the current play. Each outer node that the move can
+//! do without may double the plays that its guard covers. The new move wins the same play and is
+//! generalised like any other, so a proof needs to know nothing of this.
+//!
+//! On most formulas all winning moves are about equally good. So each method runs only for as long
+//! as it makes a difference, and is tried again after ever longer pauses.
+
+mod shrink;
+mod walk;
+
+use fastrand::Rng;
+use qbf_graph::{Edge, Level};
+use qbf_sat::{Stop, Stopped};
+use qbf_tuning::{
+    FIRST_IMPROVEMENT, IMPROVEMENT_CREDIT, MIN_IMPROVEMENT, SHRINKING_FAILURES, WORTHWHILE_PERCENT,
+};
+
+use super::Justifier;
+use crate::game::Game;
+use crate::play::Play;
+use shrink::Shrinker;
+use walk::Walk;
+
+/// When one method gets its next attempt.
+#[derive(Clone, Copy)]
+struct Schedule {
+    /// The number of wins at which it is due.
+    due: u64,
+    /// The failures in a row that its successes still make up for.
+    credit: u32,
+}
+
+impl Schedule {
+    /// Notes by how many outer nodes a move was improved.
+    fn note(&mut self, wins: u64, before: usize, after: usize) {
+        if after + MIN_IMPROVEMENT <= before && 100 * after <= WORTHWHILE_PERCENT * before {
+            self.credit = (self.credit + 2).min(IMPROVEMENT_CREDIT);
+        } else if self.credit > 0 {
+            self.credit -= 1;
+        } else {
+            self.due = wins + 1 + wins / 4;
+        }
+    }
+}
+
+pub(super) struct Improver {
+    wins: u64,
+    /// The methods are set up when they are first due.
+    walks: (Schedule, Option<Vec<Walk>>),
+    shrinker: (Schedule, Option<Shrinker>),
+    justifier: Justifier,
+    rng: Rng,
+    /// How many moves have been replaced.
+    pub improved: u64,
+}
+
+impl Improver {
+    pub fn new(seed: u64) -> Self {
+        let schedule = Schedule { due: FIRST_IMPROVEMENT, credit: 0 };
+        Self {
+            wins: 0,
+            walks: (schedule, None),
+            shrinker: (schedule, None),
+            justifier: Justifier::default(),
+            rng: Rng::with_seed(seed),
+            improved: 0,
+        }
+    }
+
+    /// The last block must have won the play, and still has afterwards.
+    pub fn improve(&mut self, game: &Game, play: &mut Play, stop: &Stop) -> Result<(), Stopped> {
+        self.wins += 1;
+        if self.wins < self.walks.0.due.min(self.shrinker.0.due) {
+            return Ok(());
+        }
+        let (graph, level) = (&game.graph, game.blocks.len() as Level - 1);
+        let goal = game.goal(game.player(level));
+        let mut relied_on = |play: &mut Play| -> Vec<Edge> {
+            self.justifier.justify(graph, play, level, &[goal]).0
+        };
+        let before = relied_on(play).len();
+        if before < MIN_IMPROVEMENT {
+            self.walks.0.note(self.wins, before, before);
+            self.shrinker.0.note(self.wins, before, before);
+            return Ok(());
+        }
+        let mut after = before;
+        if let (schedule, walks) = &mut self.walks
+            && self.wins >= schedule.due
+        {
+            for walk in walks.get_or_insert_with(|| Walk::of_branches(graph, goal)) {
+                after = walk.improve(graph, play, after, &mut self.rng);
+            }
+            schedule.note(self.wins, before, after);
+        }
+        // Where local search works, it leaves little for the SAT solver to find.
+        if let (schedule, shrinker) = &mut self.shrinker
+            && self.wins >= schedule.due
+            && self.walks.0.credit == 0
+        {
+            let (start, shrinker) = (after, shrinker.get_or_insert_with(|| Shrinker::new(game)));
+            let failures = SHRINKING_FAILURES[usize::from(schedule.credit > 0)];
+            after = shrinker.improve(game, play, relied_on, failures, stop)?;
+            schedule.note(self.wins, start, after);
+        }
+        debug_assert!(play.holds(graph, goal), "an improved move wins");
+        self.improved += u64::from(after < before);
+        Ok(())
+    }
+}
