@@ -37,6 +37,8 @@ pub const MIN_POSTPONED: usize = 8;
 pub const MAX_ROUNDS: usize = 24;
 /// A round has to remove more than one in this many variables to be worth another.
 pub const MIN_GAIN: usize = 200;
+/// From this size on a round takes about a second, and has to remove one in so many variables.
+pub const LARGE_GAIN: (usize, usize) = (400_000, 12);
 /// The percentage of clauses that Tseitin's pattern must explain, or they stay for the general pass.
 pub const MIN_EXPLAINED: usize = 75;
 /// The same against a numbering that helps the general pass. Then the pattern has to do nearly all.
@@ -59,6 +61,8 @@ pub const DEFINITION_WINDOW: usize = 50;
 pub const DEFINITION_CONFLICTS: u64 = 100;
 /// The percentage of constraints that the declared order must explain for no other to be tried.
 pub const FULLY_EXPLAINED: usize = 99;
+/// Or these percentages of the constraints and of the variables, which leave little to gain.
+pub const MOSTLY_EXPLAINED: (usize, usize) = (90, 75);
 /// The percentage of constraints that peeling must explain to be trusted over the other orders.
 pub const MIN_PEELED: usize = 90;
 /// The most pairs of clauses that peeling compares for one variable, enough for a very wide gate.
@@ -73,6 +77,8 @@ pub const SYNTHESIS_WORK: usize = 1_000_000;
 pub const SYNTHESIS_MIN_ROUNDS: usize = 40;
 /// The most variables for which synthesis tries a second order, which takes quadratic time to find.
 pub const MAX_REORDERED: usize = 1000;
+/// How often it corrects that order, which is about once for each step of a game.
+pub const MAX_REORDERINGS: usize = 24;
 /// The conflicts for testing one guess. A harder test is no easier than the search itself.
 pub const SYNTHESIS_CONFLICTS: u64 = 5000;
 /// The largest block to expand: 256 copies, which covers the cells of a large board.

@@ -24,7 +24,7 @@ mod synthesis;
 mod trivial;
 mod tseitin;
 
-use qbf_tuning::{MAX_ROUNDS, MIN_GAIN};
+use qbf_tuning::{LARGE_GAIN, MAX_ROUNDS, MIN_GAIN};
 use qcir_parse::{Formula, Quantifier};
 
 pub(crate) use inprocessing::Inprocessor;
@@ -102,7 +102,8 @@ impl Preprocessor<'_> {
             }
         }
         let removed = before - self.game.open_variables();
-        Ok(removed > before / MIN_GAIN
+        let gain = if self.game.graph.size() < LARGE_GAIN.0 { MIN_GAIN } else { LARGE_GAIN.1 };
+        Ok(removed > before / gain
             || (options.uses(Technique::Expansion) && self.expand_innermost()?))
     }
 
