@@ -3,22 +3,27 @@
 //! A bad guess costs time and never soundness, since a function is used only in plays in which it
 //! agrees with a winning move, and the guard is computed from it.
 
-use qbf_graph::{Edge, Graph, Level, Node};
+use qbf_graph::{Edge, Graph, Level, Node, NodeMap};
 use qbf_tuning::{TREE_DEPTH, TRUSTED_PLAYS};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::history::History;
 use crate::game::Game;
 
 /// The outer nodes that the formula compares each variable of the block with: those `g` for which
 /// it has gates over both `y, g` and `¬y, ¬g`.
-fn partners(game: &Game, level: Level, original_nodes: usize) -> FxHashMap<Node, Vec<Edge>> {
+///
+/// They come in the order of a depth-first walk. That finishes one comparison of words before the
+/// next, so the bits of a word list their partners alike, however the formula is numbered.
+fn partners(game: &Game, level: Level) -> FxHashMap<Node, Vec<Edge>> {
     let graph = &game.graph;
-    let mut pairs = Vec::new();
-    for node in
-        (0..original_nodes).map(Node::from_index).filter(|node| graph.level(node.is(true)) == level)
-    {
-        if let &[first, second] = graph.operands(node) {
+    let (mut pairs, mut stack, mut seen) = (Vec::new(), vec![game.matrix], NodeMap::default());
+    while let Some(edge) = stack.pop() {
+        if graph.level(edge) < level || !seen.insert(edge.node(), ()) {
+            continue;
+        }
+        stack.extend(graph.operands(edge.node()).iter().rev());
+        if let &[first, second] = graph.operands(edge.node()) {
             for (own, other) in [(first, second), (second, first)] {
                 if !graph.is_gate(own.node())
                     && graph.level(own) == level
@@ -29,10 +34,10 @@ fn partners(game: &Game, level: Level, original_nodes: usize) -> FxHashMap<Node,
             }
         }
     }
-    pairs.sort_unstable();
-    let mut partners = FxHashMap::<Node, Vec<Edge>>::default();
-    for pair in pairs.windows(2).filter(|pair| pair[0] == pair[1]) {
-        partners.entry(pair[0].0).or_default().extend([!pair[0].1, pair[0].1]);
+    let (mut partners, mut halves) =
+        (FxHashMap::<Node, Vec<Edge>>::default(), FxHashSet::default());
+    for (variable, partner) in pairs.into_iter().filter(|&pair| !halves.insert(pair)) {
+        partners.entry(variable).or_default().extend([!partner, partner]);
     }
     partners
 }
@@ -46,7 +51,7 @@ pub(super) fn guess(
     history: &mut History,
     attempt: usize,
 ) -> Vec<(Node, Edge)> {
-    let partners = partners(game, level, original_nodes);
+    let partners = partners(game, level);
     let Game { graph, blocks, .. } = game;
     let mask = history.mask();
     let mut by_values = FxHashMap::default();
