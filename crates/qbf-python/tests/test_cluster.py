@@ -223,23 +223,6 @@ w.restore = lambda: setattr(w, "_attempt", attempt)
     assert_proves(copies(6), answer.certificate, True)
 
 
-def test_a_pool_that_is_busy_at_exit_does_not_abort_the_process(path):
-    source = """
-import sys, threading, time, quabs
-from quabs.cluster.threads import Events, Pool
-def work():
-    end = time.monotonic() + 0.5
-    while time.monotonic() < end:
-        quabs.read(sys.argv[1])
-pool = Pool(Events(threading.Event()), 3)
-for _ in range(3):
-    pool.run(work, print)
-time.sleep(0.1)
-pool.close()
-"""
-    assert subprocess.run([sys.executable, "-c", source, path], check=False).returncode == 0
-
-
 def test_a_part_that_runs_out_of_memory_is_split(client):
     inject(client, "exhaust", until=1)
     answer = solve(client, copies(6), cubes=2, certify=True)

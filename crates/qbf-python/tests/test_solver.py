@@ -6,6 +6,8 @@ import os
 import random
 import runpy
 import signal
+import subprocess
+import sys
 import threading
 from pathlib import Path
 from types import SimpleNamespace
@@ -170,3 +172,18 @@ def test_misuse_raises_and_changes_nothing(misuse, error, message):
     solver.delete()
     with pytest.raises(quabs.Error, match="deleted"):
         solver.solve()
+
+
+def test_a_daemon_thread_that_returns_during_shutdown_does_not_abort_the_process():
+    source = """
+import threading, time, quabs
+def work():
+    while True:
+        quabs.parse(b"exists(x)\\noutput(x)\\n")
+for _ in range(3):
+    threading.Thread(target=work, daemon=True).start()
+time.sleep(0.1)
+"""
+    for _ in range(3):
+        done = subprocess.run([sys.executable, "-c", source], capture_output=True, check=False)
+        assert (done.returncode, done.stderr) == (0, b"")

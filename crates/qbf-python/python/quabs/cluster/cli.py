@@ -22,7 +22,6 @@ from .arguments import BATCH_TIMEOUT, parse
 from .files import failing_as, read_input, refuse_bad_certificate_path
 from .journal import Journal
 from .progress import Progress, tell, warn
-from .threads import pools_have_ended
 from .tree import DEFAULT_BUDGET
 
 if TYPE_CHECKING:
@@ -67,7 +66,7 @@ class _Program:
             self.stop.set()
         status = self.conclude(result)
         thread.join(CLEANUP_SECONDS if self.has_cluster else 0.1)
-        if thread.is_alive() or not pools_have_ended(0.02):
+        if thread.is_alive():
             # A thread is in a call that cannot be stopped. Local workers end with this process.
             with suppress(OSError):
                 sys.stdout.flush()

@@ -1,11 +1,9 @@
 """Work in the client's threads, whose results one thread then handles in turn."""
 
-import atexit
 import os
 import queue
 import sys
 import threading
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -15,18 +13,6 @@ import quabs
 
 T = TypeVar("T")
 Action = Callable[[], None]
-
-POOL_THREAD = "quabs-pool"
-
-
-@atexit.register
-def pools_have_ended(patience: float = 30) -> bool:
-    """Waits for the pools' threads. One that returns from Rust during shutdown aborts the process."""
-    threads = [thread for thread in threading.enumerate() if thread.name == POOL_THREAD]
-    deadline = time.monotonic() + patience
-    for thread in threads:
-        thread.join(max(0, deadline - time.monotonic()))
-    return not any(thread.is_alive() for thread in threads)
 
 
 class Events:
@@ -70,7 +56,7 @@ class Pool:
             self._jobs.put(lambda: partial(then, work()))
             if self._threads < self._size:
                 self._threads += 1
-                threading.Thread(target=self._serve, name=POOL_THREAD, daemon=True).start()
+                threading.Thread(target=self._serve, daemon=True).start()
 
     def close(self) -> None:
         with self._lock:
