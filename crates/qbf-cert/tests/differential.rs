@@ -68,6 +68,30 @@ fn circuits_as_clauses_are_right_and_certified() {
     }
 }
 
+/// Circuits and shuffled clauses under random options. `QUABS_SEEDS` sets how many.
+#[test]
+fn formulas_of_every_shape_are_right_and_certified() {
+    let seeds: u64 = std::env::var("QUABS_SEEDS").map_or(300, |count| count.parse().unwrap());
+    let check = |seed: u64| {
+        let (mut formula, mut rng) = (random_formula(seed), fastrand::Rng::with_seed(!seed));
+        let (truth, mut options) = (brute_force(&formula), Options::default());
+        if rng.u8(..4) == 0 {
+            let mut text = Vec::new();
+            qcir_parse::write::qdimacs(&formula, &mut text).unwrap();
+            formula = shuffled(&qcir_parse::read(&text).unwrap(), seed);
+        }
+        (options.seed, options.refine) = (seed, *rng.choice(Refinement::ALL).unwrap());
+        options.disabled = Technique::ALL.iter().copied().filter(|_| rng.bool()).collect();
+        assert_certified(&formula, truth, &options);
+    };
+    let threads = std::thread::available_parallelism().map_or(1, usize::from);
+    std::thread::scope(|scope| {
+        for first in 0..threads as u64 {
+            scope.spawn(move || (first..seeds).step_by(threads).for_each(check));
+        }
+    });
+}
+
 #[test]
 fn every_technique_alone_and_in_combination_is_right_and_certified() {
     for seed in 2000..2400 {
@@ -103,28 +127,21 @@ fn counter_of(technique: Technique) -> &'static str {
         Technique::Diagrams => "variables_compiled",
         Technique::Instantiation => "variables_instantiated",
         Technique::Improving => "moves_improved",
+        Technique::Enumeration => "moves_enumerated",
         _ => panic!("{technique} needs a counter"),
     }
 }
 
 #[test]
 fn every_technique_fires_unless_it_is_disabled() {
-    let count = |formula: &Formula, options: &Options, technique| {
-        let mut solver = Solver::new(formula, options);
-        let truth = solver.solve().unwrap().is_true();
-        let entries = solver.statistics().entries();
-        (entries.into_iter().find(|entry| entry.0 == counter_of(technique)).unwrap().1, truth)
-    };
     for &technique in Technique::ALL {
-        let mut alone = Options::default();
-        let is_off = |&other: &Technique| other != technique && other != Technique::LightSat;
-        alone.disabled = Technique::ALL.iter().copied().filter(is_off).collect();
+        let (alone, counter) = (only(&[technique]), counter_of(technique));
         let mut without = alone.clone();
         without.disabled.push(technique);
         let formulas = (0..1000).flat_map(|seed| [random_formula(seed), random_clauses(seed)]);
-        let fired = formulas.filter(|formula| count(formula, &alone, technique).0 > 0).take(5);
+        let fired = formulas.filter(|formula| counted(formula, &alone, counter).1 > 0).take(5);
         let check = |formula: Formula| {
-            let (count, truth) = count(&formula, &without, technique);
+            let (truth, count) = counted(&formula, &without, counter);
             assert_eq!(count, 0, "{technique} fires while it is disabled");
             assert_certified(&formula, truth, &alone);
         };
@@ -136,10 +153,7 @@ fn every_technique_fires_unless_it_is_disabled() {
 /// before the inner ones are done. That takes thousands of formulas to come up.
 #[test]
 fn instantiation_is_right_and_certified_for_both_players() {
-    let (mut options, mut wins) = (Options::default(), [0; 2]);
-    let is_off =
-        |&other: &Technique| ![Technique::Instantiation, Technique::LightSat].contains(&other);
-    options.disabled = Technique::ALL.iter().copied().filter(is_off).collect();
+    let (mut options, mut wins) = (only(&[Technique::Instantiation]), [0; 2]);
     (options.refine, options.seed) = (Refinement::Justify, 1);
     for formula in (0..4000).map(random_formula).filter(|formula| formula.prefix().len() > 2) {
         let (truth, mut solver) = (brute_force(&formula), Solver::new(&formula, &options));
@@ -219,6 +233,77 @@ fn majority_gates_and_copies_are_recovered_in_any_order() {
             assert!(entries.iter().any(is_small), "{entries:?}");
             assert_certified(&formula, truth, &Options::default());
         }
+    }
+}
+
+/// Only these techniques, and the light SAT solver.
+fn only(techniques: &[Technique]) -> Options {
+    let mut options = Options::default();
+    let is_off = |other: &Technique| *other != Technique::LightSat && !techniques.contains(other);
+    options.disabled = Technique::ALL.iter().copied().filter(is_off).collect();
+    options
+}
+
+/// The verdict, and one counter of the run.
+fn counted(formula: &Formula, options: &Options, counter: &str) -> (bool, u64) {
+    let mut solver = Solver::new(formula, options);
+    let truth = solver.solve().unwrap().is_true();
+    (truth, solver.statistics().entries().into_iter().find(|entry| entry.0 == counter).unwrap().1)
+}
+
+/// Each inner variable is implied by earlier ones, and the last ones have to stay false.
+#[test]
+fn synthesis_finds_the_order_of_shuffled_implications() {
+    for seed in 0..20 {
+        let (mut rng, mut builder) = (fastrand::Rng::with_seed(seed), qcir_parse::Builder::new());
+        let outer: Vec<Lit> = (0..3).map(|at| builder.exists(format!("a{at}"))).collect();
+        let moves: Vec<Lit> = (0..6).map(|at| builder.forall(format!("x{at}"))).collect();
+        let state: Vec<Lit> = (0..12).map(|at| builder.exists(format!("y{at}"))).collect();
+        let mut clauses = vec![builder.or([!moves[0], state[0]])];
+        for at in 1..state.len() {
+            for earlier in [at - 1, rng.usize(..at)] {
+                clauses.push(builder.or([!state[earlier], !moves[rng.usize(..6)], state[at]]));
+            }
+        }
+        clauses.extend((0..3).map(|at| builder.or([outer[at], !state[9 + at]])));
+        clauses.push(builder.or(outer.iter().map(|&lit| !lit)));
+        let matrix = builder.and(clauses);
+        let (formula, options) =
+            (shuffled(&builder.finish(matrix), seed), only(&[Technique::Synthesis]));
+        let (truth, synthesised) = counted(&formula, &options, "variables_synthesised");
+        assert_eq!((truth, synthesised), (false, 12), "seed {seed}");
+        assert_certified(&formula, truth, &options);
+    }
+}
+
+/// Each outer variable switches on one of two inner clauses. With `as_circuit`, a gate that is no
+/// clause keeps local search away.
+#[test]
+fn improved_moves_save_most_refinements() {
+    for as_circuit in [false, true] {
+        let mut refinements = [0; 2];
+        for seed in 0..4 {
+            let (mut rng, mut builder) =
+                (fastrand::Rng::with_seed(seed), qcir_parse::Builder::new());
+            let outer: Vec<Lit> = (0..36).map(|at| builder.forall(format!("x{at}"))).collect();
+            let inner: Vec<Lit> = (0..24).map(|at| builder.exists(format!("y{at}"))).collect();
+            let mut clauses = Vec::new();
+            for switch in outer.iter().flat_map(|&lit| [lit, !lit]) {
+                let lits = rng.choose_multiple(inner.iter().copied(), 3);
+                let lits = lits.into_iter().map(|lit| if rng.bool() { lit } else { !lit });
+                clauses.push(builder.or(lits.chain([switch])));
+            }
+            if as_circuit {
+                let both = builder.and([inner[0], inner[1]]);
+                clauses.push(builder.or([both, inner[2], inner[3], inner[4], inner[5]]));
+            }
+            let matrix = builder.and(clauses);
+            let (formula, options) = (builder.finish(matrix), only(&[Technique::Improving]));
+            let runs = [&only(&[]), &options].map(|it| counted(&formula, it, "refinements"));
+            assert_certified(&formula, runs[0].0, &options);
+            (0..2).for_each(|at| refinements[at] += runs[at].1);
+        }
+        assert!(4 * refinements[1] < refinements[0], "{refinements:?}");
     }
 }
 

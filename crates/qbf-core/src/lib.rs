@@ -21,6 +21,7 @@
 //! ```
 
 mod abstraction;
+mod enumeration;
 mod exchange;
 mod game;
 mod incremental;

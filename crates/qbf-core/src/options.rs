@@ -94,6 +94,8 @@ named! {
         Instantiation = "instantiation",
         /// Trading the last block's winning move for one that relies on fewer outer nodes.
         Improving = "improving",
+        /// Trying all moves of a tiny last block by simulation, instead of encoding a large goal.
+        Enumeration = "enumeration",
     }
 }
 

@@ -9,6 +9,7 @@ use qbf_sat::{Stop, Stopped};
 use qcir_parse::Quantifier;
 
 use crate::abstraction::{Abstraction, Refutation};
+use crate::enumeration;
 use crate::exchange::Exchange;
 use crate::game::Game;
 use crate::lookahead::Lookahead;
@@ -37,6 +38,8 @@ pub(crate) struct Search {
     pub wins: Vec<Win>,
     pub generaliser: Generaliser,
     lookahead: Option<Lookahead>,
+    /// Whether the last block finds its moves without a SAT solver, until it first has none.
+    enumerates: bool,
     /// Only the first search has one, and only until the first answer, which refers to its graph.
     pub inprocessor: Option<Inprocessor>,
     exchange: Exchange,
@@ -52,6 +55,7 @@ struct Counts {
     function_moves: u64,
     imported: u64,
     copies: u64,
+    enumerated: u64,
 }
 
 impl Search {
@@ -65,6 +69,7 @@ impl Search {
                 .uses(Technique::Lookahead)
                 .then(|| Lookahead::new(&mut game))
                 .flatten(),
+            enumerates: options.uses(Technique::Enumeration) && enumeration::suits(&game),
             play: Play::new(&game.graph, game.blocks.len()),
             counts: Counts::default(),
             game,
@@ -110,6 +115,7 @@ impl Search {
             ("function_moves", self.counts.function_moves),
             ("guards_imported", self.counts.imported),
             ("moves_improved", self.generaliser.moves_improved()),
+            ("moves_enumerated", self.counts.enumerated),
             ("lookahead_copies", self.counts.copies),
             ("clauses_postponed", sum(|encoding| encoding.postponements)),
             ("light_sat_calls", sum(|encoding| encoding.sat.light_calls)),
@@ -152,13 +158,20 @@ impl Search {
         pinned: &[Edge],
         stop: &Stop,
     ) -> Result<Option<Refutation>, Stopped> {
+        let is_last = level as usize + 1 == self.game.blocks.len();
+        if is_last && self.enumerates {
+            self.enumerates = enumeration::play_winning_move(&self.game, &mut self.play);
+            if self.enumerates {
+                self.counts.enumerated += 1;
+                return Ok(None);
+            }
+        }
         self.reach(level);
         self.counts.sat_calls += 1;
         let (graph, abstraction) = (&self.game.graph, &mut self.abstractions[level as usize]);
         let mut preferred = self.generaliser.preferences(level).to_vec();
         preferred
             .extend(self.lookahead.iter().filter(|_| level == 0).map(|lookahead| lookahead.switch));
-        let is_last = level as usize + 1 == self.game.blocks.len();
         let goal = self.game.goal(self.game.player(level));
         let core = loop {
             let play = &mut self.play;

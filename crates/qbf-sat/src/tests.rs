@@ -115,6 +115,43 @@ fn models_cores_and_proofs_are_right() {
     }
 }
 
+/// Gates are added under the trail of the last call. If a consequence of theirs were lost on
+/// backtracking, the solver would stop at inputs that break a constraint.
+#[test]
+fn the_inputs_of_a_circuit_are_a_model_without_its_gates() {
+    let mut models = 0;
+    for seed in 0..300 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut sat = Sat::new(Settings { is_circuit: true, ..Settings::default() });
+        let inputs: Vec<Lit> = (0..VARS).map(|_| sat.new_var(true)).collect();
+        let mut draw = |count: usize| -> Vec<Lit> {
+            (0..count).map(|_| inputs[rng.usize(..VARS)].negate_if(rng.bool())).collect()
+        };
+        let (mut constraints, mut assumptions) = (Vec::new(), Vec::new());
+        for round in 0..12 {
+            // One of four conjunctions has to hold.
+            let (cubes, mut gates) = ([0; 4].map(|_| draw(2)), Vec::new());
+            for cube in &cubes {
+                let gate = sat.new_var(false);
+                cube.iter().for_each(|&lit| sat.define(&[!gate, lit], Step::NONE));
+                gates.push(gate);
+            }
+            sat.add(&gates, Step::NONE);
+            constraints.push(cubes);
+            assumptions.truncate(round % 4);
+            assumptions.extend(draw(2));
+            if let Answer::Satisfiable =
+                sat.solve(&assumptions, UNLIMITED, &Stop::default()).unwrap()
+            {
+                let holds = |cube: &Vec<Lit>| cube.iter().all(|&lit| sat.value(lit));
+                assert!(constraints.iter().all(|cubes| cubes.iter().any(holds)), "seed {seed}");
+                models += 1;
+            }
+        }
+    }
+    assert!(models > 1000, "{models}");
+}
+
 /// Random clauses are added until there is no model, with calls under assumptions in between. They
 /// get hard enough to move to CaDiCaL in the middle, and the log is collected many times.
 #[test]

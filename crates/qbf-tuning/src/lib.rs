@@ -105,9 +105,11 @@ pub const MAX_DIAGRAM_ATOMS: usize = 3000;
 pub const INSTANTIATION_DELAY: u64 = if cfg!(debug_assertions) { 0 } else { 8_000_000 };
 /// Its first work, as a percentage of the search's and in all. The first pair is for games whose
 /// whole expansion fits, which it mostly wins. The second is for other games of up to three blocks.
-pub const INSTANTIATION_BURSTS: [(u64, u64); 2] = [(150, 200_000_000), (50, 10_000_000)];
-/// The percentage that it gets besides, too little to be missed. In tests, both sides get to win.
-pub const INSTANTIATION_TRICKLE: u64 = if cfg!(debug_assertions) { 400 } else { 3 };
+pub const INSTANTIATION_BURSTS: [(u64, u64); 2] = [(50, 70_000_000), (50, 10_000_000)];
+/// The percentages that it gets besides. The first suits a method that is sure to end, and the second
+/// is too little to be missed. In tests, both sides get to win.
+pub const INSTANTIATION_TRICKLES: [u64; 2] =
+    if cfg!(debug_assertions) { [400; 2] } else { [100, 3] };
 /// The conflicts after which instantiation looks at its share again. Fewer would disturb CaDiCaL.
 pub const INSTANTIATION_CONFLICTS: u64 = 1000;
 /// The work of copying and encoding a goal, per node and operand.
@@ -124,6 +126,8 @@ pub const MIN_INSTANCES: usize = 16;
 pub const MAX_DROPPED_PREFERENCES: usize = 16;
 /// The most new leaves that a guard brings one by one. Each is evaluated and assumed in every call.
 pub const MAX_NEW_LEAVES: usize = if cfg!(debug_assertions) { 1 } else { 16 };
+/// The size from which a tiny last block is simulated, since encoding it would take 20 ms or more.
+pub const MIN_ENUMERATED_SIZE: usize = if cfg!(debug_assertions) { 40 } else { 100_000 };
 /// A block's wins before it guesses functions. Failed guesses leave nodes that slow later calls.
 pub const FIRST_GUESS: u64 = 8;
 /// Up to this many variables, a block has so few moves that constants soon exhaust them.
@@ -136,6 +140,8 @@ pub const TRUSTED_PLAYS: u64 = 16;
 pub const TREE_DEPTH: u32 = 3;
 /// The last block's wins before its moves are improved, by which most formulas are solved.
 pub const FIRST_IMPROVEMENT: u64 = if cfg!(debug_assertions) { 1 } else { 32 };
+/// A large game waits one win for so much of its size. Trials on it cost more, and seldom succeed.
+pub const SIZE_PER_WAITED_WIN: u64 = 200;
 /// An improvement is worth its time if it leaves at most this percentage of the outer nodes.
 pub const WORTHWHILE_PERCENT: usize = 80;
 /// It also has to save this many, since each can at most double what a guard covers.

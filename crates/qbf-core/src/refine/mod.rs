@@ -69,7 +69,7 @@ impl Generaliser {
             original_nodes: game.graph.len(),
             dual: DualAbstractions::new(options.sat_settings()),
             justifier: Justifier::default(),
-            improver: options.uses(Technique::Improving).then(|| Improver::new(options.seed)),
+            improver: options.uses(Technique::Improving).then(|| Improver::new(game, options.seed)),
             substituter: Substituter::new(game.graph.len()),
             functions: (0..game.blocks.len()).map(functions).collect(),
         }

@@ -1,10 +1,11 @@
 //! How much work instantiation gets beside the search.
 //!
 //! Where it beats the search, it tends to do so early. So it gets a burst of work, sized by how
-//! likely the prefix makes a success, and after that only a trickle.
+//! likely the prefix makes a success, and after that a trickle, which is slow unless the whole
+//! expansion fits.
 
 use qbf_tuning::{
-    INSTANTIATION_BURSTS, INSTANTIATION_DELAY, INSTANTIATION_TRICKLE, MAX_INSTANTIATED,
+    INSTANTIATION_BURSTS, INSTANTIATION_DELAY, INSTANTIATION_TRICKLES, MAX_INSTANTIATED,
     MIN_INSTANCES,
 };
 use qcir_parse::Quantifier;
@@ -16,6 +17,7 @@ pub(crate) struct Share {
     /// The burst's work as a percentage of the search's, and in all.
     percent: u64,
     burst: u64,
+    trickle: u64,
 }
 
 impl Share {
@@ -28,20 +30,23 @@ impl Share {
         let fewest = count(Quantifier::Exists).min(count(Quantifier::Forall));
         let copies = MAX_INSTANTIATED / game.graph.size();
         let [complete, shallow] = INSTANTIATION_BURSTS;
-        let (percent, burst) = match game.blocks.len() {
+        let [steady, slow] = INSTANTIATION_TRICKLES;
+        let ((percent, burst), trickle) = match game.blocks.len() {
             0 | 1 => return None,
             // With two blocks the search makes the same copies.
-            3.. if Some(fewest) <= copies.checked_ilog2().map(|bits| bits as usize) => complete,
+            3.. if Some(fewest) <= copies.checked_ilog2().map(|bits| bits as usize) => {
+                (complete, steady)
+            }
             _ if copies < MIN_INSTANCES => return None,
-            2 | 3 => shallow,
-            _ => (0, 0),
+            2 | 3 => (shallow, slow),
+            _ => ((0, 0), slow),
         };
-        Some(Self { percent, burst })
+        Some(Self { percent, burst, trickle })
     }
 
     /// The work allowed, once the search has done so much.
     pub fn of(self, search: u64) -> u64 {
         let search = search.saturating_sub(INSTANTIATION_DELAY);
-        (search * self.percent / 100).min(self.burst) + search * INSTANTIATION_TRICKLE / 100
+        (search * self.percent / 100).min(self.burst) + search * self.trickle / 100
     }
 }

@@ -14,7 +14,8 @@ use fastrand::Rng;
 use qbf_graph::{Edge, Level};
 use qbf_sat::{Stop, Stopped};
 use qbf_tuning::{
-    FIRST_IMPROVEMENT, IMPROVEMENT_CREDIT, MIN_IMPROVEMENT, SHRINKING_FAILURES, WORTHWHILE_PERCENT,
+    FIRST_IMPROVEMENT, IMPROVEMENT_CREDIT, MIN_IMPROVEMENT, SHRINKING_FAILURES,
+    SIZE_PER_WAITED_WIN, WORTHWHILE_PERCENT,
 };
 
 use super::Justifier;
@@ -30,6 +31,7 @@ struct Schedule {
     due: u64,
     /// The failures in a row that its successes still make up for.
     credit: u32,
+    successes: u64,
 }
 
 impl Schedule {
@@ -37,10 +39,12 @@ impl Schedule {
     fn note(&mut self, wins: u64, before: usize, after: usize) {
         if after + MIN_IMPROVEMENT <= before && 100 * after <= WORTHWHILE_PERCENT * before {
             self.credit = (self.credit + 2).min(IMPROVEMENT_CREDIT);
+            self.successes += 1;
         } else if self.credit > 0 {
             self.credit -= 1;
         } else {
-            self.due = wins + 1 + wins / 4;
+            // A method that has often done well is likely to do so again soon.
+            self.due = wins + 1 + wins / (1 + self.successes);
         }
     }
 }
@@ -57,8 +61,9 @@ pub(super) struct Improver {
 }
 
 impl Improver {
-    pub fn new(seed: u64) -> Self {
-        let schedule = Schedule { due: FIRST_IMPROVEMENT, credit: 0 };
+    pub fn new(game: &Game, seed: u64) -> Self {
+        let due = FIRST_IMPROVEMENT.max(game.graph.size() as u64 / SIZE_PER_WAITED_WIN);
+        let schedule = Schedule { due, credit: 0, successes: 0 };
         Self {
             wins: 0,
             walks: (schedule, None),
