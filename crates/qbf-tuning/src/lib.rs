@@ -61,8 +61,6 @@ pub const DEFINITION_WINDOW: usize = 50;
 pub const DEFINITION_CONFLICTS: u64 = 100;
 /// The percentage of constraints that the declared order must explain for no other to be tried.
 pub const FULLY_EXPLAINED: usize = 99;
-/// Or these percentages of the constraints and of the variables, which leave little to gain.
-pub const MOSTLY_EXPLAINED: (usize, usize) = (90, 75);
 /// The percentage of constraints that peeling must explain to be trusted over the other orders.
 pub const MIN_PEELED: usize = 90;
 /// The most pairs of clauses that peeling compares for one variable, enough for a very wide gate.

@@ -10,7 +10,7 @@ use std::collections::VecDeque;
 
 use qbf_graph::{Edge, Graph, Node, Substitution};
 use qbf_sat::Stopped;
-use qbf_tuning::{FULLY_EXPLAINED, MAX_COPIED, MIN_PEELED, MOSTLY_EXPLAINED};
+use qbf_tuning::{FULLY_EXPLAINED, MAX_COPIED, MIN_PEELED};
 use qcir_parse::Quantifier;
 
 use super::Preprocessor;
@@ -86,10 +86,7 @@ fn best_definitions(
     // Encoders tend to number the inputs of a circuit first.
     let mut best = find(declared, graph)?;
     let by_numbers = best.len();
-    let (constraints, variables) = MOSTLY_EXPLAINED;
-    let is_mostly =
-        explained(&best) >= constraints && 100 * by_numbers >= variables * declared.len();
-    if by_numbers == declared.len() || is_mostly || explained(&best) >= FULLY_EXPLAINED {
+    if by_numbers == declared.len() || explained(&best) >= FULLY_EXPLAINED {
         return Ok(best);
     }
     if let Some(order) = circuit_order(graph, occurrences, declared) {
