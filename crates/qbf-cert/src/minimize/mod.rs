@@ -42,6 +42,12 @@ impl Limits {
     }
 }
 
+/// What the freedom pass is held to: the bytes of its proof, and the gates that it starts from.
+struct Freedom {
+    max_size: usize,
+    max_gates: usize,
+}
+
 /// A circuit that passes work on.
 #[derive(Clone, Debug)]
 pub(crate) struct Draft {
@@ -87,19 +93,37 @@ impl Draft {
         let size = size.unwrap_or(0);
         let operands: usize = formula.gates().map(|gate| gate.operands.len()).sum();
         let mut room = BASE_ALLOWANCE + (size + operands) / ALLOWANCE_DIVISOR;
-        let (max_size, mut before) = (size + room, usize::MAX);
+        let mut freedom = Freedom { max_size: size + room, max_gates: usize::MAX };
+        let mut before = usize::MAX;
         while self.circuit.and_count() < before && !left().is_zero() {
             before = self.circuit.and_count();
             tracing::info!(gates = before, "minimizing");
             for pass in [resubstitute::<1>, sweep::sweep, resubstitute::<16>] {
                 self.rewrite(pass, share, &mut room);
             }
-            if let Some((circuit, basis)) =
-                freedom::exploit(&self.circuit, formula, ports, &share())
-            {
-                room = self.replace(circuit, basis, ports, max_size).unwrap_or(room);
-            }
+            room = self.exploit(formula, ports, share, &mut freedom).unwrap_or(room);
         }
+    }
+
+    /// Runs the freedom pass, and returns the room that is left in the proof if its result is taken.
+    ///
+    /// The pass costs several SAT calls per gate, and the size of its proof is known only at the
+    /// end. So after a result that could not be taken, it waits until the circuit has halved.
+    fn exploit(
+        &mut self,
+        formula: &Formula,
+        ports: &Ports,
+        stop: impl Fn() -> Stop,
+        freedom: &mut Freedom,
+    ) -> Option<usize> {
+        let gates = self.circuit.and_count();
+        (gates <= freedom.max_gates).then_some(())?;
+        let (circuit, basis) = freedom::exploit(&self.circuit, formula, ports, &stop())?;
+        let room = self.replace(circuit, basis, ports, freedom.max_size);
+        if room.is_none() {
+            freedom.max_gates = gates / 2;
+        }
+        room
     }
 
     fn proof_size(&self, ports: &Ports) -> Option<usize> {

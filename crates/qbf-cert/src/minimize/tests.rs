@@ -1,5 +1,7 @@
 //! Each pass alone, on the strategies of random formulas and on random circuits.
 
+use std::cell::Cell;
+
 use qbf_core::{Options, Refinement, Technique};
 use qbf_graph::{Edge, Node};
 
@@ -49,6 +51,29 @@ fn every_pass_keeps_certificates_valid_by_their_proofs() {
         }
     }
     assert!(saved.iter().all(|&gates| gates > 0), "{saved:?}");
+}
+
+#[test]
+fn freedom_is_not_exploited_again_after_its_proof_was_too_large() {
+    let mut refused = 0;
+    for formula in (0..200).map(qbf_testing::random_formula) {
+        let Certificate { ports, mut draft, .. } = clumsy_certificate(&formula);
+        let mut ample = Freedom { max_size: usize::MAX, max_gates: usize::MAX };
+        if draft.clone().exploit(&formula, &ports, Stop::default, &mut ample).is_none() {
+            continue;
+        }
+        let (mut tight, runs) = (Freedom { max_size: 0, max_gates: usize::MAX }, Cell::new(0));
+        let stop = || {
+            runs.set(runs.get() + 1);
+            Stop::default()
+        };
+        for _ in 0..3 {
+            assert_eq!(draft.exploit(&formula, &ports, stop, &mut tight), None);
+        }
+        assert_eq!(runs.get(), 1);
+        refused += 1;
+    }
+    assert!(refused >= 5, "{refused}");
 }
 
 #[test]
