@@ -99,6 +99,8 @@ pub const INPROCESSING_DELAY: u64 = if cfg!(debug_assertions) { 0 } else { 500 }
 pub const STEPS_PER_CONFLICT: usize = 15;
 /// The most atoms of a diagram, which bounds the depth of recursion.
 pub const MAX_DIAGRAM_ATOMS: usize = 3000;
+/// A node with more operands and readers than this joins distant parts of a circuit.
+pub const MAX_NEIGHBOURS: usize = 32;
 /// The search's work before instantiation starts, by which most formulas are solved.
 pub const INSTANTIATION_DELAY: u64 = if cfg!(debug_assertions) { 0 } else { 8_000_000 };
 /// Its first work, as a percentage of the search's and in all. The first pair is for games whose

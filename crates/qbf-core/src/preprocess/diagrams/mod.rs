@@ -6,6 +6,7 @@
 
 mod compile;
 mod manager;
+mod order;
 mod projection;
 mod proof;
 
@@ -15,7 +16,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Preprocessor, Rule};
 use crate::game::Game;
-use compile::{Compiled, orders};
+use compile::Compiled;
+use order::orders;
 use projection::Projection;
 use proof::{Forgetting, multiplexers};
 
