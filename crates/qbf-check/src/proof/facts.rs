@@ -14,6 +14,8 @@ const HEADER: usize = 2;
 const DROPPED: u32 = 0;
 /// The words of all clauses stay far enough below 2^32 that one more step cannot pass it.
 const MAX_WORDS: usize = 1 << 30;
+/// The values that go through the clauses before even a small window is looked at again.
+const FIRST_TURN: usize = 16;
 
 /// What one step may use beyond the clauses.
 #[derive(Default)]
@@ -161,7 +163,11 @@ impl Facts {
     }
 
     /// Propagates over the window and the clauses. Returns false on a conflict.
+    ///
+    /// The conflict tends to be in the window, while one value can run through thousands of clauses.
+    /// So the two take turns, and the clauses get twice as many values in each.
     pub fn propagate_with(&mut self, graph: &Graph, window: &Window) -> bool {
+        let mut turn = FIRST_TURN + window.gates.len() + window.operands.len();
         loop {
             // Forwards and then backwards, so that values run both up and down a chain of gates.
             let (len, mut gates) =
@@ -173,13 +179,14 @@ impl Facts {
                     (!self.holds(gate) || self.assign(operand))
                         && (!self.holds(!operand) || self.assign(!gate))
                 })
-                || !self.propagate()
+                || !self.propagate(self.propagated.saturating_add(turn))
             {
                 return false;
             }
-            if self.trail.len() == len {
+            if self.trail.len() == len && self.propagated == len {
                 return true;
             }
+            turn = turn.saturating_mul(2);
         }
     }
 
@@ -206,10 +213,10 @@ impl Facts {
         }
     }
 
-    /// Unit propagation with two watched literals, the first two of a clause. Returns false on a
-    /// conflict.
-    fn propagate(&mut self) -> bool {
-        while let Some(&edge) = self.trail.get(self.propagated) {
+    /// Unit propagation with two watched literals, the first two of a clause, for the trail up to
+    /// position `end`. Returns false on a conflict.
+    fn propagate(&mut self, end: usize) -> bool {
+        while let Some(&edge) = self.trail.get(self.propagated).filter(|_| self.propagated < end) {
             self.propagated += 1;
             let list = self.lists[(!edge).index()] as usize;
             let (mut watches, mut next) = (std::mem::take(&mut self.watches[list]), 0);
@@ -279,7 +286,7 @@ impl Facts {
         clause.dedup();
         match clause[..] {
             [] => self.is_contradictory = true,
-            [unit] => self.is_contradictory = !(self.assign(unit) && self.propagate()),
+            [unit] => self.is_contradictory = !(self.assign(unit) && self.propagate(usize::MAX)),
             [first, second, ..] => {
                 let start = self.words.len() as u32;
                 self.words.extend([clause.len() as u32, 2]);
