@@ -436,3 +436,50 @@ def test_the_simulation_follows_the_parts_when_the_whole_formula_is_unsolved(pat
     assert "6 parts merged" in simulate.describe(simulation, whole, 60)
     assert simulate.main([str(path), "--workers", "4"]) == 0
     assert capsys.readouterr().out.startswith("SIMULATION")
+
+
+class ScriptedMeter(simulate.Meter):
+    """Solves each part for real, but takes its time from a function of the cube and the seed."""
+
+    def __init__(self, data, time_of):
+        super().__init__(quabs.parse(data))
+        self.time_of, self.spent = time_of, 0
+
+    def split(self, cube):
+        return super().split(cube)[0], 0.01
+
+    def _measure(self, cube, limit, seed):
+        needed = self.time_of(cube, seed)
+        self.spent += min(needed, limit)
+        if needed > limit:
+            return simulate.Measurement(limit)
+        found = super()._measure(cube, 60, seed)
+        return simulate.Measurement(needed, found.truth, found.certificate)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_guessing_ends_at_the_time_that_measuring_every_part_gives(seed):
+    def time_of(cube, run):
+        return random.Random(f"{seed} {cube} {run}").uniform(20, 60) / 2 ** len(cube)
+
+    data, truth, _ = random_formula(seed)
+    ends = []
+    for whole in (simulate.Measurement(1000), simulate.Measurement(1000, truth, b"whole")):
+        simulation = simulate.Simulation(ScriptedMeter(data, time_of), 9, 2, 8)
+        simulation.run(whole)
+        assert simulation.root.truth == truth
+        assert_proves(
+            data, quabs._native.merge(quabs.parse(data), simulation.root.certificates()), truth
+        )
+        ends.append(simulation.now)
+    assert ends[0] == pytest.approx(ends[1])
+
+
+def test_a_few_hard_parts_show_that_the_whole_formula_finishes_first():
+    meter = ScriptedMeter(copies(12), lambda cube, seed: 5 if seed == 3 else 10)
+    simulation = simulate.Simulation(meter, 64, 2, 8)
+    whole = meter.part([], 60)
+    simulation.run(whole)
+    assert simulation.now == simulation.worst_case(whole) == 5
+    assert "the whole formula finishes first" in simulate.describe(simulation, whole, 60)
+    assert meter.spent < 64 * 5 / 3
