@@ -206,6 +206,26 @@ def test_parts_over_budget_are_split_and_the_whole_formula_is_then_stopped(clien
     wait_until(lambda: not any(counter(client, "stuck").values()))
 
 
+def test_idle_workers_get_the_halves_of_a_part_that_is_still_running():
+    source = """
+solve_part = worker.solve_part
+def choose(run, version, cube, *rest):
+    worker.certify = hang if len(cube) < 2 else real
+    return solve_part(run, version, cube, *rest)
+worker.solve_part = choose
+"""
+    stop = threading.Event()
+    with connection.local_cluster(4) as client, ThreadPoolExecutor() as pool:
+        client.run(exec, FAULT + source, {})
+        try:
+            future = pool.submit(solve, client, copies(6), budget=1000, certify=True, stop=stop)
+            answer = future.result(60)
+        finally:
+            stop.set()
+    assert answer.statistics["parts_over_budget"] == 0 and min(map(len, answer.cubes)) >= 2
+    assert_proves(copies(6), answer.certificate, True)
+
+
 def test_a_run_with_another_seed_can_decide(client, monkeypatch):
     monkeypatch.setattr("quabs.cluster.search.other_seeds", lambda _: range(1, 2))
     source = """
@@ -443,43 +463,35 @@ class ScriptedMeter(simulate.Meter):
 
     def __init__(self, data, time_of):
         super().__init__(quabs.parse(data))
-        self.time_of, self.spent = time_of, 0
+        self.time_of = time_of
 
     def split(self, cube):
         return super().split(cube)[0], 0.01
 
     def _measure(self, cube, limit, seed):
         needed = self.time_of(cube, seed)
-        self.spent += min(needed, limit)
         if needed > limit:
             return simulate.Measurement(limit)
         found = super()._measure(cube, 60, seed)
         return simulate.Measurement(needed, found.truth, found.certificate)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_guessing_ends_at_the_time_that_measuring_every_part_gives(seed):
-    def time_of(cube, run):
-        return random.Random(f"{seed} {cube} {run}").uniform(20, 60) / 2 ** len(cube)
+def test_simulated_workers_do_not_wait_for_the_budget_of_a_lone_hard_part():
+    def time_of(cube, seed):
+        return 100 if len(cube) < 10 and not any(value for _, value in cube) else 0.1
 
-    data, truth, _ = random_formula(seed)
-    ends = []
-    for whole in (simulate.Measurement(1000), simulate.Measurement(1000, truth, b"whole")):
-        simulation = simulate.Simulation(ScriptedMeter(data, time_of), 9, 2, 8)
-        simulation.run(whole)
-        assert simulation.root.truth == truth
-        assert_proves(
-            data, quabs._native.merge(quabs.parse(data), simulation.root.certificates()), truth
-        )
-        ends.append(simulation.now)
-    assert ends[0] == pytest.approx(ends[1])
+    meter = ScriptedMeter(copies(12), time_of)
+    simulation = simulate.Simulation(meter, 16, 2, 8)
+    simulation.run(meter.part([], 1000))
+    assert simulation.now < 1 and simulation.worst_case() == 100
+    merged = quabs._native.merge(meter.formula, simulation.root.certificates())
+    assert_proves(copies(12), merged, True)
 
 
-def test_a_few_hard_parts_show_that_the_whole_formula_finishes_first():
+def test_the_quickest_seed_decides_a_simulation_whose_parts_are_no_easier():
     meter = ScriptedMeter(copies(12), lambda cube, seed: 5 if seed == 3 else 10)
-    simulation = simulate.Simulation(meter, 64, 2, 8)
+    simulation = simulate.Simulation(meter, 16, 2, 8)
     whole = meter.part([], 60)
     simulation.run(whole)
-    assert simulation.now == simulation.worst_case(whole) == 5
+    assert simulation.now == simulation.worst_case() == 5
     assert "the whole formula finishes first" in simulate.describe(simulation, whole, 60)
-    assert meter.spent < 64 * 5 / 3

@@ -202,10 +202,8 @@ pub const POLL_INTERVAL: Duration = Duration::from_millis(5);
 pub const SOLVER_STACK: usize = 8 << 20;
 
 // Splitting.
-/// The most frequent variables that lookahead tries. Each costs a few passes over the matrix.
-pub const SPLIT_CANDIDATES: usize = 12;
-/// The rounds of unit propagation after each value, which are a pass each.
-pub const SPLIT_ROUNDS: usize = 4;
+/// The most frequent free variables that lookahead tries. Each costs up to two passes over the matrix.
+pub const SPLIT_CANDIDATES: usize = 64;
 
 // Minimising.
 /// Above this many gates, even one cheap pass would be noticed next to the solving time.

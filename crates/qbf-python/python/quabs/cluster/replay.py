@@ -10,37 +10,31 @@ from collections.abc import Callable
 from functools import partial
 
 from .meter import Measurement, Meter
-from .tree import Node, budget_for, first_parts, other_seeds
+from .tree import Node, budget_for, early_splits, first_parts, other_seeds
 
 FIRST_PROBE_SECONDS = 0.5
 
 
-class Replay:
-    """One run on `workers` workers, of which some keep the whole formula.
+class Simulation:
+    """One run on `workers` workers, of which some keep the whole formula."""
 
-    If the formula's truth is known, no part is measured here. A part that outlasts what is known
-    of it is guessed to end at once, and in the winner's favour. The clock then shows the best case.
-    """
-
-    def __init__(
-        self, meter: Meter, whole: Measurement, workers: int, budget: float, client_cores: int
-    ) -> None:
-        self.meter, self.whole, self.workers, self.budget = meter, whole, workers, budget
+    def __init__(self, meter: Meter, workers: int, budget: float, client_cores: int) -> None:
+        self.meter, self.workers, self.budget = meter, workers, budget
         self.root = Node()
         self.now = 0.0
-        #: The guessed parts in the order of the clock, each with the limit to measure it with next.
-        self.guesses: dict[Node, float] = {}
-        self._latest_end = math.inf if whole.truth is None else whole.seconds + whole.check_seconds
+        self._latest_end = math.inf
         self._owed_splits = first_parts(workers) - 1
         self._ready: deque[Node] = deque()
-        self._running: set[Node] = set()
+        self._running: list[Node] = []
+        self._splitting: list[Node] = []
         self._client = [0.0] * client_cores
         self._events: list[tuple[float, int, Node, Callable[[], None]]] = []
         self._order = itertools.count()
 
-    def run(self) -> None:
-        if self.whole.truth is not None:
-            settle = partial(self._settle, self.root, self.whole.truth, self.whole.certificate)
+    def run(self, whole: Measurement) -> None:
+        if whole.truth is not None:
+            self._latest_end = whole.seconds + whole.check_seconds
+            settle = partial(self._settle, self.root, whole.truth, whole.certificate)
             self._at(self._latest_end, self.root, settle)
         self._ready.extend(map(self.root.with_seed, other_seeds(self.workers)))
         self._dispatch()
@@ -52,14 +46,11 @@ class Replay:
                 action()
                 self._dispatch()
 
-    def doubts(self) -> list[Node]:
-        """The guesses to measure next. The latest is first, since a hard part tends to stay hard."""
-        used = set(self.root.leaves())
-        needed = [node for node in self.guesses if node in used or node.seed]
-        if not needed and self.root.children:
-            # These did not decide anything, but they may have kept a worker from the ones that did.
-            needed = list(self.guesses)
-        return needed[::-1]
+    def worst_case(self) -> float:
+        """When the quickest run on the whole formula that is known so far has been checked."""
+        runs = [self.meter.known([], seed) for seed in other_seeds(self.workers)]
+        ends = [run.seconds + run.check_seconds for run in runs if run.truth is not None]
+        return min([self._latest_end, *ends])
 
     def _at(self, when: float, node: Node, action: Callable[[], None]) -> None:
         heapq.heappush(self._events, (max(self.now, when), next(self._order), node, action))
@@ -77,10 +68,12 @@ class Replay:
 
     def _split(self, node: Node) -> None:
         self._owed_splits -= 1
-        self._running.discard(node)
+        self._splitting.append(node)
+        node.is_split = True
         choice, duration = self.meter.split(node.cube)
 
         def apply() -> None:
+            self._splitting.remove(node)
             if choice is None:
                 node.splittable = False
                 self._owed_splits += 1
@@ -93,9 +86,14 @@ class Replay:
         while self._ready and (free := self.workers - 1 - len(self._running)) > 0:
             backlog = max(0, len(self._ready) - free)
             node = self._ready.popleft()
-            self._running.add(node)
+            if node in self._running:
+                continue
+            self._running.append(node)
             budget = budget_for(self.budget, backlog, self.workers) if node.splittable else math.inf
             self._follow(node, self.now, budget)
+        idle = self.workers - 1 - len(self._running)
+        for node in early_splits(self._running, idle, len(self._splitting)):
+            self._split(node)
 
     def _follow(self, node: Node, start: float, budget: float) -> None:
         """Lets a part run for as long as its course is known."""
@@ -103,26 +101,30 @@ class Replay:
         if known.truth is not None and known.seconds <= budget:
             self._at(start + known.seconds, node, partial(self._check, node, known.truth, known))
         elif known.seconds >= budget:
-            self._at(start + budget, node, partial(self._split, node))
+            self._at(start + budget, node, partial(self._give_up, node))
         else:
             # Limits grow in steps, because many parts stop to matter before their budget ends.
             limit = min(max(FIRST_PROBE_SECONDS, 4 * known.seconds), budget, self._latest_end)
             self._at(start + known.seconds, node, partial(self._probe, node, start, limit, budget))
 
     def _probe(self, node: Node, start: float, limit: float, budget: float) -> None:
-        if self.whole.truth is None:
-            self.meter.part(node.cube, limit, node.seed)
-            self._follow(node, start, budget)
-        else:
-            self.guesses[node] = limit
-            self._settle(node, self.whole.truth, b"")
+        self.meter.part(node.cube, limit, node.seed)
+        self._follow(node, start, budget)
+
+    def _give_up(self, node: Node) -> None:
+        self._running.remove(node)
+        if not node.splittable:
+            self._ready.appendleft(node)
+        elif not node.is_split:
+            self._split(node)
 
     def _check(self, node: Node, truth: bool, found: Measurement) -> None:
-        self._running.discard(node)
+        self._running.remove(node)
         settle = partial(self._settle, node, truth, found.certificate)
         self._on_client(found.check_seconds, node, settle)
 
     def _settle(self, node: Node, truth: bool, certificate: bytes) -> None:
         node.settle(truth, certificate)
-        self._running = {other for other in self._running if other.matters()}
+        self._running = [other for other in self._running if other.matters()]
+        self._splitting = [other for other in self._splitting if other.matters()]
         self._ready = deque(other for other in self._ready if other.matters())

@@ -19,7 +19,7 @@ from .fleet import Fleet, Task
 from .journal import Journal
 from .progress import Progress, warn
 from .threads import Events, Pool
-from .tree import DEFAULT_BUDGET, Cube, Node, budget_for, first_parts, other_seeds
+from .tree import DEFAULT_BUDGET, Cube, Node, budget_for, early_splits, first_parts, other_seeds
 from .worker import Report, solve_part
 
 COUNTERS = ("splits", "parts_solved", "parts_resumed", "parts_over_budget", "parts_stopped")
@@ -94,7 +94,6 @@ class _Search:
         self.restoring = 0
         self.splitting = 0
         self.has_started = False
-        self.root_was_split = False
         self.last_fault = ""
         self.paused_until = 0.0
         # On a local cluster, splitting should take the core of the worker that waits for it.
@@ -186,7 +185,7 @@ class _Search:
 
         self.owed_splits -= 1
         self.splitting += 1
-        self.root_was_split = True
+        node.is_split = True
         self.splitters.run(choose, apply)
 
     def dispatch(self) -> None:
@@ -209,7 +208,12 @@ class _Search:
         while self.ready and fleet.free > 0 and not self.is_splitting_first_parts():
             node = self.ready.popleft()
             budget = budget_for(self.budget, max(0, len(self.ready) + 1 - fleet.free), fleet.slots)
-            self.start(node, budget if node.splittable else None)
+            # A part comes back while it runs if an early split has found no variable.
+            if node not in self.running:
+                self.start(node, budget if node.splittable else None)
+        if self.cubes is None or is_hard:
+            for node in early_splits(self.running, fleet.free, self.splitting):
+                self.split(node)
 
     def is_splitting_first_parts(self) -> bool:
         return self.cubes is not None and self.splitting > 0 and not self.has_started
@@ -281,9 +285,8 @@ class _Search:
             return
         if node is self.root:
             warn(f"going on without the whole formula: {reason}")
-            if self.root_was_split or node.children:
-                return
-        self.split(node)
+        if not node.is_split:
+            self.split(node)
 
     def retry(self, node: Node) -> None:
         if node is self.root:

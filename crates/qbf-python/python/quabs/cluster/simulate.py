@@ -17,42 +17,8 @@ from quabs import _native
 from .arguments import count, seconds
 from .checking import checked_truth
 from .meter import Measurement, Meter
-from .replay import Replay
-from .tree import DEFAULT_BUDGET, Node, other_seeds
-
-
-class Simulation:
-    """Replays a run until it rests on no guess.
-
-    Measuring all parts takes as long as the cluster's whole work. One hard part often shows that
-    the parts cannot win the race, so only those are measured that the best case depends on.
-    """
-
-    def __init__(self, meter: Meter, workers: int, budget: float, client_cores: int) -> None:
-        self.meter, self.workers, self.budget = meter, workers, budget
-        self._client_cores = client_cores
-        #: It stays undecided if the time for measuring runs out. `now` is then the best case.
-        self.root = Node()
-        self.now = 0.0
-
-    def run(self, whole: Measurement) -> None:
-        while True:
-            replay = Replay(self.meter, whole, self.workers, self.budget, self._client_cores)
-            try:
-                replay.run()
-            finally:
-                self.now = max(self.now, replay.now)
-            if not (doubts := replay.doubts()):
-                self.root, self.now = replay.root, replay.now
-                return
-            for node in doubts:
-                if self.meter.part(node.cube, replay.guesses[node], node.seed).truth != whole.truth:
-                    break
-
-    def worst_case(self, whole: Measurement) -> float:
-        """When the quickest run on the whole formula that is known so far has been checked."""
-        runs = [whole, *(self.meter.known([], seed) for seed in other_seeds(self.workers))]
-        return min(run.seconds + run.check_seconds for run in runs if run.truth is not None)
+from .replay import Simulation
+from .tree import DEFAULT_BUDGET
 
 
 def describe(simulation: Simulation, whole: Measurement, check_limit: float) -> str:
@@ -63,7 +29,7 @@ def describe(simulation: Simulation, whole: Measurement, check_limit: float) -> 
             return line
         return (
             f"{line}, so the speed-up is below {whole.seconds / now:.2f}; "
-            f"runs on the whole formula give {whole.seconds / simulation.worst_case(whole):.2f}"
+            f"runs on the whole formula give {whole.seconds / simulation.worst_case():.2f}"
         )
     least = "at least " if whole.truth is None else ""
     line = f"{now:.2f} s, speed-up {least}{whole.seconds / now:.2f}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 Cube = list[tuple[int, bool]]
@@ -28,6 +29,16 @@ def budget_for(base: float, backlog: int, slots: int) -> float:
     return base * (1 + backlog / max(1, slots))
 
 
+def early_splits(running: Iterable[Node], idle: int, splitting: int) -> list[Node]:
+    """The oldest running parts, which are split before their budget ends to occupy idle workers.
+
+    Often one half of a split is trivial, as after an illegal move, and the other as hard as the
+    part was. The part runs on beside its halves, since it may still finish first.
+    """
+    unsplit = [node for node in running if node.cube and node.splittable and not node.is_split]
+    return unsplit[: max(0, (idle + 1) // 2 - splitting)]
+
+
 @dataclass(eq=False)
 class Node:
     """The formula under the values of a cube."""
@@ -41,9 +52,11 @@ class Node:
     seed: int = 0
     truth: bool | None = None
     certificate: bytes | None = field(default=None, repr=False)
+    #: Whether its split has been asked for. Its children may not exist yet.
+    is_split: bool = False
 
     def split(self, variable: int, existential: bool) -> list[Node]:
-        self.existential = existential
+        self.existential, self.is_split = existential, True
         self.children = [Node([*self.cube, (variable, value)], self) for value in (False, True)]
         return self.children
 

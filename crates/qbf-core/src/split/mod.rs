@@ -5,11 +5,15 @@
 //! player then wins if it wins one branch, and the opponent if it wins both. This module is for the
 //! Python package, and no part of the stable interface.
 
+mod propagation;
+
 use std::cmp::Reverse;
 
 use qbf_graph::{Edge, Graph, Node, Substitution};
-use qbf_tuning::{SPLIT_CANDIDATES, SPLIT_ROUNDS};
-use qcir_parse::{Builder, Formula, Lit, Quantifier, Var, printable};
+use qbf_tuning::SPLIT_CANDIDATES;
+use qcir_parse::{Builder, Formula, Lit, Var, printable};
+
+use propagation::Propagation;
 
 /// A formula with the matrices of some of its parts, each an edge of one graph.
 pub struct Splitter<'a> {
@@ -36,7 +40,9 @@ impl<'a> Splitter<'a> {
             let name = printable(self.formula.name(var));
             return Err(format!("`{name}` is not in the outermost block of this part"));
         }
-        Ok(self.assign(matrix, &[node(var).is(value)]))
+        let mut substitution = Substitution::default();
+        substitution.set(node(var), Edge::constant(value));
+        Ok(substitution.apply(&mut self.graph, matrix, 0))
     }
 
     /// The matrix after a sequence of splits.
@@ -66,19 +72,19 @@ impl<'a> Splitter<'a> {
 
     /// The variable whose two values shrink the matrix most, by the product of the two gains, as
     /// lookahead SAT solvers choose. `None` if the matrix is a constant.
-    pub fn choose(&mut self, matrix: Edge) -> Option<Var> {
-        let (mut candidates, matrix) = (self.splittable(matrix), self.propagate(matrix));
-        let (uses, size) = (self.graph.uses(&[matrix]), self.size(matrix));
-        candidates.sort_by_key(|&var| Reverse(uses[node(var).index()]));
+    pub fn choose(&self, matrix: Edge) -> Option<Var> {
+        let mut candidates = self.splittable(matrix);
+        let mut propagation = Propagation::new(&self.graph, matrix);
+        candidates.sort_by_key(|&var| Reverse(propagation.uses(node(var))));
         candidates.truncate(SPLIT_CANDIDATES);
-        let mut gain = |literal: Edge| {
-            let branch = self.assign(matrix, &[literal]);
-            let branch = self.propagate(branch);
-            // A value that ends the game at once leaves all the work to the other branch.
-            if branch.is_constant() { 0 } else { size.saturating_sub(self.size(branch)) as u64 }
+        let score = |var: Var| {
+            // A value that breaks the rules leaves all the work to the other branch.
+            let [low, high] = [false, true].map(|value| propagation.gain(node(var).is(value)));
+            Some((low? as u64 * high? as u64, var))
         };
-        let score = |&var: &Var| (1 + gain(node(var).is(true))) * (1 + gain(node(var).is(false)));
-        candidates.into_iter().rev().max_by_key(score)
+        let scored = candidates.iter().copied().filter_map(score);
+        let best = scored.min_by_key(|&(score, _)| Reverse(score));
+        best.map(|(_, var)| var).or(candidates.first().copied())
     }
 
     /// The variables of the outermost block that is left in the matrix.
@@ -88,38 +94,28 @@ impl<'a> Splitter<'a> {
         let player = left.peek().map(|&var| self.formula.quantifier(var));
         left.take_while(|&var| Some(self.formula.quantifier(var)) == player).collect()
     }
+}
 
-    fn assign(&mut self, matrix: Edge, literals: &[Edge]) -> Edge {
-        let mut substitution = Substitution::default();
-        for literal in literals {
-            substitution.set(literal.node(), Edge::constant(!literal.is_negated()));
-        }
-        substitution.apply(&mut self.graph, matrix, 0)
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn choice(clauses: &str) -> String {
+        let count = clauses.lines().count();
+        let formula = qcir_parse::read(format!("p cnf 9 {count}\n{clauses}").as_bytes()).unwrap();
+        let splitter = Splitter::new(&formula);
+        formula.name(splitter.choose(splitter.root).unwrap()).into()
     }
 
-    /// The matrix with the variables put in that are conjuncts of their own player's goal.
-    fn propagate(&mut self, mut matrix: Edge) -> Edge {
-        for _ in 0..SPLIT_ROUNDS {
-            let mut units = Vec::new();
-            for (player, goal) in [(Quantifier::Exists, matrix), (Quantifier::Forall, !matrix)] {
-                let is_own = |edge: &&Edge| {
-                    !self.graph.is_gate(edge.node())
-                        && self.formula.prefix()[self.graph.level(**edge) as usize].quantifier
-                            == player
-                };
-                if self.graph.is_and(goal) {
-                    units.extend(self.graph.operands(goal.node()).iter().filter(is_own));
-                }
-            }
-            if units.is_empty() {
-                break;
-            }
-            matrix = self.assign(matrix, &units);
-        }
-        matrix
+    #[test]
+    fn a_variable_with_a_failing_value_is_passed_over() {
+        let frequent = "1 4 5 0\n1 6 7 0\n-1 4 8 0\n-1 7 9 0\n";
+        assert_eq!(choice(frequent), "1");
+        assert_ne!(choice(&format!("{frequent}1 2 0\n-2 3 0\n-2 -3 0\n")), "1");
     }
 
-    fn size(&self, matrix: Edge) -> usize {
-        self.graph.cone(&[matrix]).iter().map(|&gate| 1 + self.graph.operands(gate).len()).sum()
+    #[test]
+    fn a_variable_is_chosen_even_if_none_is_free() {
+        assert_eq!(choice("1 2 0\n1 -2 0\n-1 3 0\n-1 -3 0\n"), "1");
     }
 }
