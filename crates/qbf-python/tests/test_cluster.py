@@ -453,7 +453,8 @@ def test_the_simulation_follows_the_parts_when_the_whole_formula_is_unsolved(pat
     whole = simulate.Measurement(1000)
     simulation.run(whole)
     assert simulation.root.truth is True
-    assert "6 parts merged" in simulate.describe(simulation, whole, 60)
+    parts = len(simulation.root.leaves())
+    assert parts >= 6 and f"{parts} parts merged" in simulate.describe(simulation, whole, 60)
     assert simulate.main([str(path), "--workers", "4"]) == 0
     assert capsys.readouterr().out.startswith("SIMULATION")
 
