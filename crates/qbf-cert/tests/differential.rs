@@ -128,6 +128,7 @@ fn counter_of(technique: Technique) -> &'static str {
         Technique::Instantiation => "variables_instantiated",
         Technique::Improving => "moves_improved",
         Technique::Enumeration => "moves_enumerated",
+        Technique::Restarts => "restarts",
         _ => panic!("{technique} needs a counter"),
     }
 }
@@ -165,6 +166,50 @@ fn instantiation_is_right_and_certified_for_both_players() {
         }
     }
     assert!(wins.iter().all(|&count| count >= 100), "{wins:?}");
+}
+
+/// The verdict then comes from a search that was paused many times, and that replaces all others.
+#[test]
+fn answers_of_restarts_are_right_and_certified() {
+    let mut wins = 0;
+    for seed in 0..300 {
+        let (formula, mut options) = (random_clauses(seed), only(&[Technique::Restarts]));
+        (options.seed, options.threads) = (seed, 1 + (seed % 3) as usize);
+        wins += counted(&formula, &options, "restarts_won").1;
+        assert_certified(&formula, solve(&formula, &only(&[])).unwrap().is_true(), &options);
+    }
+    assert!(wins >= 30, "{wins}");
+}
+
+/// The inner word has to equal one of the outer words that are switched on. Constants would need
+/// a refinement for each value.
+#[test]
+fn repaired_moves_copy_words() {
+    for refine in [Refinement::Repair, Refinement::Project] {
+        let mut builder = qcir_parse::Builder::new();
+        let choices = ["a", "b", "c"].map(|name| builder.forall(name));
+        let mut word = |name: &str, is_outer: bool| -> Vec<Lit> {
+            let names = (0..20).map(|bit| format!("{name}{bit}"));
+            names
+                .map(|name| if is_outer { builder.forall(name) } else { builder.exists(name) })
+                .collect()
+        };
+        let (outer, inner) = (["a", "b", "c"].map(|name| word(name, true)), word("y", false));
+        let mut disjuncts = vec![builder.and(choices.map(|choice| !choice))];
+        for (choice, outer) in choices.into_iter().zip(outer) {
+            let bits: Vec<Lit> =
+                outer.iter().zip(&inner).map(|(&x, &y)| !builder.xor(x, y)).collect();
+            disjuncts.push(builder.and(bits.into_iter().chain([choice])));
+        }
+        let matrix = builder.or(disjuncts);
+        let (formula, mut options) = (builder.finish(matrix), only(&[]));
+        options.refine = refine;
+        let refinements = counted(&formula, &options, "refinements").1;
+        assert!((1..=3).contains(&refinements), "{refine}: {refinements}");
+        let narrowed = counted(&formula, &options, "moves_narrowed").1;
+        assert_eq!(narrowed > 0, refine == Refinement::Project);
+        assert_certified(&formula, true, &options);
+    }
 }
 
 /// Two adders of 24 bits of which some bit has to agree, with exclusive ors whose clauses do not show their

@@ -25,6 +25,8 @@ pub(crate) struct Abstraction {
     pub encoding: Encoding,
     /// What the block started out knowing.
     pub seed: Edge,
+    /// The conflicts after which a call is given up, as if it had been stopped.
+    pub patience: u64,
     /// One literal per leaf, in the order of the leaves, for the outer move numbered `assumed_at`.
     assumptions: Vec<Lit>,
     assumed_at: u64,
@@ -39,6 +41,7 @@ impl Abstraction {
             assumptions: Vec::new(),
             assumed_at: 0,
             seed: Edge::TRUE,
+            patience: UNLIMITED,
             sorted_leaves: 0,
         }
     }
@@ -110,9 +113,13 @@ impl Abstraction {
             pinned.iter().map(|&edge| self.encoding.literal(graph, edge)).collect();
         self.assume_leaves(graph, play);
         let answer = if pins.is_empty() {
-            self.encoding.sat.solve(&self.assumptions, UNLIMITED, stop)?
+            self.encoding.sat.solve(&self.assumptions, self.patience, stop)?
         } else {
-            self.encoding.sat.solve(&[&pins[..], &self.assumptions].concat(), UNLIMITED, stop)?
+            self.encoding.sat.solve(
+                &[&pins[..], &self.assumptions].concat(),
+                self.patience,
+                stop,
+            )?
         };
         match answer {
             Answer::Satisfiable => Ok(None),

@@ -41,6 +41,11 @@ impl Exchange {
         (0..workers).map(exchange).collect()
     }
 
+    /// For a search that shares nothing.
+    pub fn alone() -> Self {
+        Self::for_workers(1, 0).remove(0)
+    }
+
     pub fn send(&mut self, graph: &Graph, level: Level, guard: &Core) {
         if self.inboxes.len() == 1 {
             return;

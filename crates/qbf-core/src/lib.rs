@@ -31,6 +31,7 @@ mod play;
 mod portfolio;
 mod preprocess;
 mod refine;
+mod restarts;
 mod search;
 mod solver;
 #[doc(hidden)]

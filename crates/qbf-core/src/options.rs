@@ -62,6 +62,10 @@ named! {
         Substitute = "substitute",
         /// By putting in functions of earlier variables that agree with the move.
         Functions = "functions",
+        /// By putting in a move whose variables give way where small constraints rule them out.
+        Repair = "repair",
+        /// By repairing the move for one disjunct of the goal, and putting it into that alone.
+        Project = "project",
     }
 }
 
@@ -96,6 +100,8 @@ named! {
         Improving = "improving",
         /// Trying all moves of a tiny last block by simulation, instead of encoding a large goal.
         Enumeration = "enumeration",
+        /// Giving turns to fresh searches with other seeds and refinements, under [`Refinement::Auto`].
+        Restarts = "restarts",
     }
 }
 

@@ -16,8 +16,9 @@ use crate::game::Game;
 use crate::options::{Options, Refinement, Technique};
 use crate::preprocess::{Inprocessor, Stage, preprocess};
 use crate::refine::Justifier;
+use crate::restarts::Restarts;
 use crate::search::{Search, Verdict};
-use crate::statistics::{Progress, Statistics};
+use crate::statistics::{Counters, Progress, Statistics};
 use crate::wins::Reason;
 
 /// What the outer move has to satisfy in one call.
@@ -43,8 +44,8 @@ pub(crate) struct Portfolio {
     pub searches: Vec<Search>,
     /// What preprocessing has done, in order.
     pub stages: Vec<Stage>,
-    /// The counters of the searches that inprocessing has replaced.
-    retired: Vec<(&'static str, u64)>,
+    /// The counters of the searches that have been given up or replaced.
+    retired: Counters,
 }
 
 /// Shared with the solutions, which read their strategies from it on demand. Graphs only grow, so
@@ -96,6 +97,8 @@ impl Portfolio {
         progress: &Progress,
     ) -> Self {
         let inprocessor = Inprocessor::new(&game, options, frozen);
+        // A restart knows no pins, and later calls should find all threads as they were left.
+        let restarts = (!frozen).then(|| Restarts::new(&game, options, progress)).flatten();
         let workers = options.threads.clamp(1, MAX_WORKERS);
         let exchanges = Exchange::for_workers(workers, game.graph.len());
         let search = |(game, exchange): (Game, Exchange)| {
@@ -105,7 +108,8 @@ impl Portfolio {
         let mut searches: Vec<Search> =
             std::iter::repeat_n(game, workers).zip(exchanges).map(search).collect();
         searches[0].inprocessor = inprocessor;
-        Self { searches, stages, retired: Vec::new() }
+        searches[workers - 1].restarts = restarts;
+        Self { searches, stages, retired: Counters::default() }
     }
 
     pub fn solve(
@@ -115,6 +119,7 @@ impl Portfolio {
         stop: &Stop,
     ) -> Result<Verdict, Stopped> {
         let verdict = self.race(pins, stop);
+        let verdict = self.settle_restarts(verdict);
         let first = &mut self.searches[0];
         // An answer refers to the graphs of these searches, so from then on they have to stay.
         let Some(inprocessor) = first
@@ -131,6 +136,21 @@ impl Portfolio {
         self.stages.extend(stages);
         self.searches = Self::new(game, Vec::new(), true, &options, &progress).searches;
         self.race(pins, stop)
+    }
+
+    /// Ends the restarts once there is an answer. If it is theirs, its search replaces all others.
+    fn settle_restarts(&mut self, verdict: Result<Verdict, Stopped>) -> Result<Verdict, Stopped> {
+        let restarts = &mut self.searches.last_mut().expect("at least one search").restarts;
+        if let Some((winner, verdict)) = restarts.as_mut().and_then(Restarts::take_winner) {
+            self.retired = self.statistics();
+            self.retired.add(&Counters(vec![("restarts_won", 1)]));
+            self.searches = vec![winner];
+            return Ok(verdict);
+        }
+        if let Some(restarts) = restarts.take_if(|_| verdict.is_ok()) {
+            self.retired.add(&restarts.counters());
+        }
+        verdict
     }
 
     fn race(&mut self, pins: &Pins, stop: &Stop) -> Result<Verdict, Stopped> {
@@ -204,13 +224,10 @@ impl Portfolio {
     }
 
     /// The counters of all searches, summed.
-    pub fn statistics(&self) -> Vec<(&'static str, u64)> {
-        let mut sums = self.searches[0].counters();
-        for counters in
-            self.searches[1..].iter().map(Search::counters).chain([self.retired.clone()])
-        {
-            sums.iter_mut().zip(counters).for_each(|(sum, (_, count))| sum.1 += count);
-        }
+    pub fn statistics(&self) -> Counters {
+        let mut sums = Counters::default();
+        self.searches.iter().for_each(|search| sums.add(&search.counters()));
+        sums.add(&self.retired);
         sums
     }
 }

@@ -5,7 +5,8 @@
 //! Each refinement rules out the current move, and there are finitely many, so the loop ends.
 
 use qbf_graph::{Edge, Encoding, Level};
-use qbf_sat::{Stop, Stopped};
+use qbf_sat::{Stop, Stopped, UNLIMITED};
+use qbf_tuning::{TURN_CONFLICTS, WORK_PER_NEW_OPERAND};
 use qcir_parse::Quantifier;
 
 use crate::abstraction::{Abstraction, Refutation};
@@ -17,7 +18,8 @@ use crate::options::{Options, Technique};
 use crate::play::Play;
 use crate::preprocess::Inprocessor;
 use crate::refine::Generaliser;
-use crate::statistics::Progress;
+use crate::restarts::Restarts;
+use crate::statistics::{Counters, Progress};
 use crate::wins::{Core, Reason, Win, WinId};
 
 /// The end of a search.
@@ -42,6 +44,12 @@ pub(crate) struct Search {
     enumerates: bool,
     /// Only the first search has one, and only until the first answer, which refers to its graph.
     pub inprocessor: Option<Inprocessor>,
+    /// Only the last search has them, and likewise only until the first answer.
+    pub restarts: Option<Restarts>,
+    /// The work at which the search pauses.
+    allowance: u64,
+    /// The size of the graph before the search added to it.
+    first_size: usize,
     exchange: Exchange,
     pub options: Options,
     pub progress: Progress,
@@ -56,6 +64,7 @@ struct Counts {
     imported: u64,
     copies: u64,
     enumerated: u64,
+    narrowed: u64,
 }
 
 impl Search {
@@ -64,6 +73,9 @@ impl Search {
             abstractions: Vec::new(),
             wins: Vec::new(),
             inprocessor: None,
+            restarts: None,
+            allowance: UNLIMITED,
+            first_size: game.graph.size(),
             generaliser: Generaliser::new(&game, &options),
             lookahead: options
                 .uses(Technique::Lookahead)
@@ -80,7 +92,7 @@ impl Search {
     }
 
     /// Decides the game in which the outer block may only make moves that satisfy `pinned`. It
-    /// also stops if its inprocessor has succeeded.
+    /// also stops if its inprocessor or one of its restarts has succeeded.
     pub fn solve(&mut self, pinned: &[Edge], stop: &Stop) -> Result<Verdict, Stopped> {
         let mut level = 0;
         loop {
@@ -96,20 +108,50 @@ impl Search {
             };
             self.refine(level, core);
             level = level.min(self.import_guards(level));
-            if let Some(inprocessor) = &mut self.inprocessor {
-                let work = self.abstractions.iter().map(|block| block.encoding.sat.work()).sum();
-                if inprocessor.attempt(self.counts.refinements, work, stop)? {
-                    return Err(Stopped);
-                }
-            }
+            self.give_way(stop)?;
         }
     }
 
-    pub fn counters(&self) -> Vec<(&'static str, u64)> {
+    /// As [`Search::solve`], but it also stops once all its calls together have done about so much
+    /// work. The next call goes on with all that was learnt.
+    pub fn solve_within(&mut self, allowance: u64, stop: &Stop) -> Result<Verdict, Stopped> {
+        self.allowance = allowance;
+        let verdict = self.solve(&[], stop);
+        self.allowance = UNLIMITED;
+        verdict
+    }
+
+    /// Lets others take their turns. Fails if the search should not go on.
+    fn give_way(&mut self, stop: &Stop) -> Result<(), Stopped> {
+        let (refinements, sat_work, work) = (self.counts.refinements, self.sat_work(), self.work());
+        let mut is_over = work > self.allowance;
+        // Many formulas need no second refinement.
+        if let Some(inprocessor) = self.inprocessor.as_mut().filter(|_| refinements > 1) {
+            is_over |= inprocessor.attempt(refinements, sat_work, stop)?;
+        }
+        if let Some(restarts) = self.restarts.as_mut().filter(|_| refinements > 1 && !is_over) {
+            is_over |= restarts.take_turns(work, stop)?;
+        }
+        if is_over { Err(Stopped) } else { Ok(()) }
+    }
+
+    fn sat_work(&self) -> u64 {
+        self.abstractions.iter().map(|block| block.encoding.sat.work()).sum()
+    }
+
+    /// A count of steps that stands in for time. Each refinement walks the game about once, and
+    /// what it adds to the graph has to be hashed and encoded.
+    pub fn work(&self) -> u64 {
+        let added = (self.game.graph.size() - self.first_size) as u64;
+        let walked = self.counts.refinements * self.first_size as u64;
+        self.sat_work() + walked + added * WORK_PER_NEW_OPERAND
+    }
+
+    pub fn counters(&self) -> Counters {
         let sum = |count: fn(&Encoding) -> u64| {
             self.abstractions.iter().map(|block| count(&block.encoding)).sum()
         };
-        vec![
+        let mut counters = Counters(vec![
             ("sat_calls", self.counts.sat_calls),
             ("refinements", self.counts.refinements),
             ("function_moves", self.counts.function_moves),
@@ -120,7 +162,12 @@ impl Search {
             ("clauses_postponed", sum(|encoding| encoding.postponements)),
             ("light_sat_calls", sum(|encoding| encoding.sat.light_calls)),
             ("partial_models", sum(|encoding| encoding.sat.partial_models)),
-        ]
+            ("moves_narrowed", self.counts.narrowed),
+            ("restarts", 0),
+            ("restarts_won", 0),
+        ]);
+        self.restarts.iter().for_each(|restarts| counters.add(&restarts.counters()));
+        counters
     }
 
     /// Lets the blocks move, from `start` on, until one player has won the play.
@@ -136,8 +183,7 @@ impl Search {
             let Some(Refutation { cube, step }) = self.propose(level, pinned, stop)? else {
                 continue;
             };
-            let mut core =
-                self.record(Win { guard: cube, level, reply: None, reason: Reason::Refuted(step) });
+            let mut core = self.record(Win::new(cube, level, None, Reason::Refuted(step)));
             if level == 0 {
                 // Only pinned edges are left, and they are given.
                 core.cube.clear();
@@ -169,6 +215,7 @@ impl Search {
         self.reach(level);
         self.counts.sat_calls += 1;
         let (graph, abstraction) = (&self.game.graph, &mut self.abstractions[level as usize]);
+        abstraction.patience = if self.allowance == UNLIMITED { UNLIMITED } else { TURN_CONFLICTS };
         let mut preferred = self.generaliser.preferences(level).to_vec();
         preferred
             .extend(self.lookahead.iter().filter(|_| level == 0).map(|lookahead| lookahead.switch));
@@ -210,6 +257,7 @@ impl Search {
         );
         self.counts.function_moves +=
             u64::from(win.reply.iter().flatten().any(|(_, function)| !function.is_constant()));
+        self.counts.narrowed += u64::from(win.narrowing.is_some());
         Ok(self.record(win))
     }
 

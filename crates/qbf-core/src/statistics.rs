@@ -17,7 +17,22 @@ pub struct Statistics {
     pub(crate) variables: u64,
     pub(crate) gates: u64,
     /// Empty until the search has begun.
-    pub(crate) search: Vec<(&'static str, u64)>,
+    pub(crate) search: Counters,
+}
+
+/// The counters of searches, by name.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Counters(pub Vec<(&'static str, u64)>);
+
+impl Counters {
+    pub fn add(&mut self, other: &Self) {
+        for &(name, count) in &other.0 {
+            match self.0.iter_mut().find(|own| own.0 == name) {
+                Some(own) => own.1 += count,
+                None => self.0.push((name, count)),
+            }
+        }
+    }
 }
 
 impl Statistics {
@@ -35,7 +50,7 @@ impl Statistics {
             ("variables_left", self.variables),
             ("gates_left", self.gates),
         ];
-        entries.extend(&self.search);
+        entries.extend(&self.search.0);
         entries
     }
 }

@@ -20,6 +20,22 @@ pub(crate) struct Win {
     pub level: Level,
     pub reply: Option<Move>,
     pub reason: Reason,
+    /// If present, the move was put into this instead of the core that the reason names.
+    pub narrowing: Option<Box<Narrowing>>,
+}
+
+impl Win {
+    pub fn new(guard: Vec<Edge>, level: Level, reply: Option<Move>, reason: Reason) -> Self {
+        Self { guard, level, reply, reason, narrowing: None }
+    }
+}
+
+/// A cube that implies a core.
+#[derive(Debug)]
+pub(crate) struct Narrowing {
+    pub cube: Vec<Edge>,
+    /// The gates between the two. The cube makes them all true by unit propagation.
+    pub opened: Vec<Edge>,
 }
 
 /// Why a win holds. A core of `None` is the winner's goal.

@@ -61,6 +61,8 @@ pub struct Sat {
     pub light_calls: u64,
     /// Those of them that it answered with a partial model.
     pub partial_models: u64,
+    /// The work of the lightweight solver, once CaDiCaL has taken over.
+    earlier_work: u64,
     /// Chooses the first phase of each variable; false if absent.
     phases: Option<fastrand::Rng>,
     settings: Settings,
@@ -79,7 +81,15 @@ impl Sat {
             Backend::Light(Box::new(Light::new(log, settings)))
         };
         let phases = (settings.seed != 0).then(|| fastrand::Rng::with_seed(settings.seed));
-        Self { backend, frozen: Vec::new(), light_calls: 0, partial_models: 0, phases, settings }
+        Self {
+            backend,
+            frozen: Vec::new(),
+            light_calls: 0,
+            partial_models: 0,
+            earlier_work: 0,
+            phases,
+            settings,
+        }
     }
 
     /// The derivations so far.
@@ -145,6 +155,7 @@ impl Sat {
                 let answer = light.solve(assumptions, conflicts.min(allowance), stop)?;
                 if conflicts > allowance && matches!(answer, Answer::Unknown) {
                     let options = options(self.light_calls, self.settings);
+                    self.earlier_work = light.work;
                     self.backend =
                         Backend::Cadical(Box::new(hand_over(light, &self.frozen, options)));
                     return self.solve(assumptions, conflicts - allowance, stop);
@@ -172,7 +183,7 @@ impl Sat {
     pub fn work(&self) -> u64 {
         match &self.backend {
             Backend::Light(light) => light.work,
-            Backend::Cadical(cadical) => cadical.work(),
+            Backend::Cadical(cadical) => self.earlier_work + cadical.work(),
         }
     }
 }

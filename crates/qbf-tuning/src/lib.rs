@@ -134,10 +134,16 @@ pub const FIRST_GUESS: u64 = 8;
 pub const SMALL_BLOCK: usize = 8;
 /// Such a block therefore waits this many times as long for each guess.
 pub const SMALL_BLOCK_DELAY: u64 = 16;
+/// The further percentage of recorded plays that functions must cover. They were fitted to those.
+pub const FUNCTION_MARGIN: u32 = 62;
 /// With fewer recorded plays, some node would agree with all of them by chance.
 pub const TRUSTED_PLAYS: u64 = 16;
 /// The depth of a guessed decision tree. A deeper one would only memorise the 64 recorded plays.
 pub const TREE_DEPTH: u32 = 3;
+/// The largest constraint on several variables that a repair respects, and so copies into its guard.
+pub const MAX_REPAIRED: u32 = 30;
+/// The size from which a projection keeps one disjunct only. Smaller ones are cheap to keep whole.
+pub const MIN_NARROWED: u32 = if cfg!(debug_assertions) { 4 } else { 1000 };
 /// The last block's wins before its moves are improved, by which most formulas are solved.
 pub const FIRST_IMPROVEMENT: u64 = if cfg!(debug_assertions) { 1 } else { 32 };
 /// A large game waits one win for so much of its size. Trials on it cost more, and seldom succeed.
@@ -170,6 +176,28 @@ pub const MAX_WORKERS: usize = 16;
 pub const HEAD_START: Duration = Duration::from_millis(if cfg!(debug_assertions) { 0 } else { 10 });
 /// A larger guard costs another thread more than it is likely to save.
 pub const MAX_SHARED_GUARD: usize = 2000;
+
+// Restarts.
+/// The main search's work before restarts get any, by which most formulas are solved.
+pub const RESTART_DELAY: u64 = if cfg!(debug_assertions) { 0 } else { 10_000_000 };
+/// The work of projection, repair and plain substitution, as percentages of the main search's. The
+/// second row is for more than three blocks, where they seldom win. In tests, all get to win.
+pub const RESTART_SHARES: [[u64; 3]; 2] =
+    if cfg!(debug_assertions) { [[100, 150, 200]; 2] } else { [[25, 6, 15], [3, 0, 8]] };
+/// With several threads, the one that runs the restarts spends most of its time on them.
+pub const SPARE_THREAD_FACTOR: u64 = 6;
+/// The work of the first search of each kind, which is a few seconds.
+pub const RESTART_LIFE: u64 = if cfg!(debug_assertions) { 300 } else { 200_000_000 };
+/// The least work of a turn. A shorter one would mostly warm the caches.
+pub const MIN_TURN: u64 = if cfg!(debug_assertions) { 1 } else { 2_000_000 };
+/// The conflicts of one SAT call that end a turn. It is enough for CaDiCaL to take over.
+pub const TURN_CONFLICTS: u64 = if cfg!(debug_assertions) { 2 } else { MAX_LIGHT_CONFLICTS + 1000 };
+/// The work of adding an operand to the graph and encoding it.
+pub const WORK_PER_NEW_OPERAND: u64 = 20;
+/// The largest game that is restarted, since each restart needs as much memory as the search.
+pub const MAX_RESTARTED: usize = 1_000_000;
+/// The size of its graph at which a restart is given up, which is a few hundred megabytes.
+pub const MAX_RESTART_SIZE: usize = 6_000_000;
 
 // Certificates and proofs.
 /// The recent groups of a decision list that an entry may join. A bound keeps that linear.

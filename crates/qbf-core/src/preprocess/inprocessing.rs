@@ -61,12 +61,10 @@ impl Inprocessor {
         sat_work: u64,
         stop: &Stop,
     ) -> Result<bool, Stopped> {
-        // Each refinement walks the graph about once. Many formulas need no second one.
+        // Each refinement walks the graph about once.
         let work = sat_work + refinements * self.game.graph.size() as u64;
-        if refinements > 1 {
-            self.remove_inner_block(work, stop)?;
-            self.instantiate(work, stop)?;
-        }
+        self.remove_inner_block(work, stop)?;
+        self.instantiate(work, stop)?;
         Ok(self.has_succeeded())
     }
 

@@ -42,6 +42,6 @@ impl DualAbstractions {
         let (own, guard): (Vec<Edge>, _) =
             cube.into_iter().partition(|&edge| graph.level(edge) == level);
         let reply = own.iter().map(|edge| (edge.node(), Edge::constant(!edge.is_negated())));
-        Ok(Win { guard, level, reply: Some(reply.collect()), reason: Reason::Dual(step) })
+        Ok(Win::new(guard, level, Some(reply.collect()), Reason::Dual(step)))
     }
 }

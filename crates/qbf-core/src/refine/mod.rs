@@ -8,9 +8,11 @@ mod dual;
 mod history;
 mod improve;
 mod justify;
+mod reach;
+mod repair;
 mod substitute;
 
-use qbf_tuning::{FIRST_GUESS, SMALL_BLOCK, SMALL_BLOCK_DELAY};
+use qbf_tuning::{FIRST_GUESS, FUNCTION_MARGIN, MAX_REPAIRED, SMALL_BLOCK, SMALL_BLOCK_DELAY};
 use rustc_hash::FxHashMap;
 
 use crate::game::Game;
@@ -22,8 +24,9 @@ use history::History;
 use improve::Improver;
 
 pub(crate) use justify::Justifier;
-use qbf_graph::{Edge, Level, Node};
+use qbf_graph::{Edge, Graph, Level, Node};
 use qbf_sat::{Stop, Stopped};
+use repair::Repairer;
 use substitute::Substituter;
 
 /// How a block's use of functions has gone.
@@ -50,6 +53,7 @@ pub(crate) struct Generaliser {
     pub dual: DualAbstractions,
     justifier: Justifier,
     improver: Option<Improver>,
+    repairer: Repairer,
     substituter: Substituter,
     /// By level.
     functions: Vec<Functions>,
@@ -70,6 +74,7 @@ impl Generaliser {
             dual: DualAbstractions::new(options.sat_settings()),
             justifier: Justifier::default(),
             improver: options.uses(Technique::Improving).then(|| Improver::new(game, options.seed)),
+            repairer: Repairer::default(),
             substituter: Substituter::new(game.graph.len()),
             functions: (0..game.blocks.len()).map(functions).collect(),
         }
@@ -109,9 +114,12 @@ impl Generaliser {
                 let reply =
                     game.blocks[0].variables.iter().map(|&variable| (variable, played(variable)));
                 let (reply, reason) = (Some(reply.collect()), Reason::Substituted(core.win));
-                return Ok(Win { guard: Vec::new(), level, reply, reason });
+                return Ok(Win::new(Vec::new(), level, reply, reason));
             }
             Refinement::Dual => return self.dual.generalise(graph, play, level, core, stop),
+            Refinement::Repair | Refinement::Project => {
+                return Ok(self.repair(graph, play, level, core));
+            }
             Refinement::Justify => self.justifier.justify(graph, play, level, &core.cube),
             _ => self.substituter.substitute(graph, level, &core.cube, played),
         };
@@ -122,11 +130,26 @@ impl Generaliser {
             Refinement::Justify => Reason::Justified(core.win),
             _ => Reason::Substituted(core.win),
         };
-        Ok(Win { guard: result.0, level, reply: Some(result.1), reason })
+        Ok(Win::new(result.0, level, Some(result.1), reason))
     }
 
-    /// Replaces a result with constants by one with functions, if that covers more of the plays
-    /// that the block has won. The opponent chose each of those to escape all earlier guards, so
+    fn repair(&mut self, graph: &mut Graph, play: &mut Play, level: Level, core: Core) -> Win {
+        // A constraint on several variables would spoil the equalities that projection is after.
+        let (narrowing, largest) = match self.refinement {
+            Refinement::Project => (self.repairer.narrow(graph, play, level, &core.cube), 0),
+            _ => (None, MAX_REPAIRED),
+        };
+        let cube = narrowing.as_ref().map_or(&core.cube, |narrowing| &narrowing.cube);
+        let functions = self.repairer.functions(graph, play, level, cube, largest);
+        let (guard, reply) = self.substituter.substitute(graph, level, cube, |variable| {
+            functions.get(&variable).copied().unwrap_or(Edge::constant(play.value_of(variable)))
+        });
+        let win = Win::new(guard, level, Some(reply), Reason::Substituted(core.win));
+        Win { narrowing: narrowing.map(Box::new), ..win }
+    }
+
+    /// Replaces a result with constants by one with functions, if that covers far more of the
+    /// plays that the block has won. The opponent chose each of those to escape all earlier guards, so
     /// covering many is evidence of progress. A success is followed by another attempt at once, and
     /// a failure by a pause that grows with the number of wins, which bounds the waste.
     fn try_functions(
@@ -153,11 +176,8 @@ impl Generaliser {
             let with_functions = self.substituter.substitute(graph, level, core, function);
             let [old, new] =
                 [&result.0, &with_functions.0].map(|guard| state.history.coverage(graph, guard));
-            if always || new > old {
-                *result = with_functions;
-            }
-            if always || new > old + state.history.mask().count_ones() / 8 {
-                state.due = 0;
+            if always || new > old + state.history.mask().count_ones() * FUNCTION_MARGIN / 100 {
+                (*result, state.due) = (with_functions, 0);
             }
             state.guesses.clear();
             state.agreements.clear();

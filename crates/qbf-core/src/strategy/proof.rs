@@ -9,7 +9,7 @@
 use qbf_graph::{Edge, Encoding, Graph, Level, Node, Tag, Translation};
 use qbf_proof::{ClauseId, Name, Named, Replay, Window, Writer};
 use qcir_parse::Quantifier;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::build::{BlockOrigin, Origin};
 use crate::game::Game;
@@ -231,11 +231,12 @@ impl<'a, 's> Prover<'a, 's> {
     fn prove_moves(&mut self, workers: &mut [Worker<'_>], block: &BlockOrigin) {
         let mark = self.writer.mark();
         self.define_selectors(&block.selectors);
+        let mut defined = FxHashSet::default();
         for (id, _) in
             block.support.wins.iter().zip(&block.guards).filter(|&(_, &copy)| copy != Edge::FALSE)
         {
             let Worker { game, wins, named } = &mut workers[id.worker()];
-            let Win { guard: cube, level, reply, reason } = &wins[id.position()];
+            let Win { guard: cube, level, reply, reason, narrowing } = &wins[id.position()];
             let (guard, is_gate) = self.guards[id];
             let (core, known) = match *reason {
                 Reason::Substituted(core) => (core, &[][..]),
@@ -249,7 +250,17 @@ impl<'a, 's> Prover<'a, 's> {
                 self.writer.define(&[!inner]);
             }
             let goal = [game.goal(self.winner)];
-            let core = core.map_or(&goal[..], |core| &wins[core.position()].guard);
+            let mut core = core.map_or(&goal[..], |core| &wins[core.position()].guard);
+            if let Some(narrowing) = narrowing {
+                let gates = narrowing.opened.iter().map(|&gate| !gate);
+                let new: Vec<Edge> =
+                    gates.filter(|&gate| defined.insert((id.worker(), gate))).collect();
+                if !new.is_empty() {
+                    let names = self.writer.names_of(named, &new);
+                    self.writer.define(&names);
+                }
+                core = &narrowing.cube;
+            }
             let core = self.writer.names_of(named, core);
             let known = known.iter().map(|edge| (edge.node(), Edge::constant(!edge.is_negated())));
             let mut pairs = pairs(self.writer, named, reply.iter().flatten().copied().chain(known));
