@@ -7,8 +7,8 @@
 
 use qbf_sat::{Stop, Stopped};
 use qbf_tuning::{
-    MAX_RESTART_SIZE, MAX_RESTARTED, MIN_TURN, RESTART_DELAY, RESTART_LIFE, RESTART_SHARES,
-    SPARE_THREAD_FACTOR,
+    MAX_RESTART_SIZE, MAX_RESTARTED, MIN_TURN, PROMISING_PERCENT, PROMISING_SHARE, RESTART_DELAY,
+    RESTART_LIVES, RESTART_SHARES, SPARE_THREAD_FACTOR,
 };
 
 use crate::exchange::Exchange;
@@ -17,23 +17,55 @@ use crate::options::{Options, Refinement, Technique};
 use crate::search::{Search, Verdict};
 use crate::statistics::{Counters, Progress};
 
-/// A row of searches of one kind. Each has a new seed, and may work twice as long as the one before.
+/// The refinements that the searches of each series use in turn.
+const SERIES: [&[Refinement]; 3] =
+    [&[Refinement::Project], &[Refinement::Repair], &[Refinement::Substitute, Refinement::Justify]];
+
+/// A row of searches, each with a new seed.
 struct Series {
-    options: Options,
-    /// Its work as a percentage of the main search's.
+    kinds: &'static [Refinement],
+    /// Its work as a percentage of the main search's, unless it is promising.
     share: u64,
+    /// The work after which the current search is given up.
+    life: u64,
+    /// The work that the current search has earned.
+    allowance: u64,
     current: Option<Search>,
-    /// The searches that were given up, and their work.
-    ended: u32,
-    wasted: u64,
+    /// The searches so far, the current one included.
+    begun: u64,
+}
+
+impl Series {
+    /// Projection pays where it turns most of a move into functions. Its first wins show that.
+    fn is_promising(&self) -> bool {
+        self.kinds == [Refinement::Project]
+            && self
+                .current
+                .as_ref()
+                .is_none_or(|search| search.function_percent() >= PROMISING_PERCENT)
+    }
+
+    fn next_options(&mut self, main: &Options) -> Options {
+        let refine = self.kinds[self.begun as usize % self.kinds.len()];
+        let mut options =
+            Options { refine, seed: main.seed.wrapping_add(self.begun), ..main.clone() };
+        // The series that relies on luck varies all that it can.
+        if self.kinds.len() > 1 && self.begun % 4 < 2 {
+            options.disabled.push(Technique::PartialModels);
+        }
+        self.begun += 1;
+        options
+    }
 }
 
 pub(crate) struct Restarts {
     /// The game as the main search got it.
     game: Game,
     progress: Progress,
+    options: Options,
     series: Vec<Series>,
-    begun: u64,
+    /// The main search's work at the latest call, or at which restarts begin.
+    main_work: u64,
     /// The counters of the searches that were given up.
     retired: Counters,
     winner: Option<Box<(Search, Verdict)>>,
@@ -47,20 +79,20 @@ impl Restarts {
             return None;
         }
         let shares = RESTART_SHARES[usize::from(game.blocks.len() > 3)];
-        let factor = if options.threads > 1 { SPARE_THREAD_FACTOR } else { 1 };
-        let series = |(refine, share): (Refinement, u64)| {
-            let mut options = Options { refine, ..options.clone() };
-            if refine == Refinement::Substitute {
-                options.disabled.push(Technique::PartialModels);
-            }
-            Series { options, share: share * factor, current: None, ended: 0, wasted: 0 }
+        let series = |index: usize| Series {
+            kinds: SERIES[index],
+            share: shares[index],
+            life: RESTART_LIVES[index],
+            allowance: 0,
+            current: None,
+            begun: 0,
         };
-        let kinds = [Refinement::Project, Refinement::Repair, Refinement::Substitute];
         Some(Self {
             game: game.clone(),
             progress: progress.clone(),
-            series: kinds.into_iter().zip(shares).map(series).collect(),
-            begun: 0,
+            options: options.clone(),
+            series: (0..SERIES.len()).map(series).collect(),
+            main_work: RESTART_DELAY,
             retired: Counters::default(),
             winner: None,
         })
@@ -69,29 +101,29 @@ impl Restarts {
     /// Gives each series the turn that the main search's work has earned it. Returns whether one of
     /// them has decided the game.
     pub fn take_turns(&mut self, main_work: u64, stop: &Stop) -> Result<bool, Stopped> {
+        let factor = if self.options.threads > 1 { SPARE_THREAD_FACTOR } else { 1 };
+        let earned = main_work.saturating_sub(self.main_work) * factor;
+        self.main_work = self.main_work.max(main_work);
         for series in &mut self.series {
-            let earned = main_work.saturating_sub(RESTART_DELAY) * series.share / 100;
-            let allowed = earned.saturating_sub(series.wasted);
+            let is_promising = self.game.blocks.len() <= 3 && series.is_promising();
+            series.allowance +=
+                earned * if is_promising { PROMISING_SHARE } else { series.share } / 100;
             let done = series.current.as_ref().map_or(0, Search::work);
             // Turns grow with the work done, since each begins with cold caches.
-            if self.winner.is_some() || allowed < done + done / 8 + MIN_TURN {
+            if self.winner.is_some() || series.allowance < done + done / 8 + MIN_TURN {
                 continue;
             }
             let mut search = series.current.take().unwrap_or_else(|| {
-                self.begun += 1;
-                let options = series.options.clone();
+                let options = series.next_options(&self.options);
                 Search::new(self.game.clone(), Exchange::alone(), options, self.progress.clone())
             });
-            if let Ok(verdict) = search.solve_within(allowed, stop) {
+            if let Ok(verdict) = search.solve_within(series.allowance, stop) {
                 let Options { refine, seed, .. } = search.options;
                 tracing::info!(%refine, seed, work = search.work(), "a restart has won");
                 self.winner = Some(Box::new((search, verdict)));
-            } else if search.work() >> series.ended > RESTART_LIFE
-                || search.game.graph.size() > MAX_RESTART_SIZE
-            {
-                series.options.seed = series.options.seed.wrapping_add(1);
-                series.ended += u32::from(search.work() >> series.ended > RESTART_LIFE);
-                series.wasted += search.work();
+            } else if search.work() > series.life || search.game.graph.size() > MAX_RESTART_SIZE {
+                series.life += series.life / 2;
+                series.allowance = series.allowance.saturating_sub(search.work());
                 self.retired.add(&search.counters());
             } else {
                 series.current = Some(search);
@@ -113,7 +145,8 @@ impl Restarts {
         let mut sums = self.retired.clone();
         let running = self.series.iter().flat_map(|series| &series.current);
         running.for_each(|search| sums.add(&search.counters()));
-        sums.add(&Counters(vec![("restarts", self.begun)]));
+        let begun = self.series.iter().map(|series| series.begun).sum();
+        sums.add(&Counters(vec![("restarts", begun)]));
         sums
     }
 }

@@ -65,6 +65,9 @@ struct Counts {
     copies: u64,
     enumerated: u64,
     narrowed: u64,
+    /// The variables of all moves that won, and those of them that got a function.
+    replied: u64,
+    functions: u64,
 }
 
 impl Search {
@@ -145,6 +148,11 @@ impl Search {
         let added = (self.game.graph.size() - self.first_size) as u64;
         let walked = self.counts.refinements * self.first_size as u64;
         self.sat_work() + walked + added * WORK_PER_NEW_OPERAND
+    }
+
+    /// The percentage of functions among the values of all winning moves.
+    pub fn function_percent(&self) -> u64 {
+        (100 * self.counts.functions).checked_div(self.counts.replied).unwrap_or(0)
     }
 
     pub fn counters(&self) -> Counters {
@@ -255,8 +263,11 @@ impl Search {
             read.all(|&edge| edge.is_constant() || graph.level(edge) < level),
             "a move reads only earlier blocks"
         );
-        self.counts.function_moves +=
-            u64::from(win.reply.iter().flatten().any(|(_, function)| !function.is_constant()));
+        let reply = win.reply.as_deref().unwrap_or_default();
+        let functions = reply.iter().filter(|(_, function)| !function.is_constant()).count() as u64;
+        self.counts.function_moves += u64::from(functions > 0);
+        self.counts.functions += functions;
+        self.counts.replied += reply.len() as u64;
         self.counts.narrowed += u64::from(win.narrowing.is_some());
         Ok(self.record(win))
     }

@@ -180,14 +180,19 @@ pub const MAX_SHARED_GUARD: usize = 2000;
 // Restarts.
 /// The main search's work before restarts get any, by which most formulas are solved.
 pub const RESTART_DELAY: u64 = if cfg!(debug_assertions) { 0 } else { 10_000_000 };
-/// The work of projection, repair and plain substitution, as percentages of the main search's. The
+/// The work of projection, repair and the other restarts, as percentages of the main search's. The
 /// second row is for more than three blocks, where they seldom win. In tests, all get to win.
 pub const RESTART_SHARES: [[u64; 3]; 2] =
-    if cfg!(debug_assertions) { [[100, 150, 200]; 2] } else { [[25, 6, 15], [3, 0, 8]] };
+    if cfg!(debug_assertions) { [[200, 300, 400]; 2] } else { [[3, 5, 12], [1, 0, 8]] };
+/// The share of projection while it is promising. It then needs few refinements, but costly ones.
+pub const PROMISING_SHARE: u64 = if cfg!(debug_assertions) { 400 } else { 70 };
+/// It is promising while this percentage of its moves' values are functions. Most are far from it.
+pub const PROMISING_PERCENT: u64 = 40;
 /// With several threads, the one that runs the restarts spends most of its time on them.
 pub const SPARE_THREAD_FACTOR: u64 = 6;
-/// The work of the first search of each kind, which is a few seconds.
-pub const RESTART_LIFE: u64 = if cfg!(debug_assertions) { 300 } else { 200_000_000 };
+/// The work of the first search of each series. The last relies on luck, which comes early or never.
+pub const RESTART_LIVES: [u64; 3] =
+    if cfg!(debug_assertions) { [3000; 3] } else { [300_000_000, 100_000_000, 50_000_000] };
 /// The least work of a turn. A shorter one would mostly warm the caches.
 pub const MIN_TURN: u64 = if cfg!(debug_assertions) { 1 } else { 2_000_000 };
 /// The conflicts of one SAT call that end a turn. It is enough for CaDiCaL to take over.
