@@ -129,6 +129,7 @@ fn counter_of(technique: Technique) -> &'static str {
         Technique::Improving => "moves_improved",
         Technique::Enumeration => "moves_enumerated",
         Technique::Restarts => "restarts",
+        Technique::Factoring => "literals_factored",
         _ => panic!("{technique} needs a counter"),
     }
 }
@@ -210,6 +211,35 @@ fn repaired_moves_copy_words() {
         assert_eq!(narrowed > 0, refine == Refinement::Project);
         assert_certified(&formula, true, &options);
     }
+}
+
+/// Each block switches on all clauses further in, among which are units and repeated ones.
+#[test]
+fn factored_clauses_are_right_and_certified() {
+    let mut factored = [0; 2];
+    for seed in 0..1500 {
+        let (mut rng, mut builder) = (fastrand::Rng::with_seed(seed), qcir_parse::Builder::new());
+        let (mut lits, mut switches, mut clauses) = (Vec::new(), Vec::new(), Vec::new());
+        for block in 0..3 {
+            lits.push(builder.forall(format!("x{block}")));
+            lits.extend(["y", "z"].map(|name| builder.exists(format!("{name}{block}"))));
+            for _ in 0..rng.usize(..=4 * block + 1) {
+                let width = rng.usize(1..4);
+                let own = rng.choose_multiple(lits.iter().copied(), width).into_iter();
+                let own = own.map(|lit| if rng.bool() { lit } else { !lit });
+                clauses.push(builder.or(own.chain(switches.iter().copied())));
+            }
+            switches.push(lits[lits.len() - rng.usize(1..4)]);
+        }
+        let matrix = builder.and(clauses);
+        let (formula, mut options) = (builder.finish(matrix), only(&[Technique::Factoring]));
+        options.seed = seed;
+        let (truth, count) = counted(&formula, &options, "literals_factored");
+        factored[usize::from(truth)] += u32::from(count > 0);
+        assert_certified(&formula, brute_force(&formula), &options);
+        assert_certified(&formula, truth, &Options::default());
+    }
+    assert!(factored.iter().all(|&count| count >= 100), "{factored:?}");
 }
 
 /// Two adders of 24 bits of which some bit has to agree, with exclusive ors whose clauses do not show their

@@ -102,6 +102,8 @@ named! {
         Enumeration = "enumeration",
         /// Giving turns to fresh searches with other seeds and refinements, under [`Refinement::Auto`].
         Restarts = "restarts",
+        /// Taking outer literals out of the many clauses that share them.
+        Factoring = "factoring",
     }
 }
 

@@ -43,6 +43,10 @@ pub const LARGE_GAIN: (usize, usize) = (400_000, 12);
 pub const MIN_EXPLAINED: usize = 75;
 /// The same against a numbering that helps the general pass. Then the pattern has to do nearly all.
 pub const MIN_EXPLAINED_IN_ANY_ORDER: usize = 97;
+/// The clauses that must share a literal for it to be taken out, and their percentage of those around.
+pub const MIN_GROUP: (usize, usize) = if cfg!(debug_assertions) { (2, 10) } else { (20, 20) };
+/// The percentage of the formula that this must save. Other passes know clauses best as they are.
+pub const MIN_FACTORED: usize = if cfg!(debug_assertions) { 5 } else { 25 };
 /// The nesting of contexts, which bounds the cost of walking up from one.
 pub const MAX_CONTEXT_DEPTH: u32 = 128;
 /// The largest constraint that may define a variable, since it is cofactored for each.

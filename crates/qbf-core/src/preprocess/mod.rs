@@ -12,6 +12,7 @@ mod definitions;
 mod diagrams;
 mod elimination;
 mod expansion;
+mod factoring;
 mod forcing;
 mod inprocessing;
 mod instantiation;
@@ -61,6 +62,9 @@ pub(crate) fn preprocess(
     preprocessor.rebuild(Graph::new);
     if options.uses(Technique::Definitions) {
         preprocessor.recover_gates();
+    }
+    if options.uses(Technique::Factoring) {
+        preprocessor.factor_clauses();
     }
     let mut synthesis_limit = usize::MAX;
     for _ in 0..MAX_ROUNDS {
