@@ -32,7 +32,7 @@ fn verdicts_have_valid_certificates() {
 }
 
 #[test]
-fn every_combination_of_techniques_is_certified() {
+fn combinations_of_techniques_are_certified() {
     let scratch = Scratch::new(
         "exists(1) / forall(2) / exists(3) / output(5) / 4 = xor(2, 3) / 5 = and(-1, 4)",
     );
@@ -45,10 +45,11 @@ fn every_combination_of_techniques_is_certified() {
         "--all",
         "--check",
     ];
-    // The refinements and the other options take turns. Their counts have no common factor, so
-    // each pair of them occurs too.
-    let mut others = Refinement::ALL.iter().cycle().zip(extras.iter().cycle());
-    for set in 0..1 << Technique::ALL.len() {
+    let pairs = Refinement::ALL.iter().flat_map(|refine| extras.map(|extra| (refine, extra)));
+    let (mut others, count) = (pairs.cycle(), Technique::ALL.len() as u32);
+    // All sets would double the time with each new technique. These have up to four on, or off.
+    let is_tried = |set: &u32| set.count_ones().min(count - set.count_ones()) <= 4;
+    for set in (0..1 << count).filter(is_tried) {
         let off = Technique::ALL.iter().enumerate().filter(|(bit, _)| set >> bit & 1 == 1);
         let off: String = off.map(|(_, technique)| format!(" --disable {technique}")).collect();
         let (refine, extra) = others.next().unwrap();
