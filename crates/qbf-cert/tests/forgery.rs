@@ -9,7 +9,9 @@ use qcir_parse::Formula;
 
 /// Whether the certificate is valid, and whether its proof has shown that.
 fn check(formula: &Formula, circuit: &[u8], steps: &[proof::Step]) -> [bool; 2] {
-    let (bytes, options) = ([circuit, proof::pack(steps).as_bytes()].concat(), Default::default());
+    let bytes = [circuit, proof::pack(steps).as_bytes()].concat();
+    let mut options = qbf_check::Options::default();
+    options.threads = 1 + steps.len() % 3;
     let verdict = qbf_check::check(formula, &bytes, &options).unwrap();
     [verdict.is_valid(), !options.statistics.used_fallback()]
 }

@@ -9,47 +9,19 @@ mod facts;
 mod graph;
 mod reader;
 mod substitution;
+mod team;
 
 use crate::certificate::Certificate;
 use crate::edge::Edge;
-use crate::limits::Limits;
-use crate::statistics::Statistics;
 use facts::{Facts, Window};
 use graph::Graph;
 use reader::{Objection, Reader};
 use substitution::Substitution;
+use team::Claims;
+pub(crate) use team::follow;
 
 /// A step tries at most two to this power cases.
 const MAX_SPLITS: usize = 12;
-/// The clock is read, and progress reported, at every so many steps.
-const STEPS_PER_REPORT: u64 = 256;
-
-/// Whether the certificate's proof shows that its winner wins every play.
-pub(crate) fn follow(
-    certificate: &Certificate<'_>,
-    limits: &Limits,
-    statistics: &Statistics,
-) -> bool {
-    let mut steps = 0;
-    let mut follow = |reader| {
-        let mut checker = Checker::new(certificate, reader);
-        while !checker.facts.is_refuted() {
-            steps += 1;
-            checker.step()?;
-            if steps % STEPS_PER_REPORT == 0 {
-                statistics.update(|counts| {
-                    (counts.steps, counts.percent) = (steps, checker.reader.percent())
-                });
-                require(!limits.expired(), "the time is over")?;
-            }
-        }
-        Ok(())
-    };
-    let outcome = Reader::find(&certificate.circuit.comment).map(|reader| follow(reader?));
-    statistics
-        .update(|counts| (counts.steps, counts.objection) = (steps, outcome.and_then(Result::err)));
-    outcome == Some(Ok(()))
-}
 
 struct Checker {
     reader: Reader,
@@ -58,11 +30,12 @@ struct Checker {
     substitution: Substitution,
     window: Window,
     edges: Vec<Edge>,
+    claims: Claims,
 }
 
 impl Checker {
     /// The facts are that the winner plays by the certificate, and loses.
-    fn new(certificate: &Certificate<'_>, mut reader: Reader) -> Self {
+    fn new(certificate: &Certificate<'_>, mut reader: Reader, claims: Claims) -> Self {
         let Certificate { formula, circuit, inputs, functions, assumptions, .. } = certificate;
         let mut graph = Graph::with_variables(formula.vars().len());
         let matrix = graph.add_matrix(formula);
@@ -88,7 +61,7 @@ impl Checker {
         }
         facts.add(&mut vec![matrix.negate_if(certificate.claim())]);
         let (substitution, window, edges) = Default::default();
-        Self { reader, graph, facts, substitution, window, edges }
+        Self { reader, graph, facts, substitution, window, edges, claims }
     }
 
     fn step(&mut self) -> Result<(), Objection> {
@@ -141,11 +114,12 @@ impl Checker {
         })
     }
 
+    /// A lemma that another thread has claimed is tested there. The test leaves no fact behind.
     fn lemma(&mut self) -> Result<(), Objection> {
         self.reader.edges(&mut self.edges)?;
         self.read_window()?;
         require(
-            self.facts.implies(&self.graph, &self.window, &self.edges),
+            !self.claims.take_next() || self.facts.implies(&self.graph, &self.window, &self.edges),
             "a lemma does not follow",
         )?;
         self.add_lemma()

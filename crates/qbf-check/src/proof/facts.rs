@@ -63,6 +63,8 @@ pub(super) struct Facts {
     lists: Vec<u32>,
     watches: Vec<Vec<Watch>>,
     scopes: Vec<Scope>,
+    /// How many values have gone through the clauses, as a measure of work.
+    pub propagations: u64,
 }
 
 impl Facts {
@@ -218,6 +220,7 @@ impl Facts {
     fn propagate(&mut self, end: usize) -> bool {
         while let Some(&edge) = self.trail.get(self.propagated).filter(|_| self.propagated < end) {
             self.propagated += 1;
+            self.propagations += 1;
             let list = self.lists[(!edge).index()] as usize;
             let (mut watches, mut next) = (std::mem::take(&mut self.watches[list]), 0);
             let mut is_consistent = true;

@@ -56,7 +56,8 @@ fn accepted_steps_are_true_in_every_lost_play() {
         let mut lost: Vec<Vec<bool>> = (0..40).map(play).collect();
         lost.retain(|values| formula.evaluate(values) != certificate.claim());
         let reader = |steps: &[_]| Reader::find(&pack(steps)).unwrap().unwrap();
-        let (mut checker, mut assumed) = (Checker::new(&certificate, reader(&[])), Vec::new());
+        let mut checker = Checker::new(&certificate, reader(&[]), Claims::default());
+        let mut assumed = Vec::new();
         for _ in (0..60).filter(|_| !lost.is_empty()) {
             // Each step gets a reader of its own, so that the test can go on after an objection.
             let nodes = std::mem::take(&mut checker.reader.nodes);
@@ -93,4 +94,39 @@ fn a_contradiction_outlasts_the_scopes_that_open_after_it() {
     facts.open_scope(inner);
     assert!(facts.close_scope() && facts.close_scope());
     assert!(facts.holds(!outer) && !facts.holds(!inner) && !facts.is_refuted());
+}
+
+/// Two checkers take the same random steps in a random interleaving, beside one that is alone.
+#[test]
+fn checkers_that_share_lemmas_first_object_where_a_lone_one_does() {
+    let mut spared = [0; 2];
+    for seed in 0..1000 {
+        let (formula, mut rng) = (qbf_testing::random_formula(seed), Rng::with_seed(seed));
+        let circuit = random_circuit(&formula, &mut rng);
+        let certificate = Certificate::new(&formula, &circuit).unwrap();
+        let start = |steps: &[_], claims| {
+            Checker::new(&certificate, Reader::find(&pack(steps)).unwrap().unwrap(), claims)
+        };
+        let nodes = start(&[], Claims::default()).reader.nodes.len();
+        let steps = std::iter::repeat_with(|| random_step(nodes, &mut rng));
+        let steps: Vec<_> =
+            steps.filter(|step| matches!(step[0], Token::Number(1 | 2))).take(20).collect();
+        let mut lone = start(&steps, Claims::default());
+        let expected = (0..steps.len()).find(|_| lone.step().is_err());
+
+        let claims = Claims::default();
+        let mut team = [(); 2].map(|()| start(&steps, claims.share()));
+        let (mut taken, mut objections) = ([0; 2], [None; 2]);
+        while let Some(&next) = rng.choice(&Vec::from_iter(
+            (0..2).filter(|&at| taken[at] < steps.len() && objections[at].is_none()),
+        )) {
+            objections[next] = team[next].step().err().map(|_| taken[next]);
+            taken[next] += 1;
+        }
+        assert_eq!(objections.into_iter().flatten().min(), expected, "seed {seed}");
+        for (count, objection) in spared.iter_mut().zip(objections) {
+            *count += usize::from(expected.is_some() && objection != expected);
+        }
+    }
+    assert!(spared.iter().all(|&count| count > 100), "{spared:?}");
 }
