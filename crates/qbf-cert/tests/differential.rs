@@ -19,7 +19,8 @@ fn assert_certified(formula: &Formula, truth: bool, options: &Options) {
         certificate.minimize(formula, Duration::MAX);
     }
     let encoding = if options.seed.is_multiple_of(2) { Encoding::Text } else { Encoding::Binary };
-    let checking = qbf_check::Options::default();
+    let mut checking = qbf_check::Options::default();
+    checking.threads = options.threads;
     let verdict = qbf_check::check(formula, &certificate.to_bytes(encoding), &checking).unwrap();
     let statistics = checking.statistics;
     assert!(!statistics.used_fallback(), "{:?} under {options:?}", statistics.objection());
@@ -409,6 +410,17 @@ fn longer_searches_are_certified() {
         options.refine = *rng.choice(Refinement::ALL).unwrap();
         options.disabled = Technique::ALL.iter().copied().filter(|_| rng.bool()).collect();
         assert_certified(&formula, truth, &options);
+    }
+}
+
+#[test]
+fn rivals_differ_and_are_right_and_certified() {
+    let settings = |number| Options::of_rival(number).disabled;
+    assert_eq!(settings(0), Options::default().disabled);
+    assert!((0..32).map(settings).collect::<std::collections::HashSet<_>>().len() > 12);
+    for seed in 0..320 {
+        let formula = random_formula(seed);
+        assert_certified(&formula, brute_force(&formula), &Options::of_rival(seed % 32));
     }
 }
 

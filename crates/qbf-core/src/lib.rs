@@ -32,6 +32,7 @@ mod portfolio;
 mod preprocess;
 mod refine;
 mod restarts;
+mod rivals;
 mod search;
 mod solver;
 #[doc(hidden)]

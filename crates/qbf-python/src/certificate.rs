@@ -99,9 +99,10 @@ pub fn check(
     certificate: &Certificate,
     assumptions: Vec<(usize, bool)>,
     timeout: Option<f64>,
+    threads: usize,
 ) -> PyResult<Verdict> {
     let (assumptions, mut options) = (formula.values(&assumptions)?, qbf_check::Options::default());
-    options.timeout = duration(timeout)?;
+    (options.timeout, options.threads) = (duration(timeout)?, threads);
     Ok(Verdict(py.detach(|| {
         qbf_check::Certificate::new(&formula.inner, &certificate.0)
             .and_then(|matched| matched.assuming(&assumptions))

@@ -2,6 +2,7 @@
 //!
 //! Every call that can take long releases the interpreter's lock, and a panic becomes an exception.
 
+mod attempt;
 mod certificate;
 mod formula;
 mod solver;
@@ -45,6 +46,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<certificate::Certificate>()?;
     module.add_class::<certificate::Verdict>()?;
     module.add_class::<solver::Solver>()?;
+    module.add_class::<attempt::Attempt>()?;
     module.add_function(wrap_pyfunction!(formula::read, module)?)?;
     module.add_function(wrap_pyfunction!(formula::parse, module)?)?;
     module.add_function(wrap_pyfunction!(certificate::check, module)?)?;

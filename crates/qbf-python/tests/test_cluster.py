@@ -226,8 +226,8 @@ worker.solve_part = choose
     assert_proves(copies(6), answer.certificate, True)
 
 
-def test_a_run_with_another_seed_can_decide(client, monkeypatch):
-    monkeypatch.setattr("quabs.cluster.search.other_seeds", lambda _: range(1, 2))
+def test_a_rival_can_decide(client, monkeypatch):
+    monkeypatch.setattr("quabs.cluster.search.rivals", lambda _: range(1, 2))
     source = """
 import quabs.cluster.worker as w
 attempt = w._attempt
@@ -240,6 +240,37 @@ w.restore = lambda: setattr(w, "_attempt", attempt)
     finally:
         counter(client, "restore()")
     assert answer.cubes == [[]]
+    assert_proves(copies(6), answer.certificate, True)
+
+
+def test_parts_that_gave_way_to_a_wrong_whole_certificate_start_again(client):
+    source = """
+solve_part = worker.solve_part
+def choose(run, version, cube, *rest):
+    worker.certify = (real if worker.calls else hang) if cube else late_lie
+    try:
+        return solve_part(run, version, cube, *rest)
+    finally:
+        worker.calls += 1
+def late_lie(solver, timeout):
+    while not hasattr(worker, "go"):
+        time.sleep(0.01)
+    return real(solver, 0) if worker.calls else lie(solver, timeout)
+worker.solve_part = choose
+worker.restore = lambda: setattr(worker, "solve_part", solve_part)
+"""
+    client.run(exec, FAULT + source, {"fault": "real"})
+    stop = threading.Event()
+    with ThreadPoolExecutor() as pool:
+        try:
+            future = pool.submit(solve, client, copies(6), budget=1000, certify=True, stop=stop)
+            wait_until(lambda: any(counter(client, "stuck").values()))
+            counter(client, "__dict__.update(go=1)")
+            answer = future.result(60)
+        finally:
+            stop.set()
+            counter(client, "restore()")
+    assert answer.statistics["parts_stopped"] >= 1 and len(answer.cubes) >= 2
     assert_proves(copies(6), answer.certificate, True)
 
 
@@ -449,18 +480,18 @@ def test_bad_input_is_refused(path, words, status, message):
 
 
 def test_the_simulation_follows_the_parts_when_the_whole_formula_is_unsolved(path, capsys):
-    simulation = simulate.Simulation(simulate.Meter(quabs.read(path)), 7, 60, 8)
+    simulation = simulate.Simulation(simulate.Meter(quabs.read(path)), 5, 60, 8)
     whole = simulate.Measurement(1000)
     simulation.run(whole)
     assert simulation.root.truth is True
     parts = len(simulation.root.leaves())
-    assert parts >= 6 and f"{parts} parts merged" in simulate.describe(simulation, whole, 60)
+    assert parts >= 4 and f"{parts} parts merged" in simulate.describe(simulation, whole, 60)
     assert simulate.main([str(path), "--workers", "4"]) == 0
     assert capsys.readouterr().out.startswith("SIMULATION")
 
 
 class ScriptedMeter(simulate.Meter):
-    """Solves each part for real, but takes its time from a function of the cube and the seed."""
+    """Solves each part for real, but takes its time from a function of the cube and the rival."""
 
     def __init__(self, data, time_of):
         super().__init__(quabs.parse(data))
@@ -469,16 +500,16 @@ class ScriptedMeter(simulate.Meter):
     def split(self, cube):
         return super().split(cube)[0], 0.01
 
-    def _measure(self, cube, limit, seed):
-        needed = self.time_of(cube, seed)
+    def _measure(self, cube, limit, rival):
+        needed = self.time_of(cube, rival)
         if needed > limit:
             return simulate.Measurement(limit)
-        found = super()._measure(cube, 60, seed)
+        found = super()._measure(cube, 60, rival)
         return simulate.Measurement(needed, found.truth, found.certificate)
 
 
 def test_simulated_workers_do_not_wait_for_the_budget_of_a_lone_hard_part():
-    def time_of(cube, seed):
+    def time_of(cube, rival):
         return 100 if len(cube) < 10 and not any(value for _, value in cube) else 0.1
 
     meter = ScriptedMeter(copies(12), time_of)
@@ -489,8 +520,8 @@ def test_simulated_workers_do_not_wait_for_the_budget_of_a_lone_hard_part():
     assert_proves(copies(12), merged, True)
 
 
-def test_the_quickest_seed_decides_a_simulation_whose_parts_are_no_easier():
-    meter = ScriptedMeter(copies(12), lambda cube, seed: 5 if seed == 3 else 10)
+def test_the_quickest_rival_decides_a_simulation_whose_parts_are_no_easier():
+    meter = ScriptedMeter(copies(12), lambda cube, rival: 5 if rival == 3 else 10)
     simulation = simulate.Simulation(meter, 16, 2, 8)
     whole = meter.part([], 60)
     simulation.run(whole)

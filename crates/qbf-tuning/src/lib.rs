@@ -208,6 +208,10 @@ pub const MAX_RESTARTED: usize = 1_000_000;
 /// The size of its graph at which a restart is given up, which is a few hundred megabytes.
 pub const MAX_RESTART_SIZE: usize = 6_000_000;
 
+// Rivals on a cluster.
+/// Once each refinement has a rival, later ones go without one in so many optional techniques.
+pub const RIVAL_ODDS: u8 = 3;
+
 // Certificates and proofs.
 /// The recent groups of a decision list that an entry may join. A bound keeps that linear.
 pub const MERGE_CANDIDATES: usize = 64;

@@ -50,6 +50,7 @@ def check(
     assumptions: Iterable[int | str | Expression] = (),
     *,
     timeout: float | None = None,
+    threads: int = 1,
 ) -> _native.Verdict:
     """Checks a certificate as `qbf-check` does, for the plays that agree with the assumptions."""
     if not isinstance(formula, _native.Formula):
@@ -62,4 +63,4 @@ def check(
         if name not in positions:
             raise _native.Error(f"{name!r} is no variable of the formula")
     values = [(positions[name], value) for name, value in named]
-    return _native.check(formula, certificate, values, timeout)
+    return _native.check(formula, certificate, values, timeout, threads)

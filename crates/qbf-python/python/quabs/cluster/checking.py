@@ -7,10 +7,12 @@ class BadCertificate(quabs.Error):
     """The checker rejected a certificate, or could not read it."""
 
 
-def checked_truth(formula: quabs.Formula, certificate: bytes, timeout: float | None) -> bool | None:
+def checked_truth(
+    formula: quabs.Formula, certificate: bytes, timeout: float | None, threads: int = 1
+) -> bool | None:
     """What the certificate proves, or None if the checker ran out of time."""
     try:
-        verdict = quabs.check(formula, certificate, timeout=timeout)
+        verdict = quabs.check(formula, certificate, timeout=timeout, threads=threads)
     except quabs.Error as error:
         raise BadCertificate(str(error)) from error
     if verdict.decided and not verdict.valid:

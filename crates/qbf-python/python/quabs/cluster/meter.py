@@ -46,28 +46,26 @@ class Meter:
             self._splits[str(cube)] = choice, time.monotonic() - start
         return self._splits[str(cube)]
 
-    def known(self, cube: Cube, seed: int = 0) -> Measurement:
+    def known(self, cube: Cube, rival: int = 0) -> Measurement:
         """What has been measured so far."""
-        return self._parts.get(f"{cube} {seed}", Measurement(0.0))
+        return self._parts.get(f"{cube} {rival}", Measurement(0.0))
 
-    def part(self, cube: Cube, limit: float, seed: int = 0) -> Measurement:
-        known = self.known(cube, seed)
+    def part(self, cube: Cube, limit: float, rival: int = 0) -> Measurement:
+        known = self.known(cube, rival)
         if known.truth is None and known.seconds < limit:
-            known = self._parts[f"{cube} {seed}"] = self._measure(cube, limit, seed)
+            known = self._parts[f"{cube} {rival}"] = self._measure(cube, limit, rival)
         return known
 
-    def _measure(self, cube: Cube, limit: float, seed: int) -> Measurement:
+    def _measure(self, cube: Cube, limit: float, rival: int) -> Measurement:
         allowed = min(limit, self.left())
         start = time.monotonic()
         part = _native.part(self.formula, cube) if cube else self.formula
-        with quabs.Solver(bootstrap_with=part, seed=seed) as solver:
-            try:
-                solver.solve(timeout=allowed)
-            except quabs.Timeout:
-                if allowed < limit:
-                    raise
-                return Measurement(limit)
-            certificate = solver.get_certificate().to_bytes(binary=True)
+        try:
+            certificate = _native.Attempt(part, rival).certify(allowed)
+        except quabs.Timeout:
+            if allowed < limit:
+                raise
+            return Measurement(limit)
         solved = time.monotonic()
         truth = checked_truth(part, certificate, self.left())
         if truth is None:

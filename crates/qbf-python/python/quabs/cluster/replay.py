@@ -10,7 +10,7 @@ from collections.abc import Callable
 from functools import partial
 
 from .meter import Measurement, Meter
-from .tree import Node, budget_for, early_splits, first_parts, other_seeds
+from .tree import Node, budget_for, early_splits, first_parts, rivals
 
 FIRST_PROBE_SECONDS = 0.5
 
@@ -36,7 +36,7 @@ class Simulation:
             self._latest_end = whole.seconds + whole.check_seconds
             settle = partial(self._settle, self.root, whole.truth, whole.certificate)
             self._at(self._latest_end, self.root, settle)
-        self._ready.extend(map(self.root.with_seed, other_seeds(self.workers)))
+        self._ready.extend(map(self.root.with_rival, rivals(self.workers)))
         self._dispatch()
         self._admit(self.root)
         while self.root.truth is None and self._events:
@@ -48,7 +48,7 @@ class Simulation:
 
     def worst_case(self) -> float:
         """When the quickest run on the whole formula that is known so far has been checked."""
-        runs = [self.meter.known([], seed) for seed in other_seeds(self.workers)]
+        runs = [self.meter.known([], rival) for rival in rivals(self.workers)]
         ends = [run.seconds + run.check_seconds for run in runs if run.truth is not None]
         return min([self._latest_end, *ends])
 
@@ -97,7 +97,7 @@ class Simulation:
 
     def _follow(self, node: Node, start: float, budget: float) -> None:
         """Lets a part run for as long as its course is known."""
-        known = self.meter.known(node.cube, node.seed)
+        known = self.meter.known(node.cube, node.rival)
         if known.truth is not None and known.seconds <= budget:
             self._at(start + known.seconds, node, partial(self._check, node, known.truth, known))
         elif known.seconds >= budget:
@@ -108,7 +108,7 @@ class Simulation:
             self._at(start + known.seconds, node, partial(self._probe, node, start, limit, budget))
 
     def _probe(self, node: Node, start: float, limit: float, budget: float) -> None:
-        self.meter.part(node.cube, limit, node.seed)
+        self.meter.part(node.cube, limit, node.rival)
         self._follow(node, start, budget)
 
     def _give_up(self, node: Node) -> None:

@@ -19,7 +19,7 @@ from .fleet import Fleet, Task
 from .journal import Journal
 from .progress import Progress, warn
 from .threads import Events, Pool
-from .tree import DEFAULT_BUDGET, Cube, Node, budget_for, early_splits, first_parts, other_seeds
+from .tree import DEFAULT_BUDGET, Cube, Node, budget_for, early_splits, first_parts, rivals
 from .worker import Report, solve_part
 
 COUNTERS = ("splits", "parts_solved", "parts_resumed", "parts_over_budget", "parts_stopped")
@@ -61,7 +61,7 @@ def solve(
     if certify and root.children:
         certificate = _native.merge(formula, root.certificates())
         try:
-            if checked_truth(formula, certificate, None) != truth:
+            if checked_truth(formula, certificate, None, CPU_COUNT) != truth:
                 raise BadCertificate("it proves the opposite")
         except BadCertificate as error:
             raise quabs.Error(f"the merged certificate is wrong: {error}") from error
@@ -89,7 +89,7 @@ class _Search:
         self.running: dict[Node, Task] = {}
         self.deaths: Counter[Node] = Counter()
         self.whole_is_due = True
-        self.seeds_started = 0
+        self.rivals_started = 0
         self.owed_splits = 0
         self.restoring = 0
         self.splitting = 0
@@ -200,10 +200,10 @@ class _Search:
         if self.whole_is_due and fleet.free > 0 and (self.cubes is None or is_hard):
             self.whole_is_due = False
             self.start(self.root, None)
-        for seed in other_seeds(fleet.slots)[self.seeds_started :]:
+        for rival in rivals(fleet.slots)[self.rivals_started :]:
             if fleet.free > 0 and not self.whole_is_due:
-                self.seeds_started += 1
-                self.start(self.root.with_seed(seed), None)
+                self.rivals_started += 1
+                self.start(self.root.with_rival(rival), None)
         # Holding parts back until all of the first ones exist makes their number dependable.
         while self.ready and fleet.free > 0 and not self.is_splitting_first_parts():
             node = self.ready.popleft()
@@ -221,14 +221,13 @@ class _Search:
     def start(self, node: Node, budget: float | None) -> None:
         self.has_started = True
         then = partial(self.receive, node)
-        self.running[node] = self.fleet.submit(solve_part, (node.cube, budget, node.seed), then)
+        self.running[node] = self.fleet.submit(solve_part, (node.cube, budget, node.rival), then)
 
     def receive(self, node: Node, report: Report) -> None:
         del self.running[node]
         if report.outcome == "solved":
             if not node.cube:
-                # This check is likely to end the run, and new parts would compete with it for cores.
-                self.paused_until = time.monotonic() + report.seconds
+                self.pause(report.seconds)
             self.checkers.run(partial(self.check, node, report), partial(self.accept, node, report))
         elif report.outcome == "timeout":
             self.counts["parts_over_budget"] += 1
@@ -240,6 +239,16 @@ class _Search:
         else:
             self.bar(node, report.worker, f"failed: {report.message}")
 
+    def pause(self, seconds: float) -> None:
+        """Holds the parts back, which would compete for cores with a check that ends the run."""
+        self.paused_until = time.monotonic() + seconds
+        for node in [node for node in self.running if node.cube]:
+            self.counts["parts_stopped"] += 1
+            self.fleet.cancel(self.running.pop(node))
+            # The halves of a part that was split early stand in for it.
+            if not (node.is_split and node.splittable):
+                self.retry(node)
+
     def check(self, node: Node, report: Report) -> bool | BadCertificate | None:
         if not node.matters():
             return None
@@ -248,7 +257,7 @@ class _Search:
         # A certificate with a damaged proof can keep the checker searching for ever.
         limit = None if is_whole or not node.splittable else 60 + 10 * report.seconds
         try:
-            truth = checked_truth(part, report.certificate, limit)
+            truth = checked_truth(part, report.certificate, limit, CPU_COUNT if is_whole else 1)
         except BadCertificate as error:
             return error
         if truth is not None and self.journal:
@@ -275,7 +284,7 @@ class _Search:
 
     def give_up(self, node: Node, reason: str) -> None:
         """Goes on without this attempt, by smaller parts if there are any."""
-        if node.seed or not node.matters():
+        if node.rival or not node.matters():
             return
         if not node.splittable:
             self.deaths[node] += 1

@@ -10,18 +10,18 @@ Cube = list[tuple[int, bool]]
 DEFAULT_BUDGET = 2.0
 
 
-def other_seeds(slots: int) -> range:
-    """The seeds of further runs on the whole formula, which take a quarter of the workers.
+def rivals(slots: int) -> range:
+    """The numbers of further runs on the whole formula, which take a third of the workers.
 
-    Times vary severalfold with the seed, also where splitting gains nothing. The best of eight
-    runs has most of that gain.
+    Times vary tenfold and more with the settings, also where splitting gains nothing. Beyond some
+    dozens of runs, a better one is rare.
     """
-    return range(1, min(8, slots // 4))
+    return range(1, min(32, slots // 3))
 
 
 def first_parts(slots: int) -> int:
     """How many parts keep all workers busy, beside those with the whole formula."""
-    return max(2, slots - 1 - len(other_seeds(slots)))
+    return max(2, slots - 1 - len(rivals(slots)))
 
 
 def budget_for(base: float, backlog: int, slots: int) -> float:
@@ -48,8 +48,8 @@ class Node:
     children: list[Node] = field(default_factory=list, repr=False)
     existential: bool = False
     splittable: bool = True
-    #: If it is not 0, this is another run on the parent's cube, and not among its children.
-    seed: int = 0
+    #: If it is not 0, this is the number of a rival run on the whole formula, which is its parent.
+    rival: int = 0
     truth: bool | None = None
     certificate: bytes | None = field(default=None, repr=False)
     #: Whether its split has been asked for. Its children may not exist yet.
@@ -60,8 +60,8 @@ class Node:
         self.children = [Node([*self.cube, (variable, value)], self) for value in (False, True)]
         return self.children
 
-    def with_seed(self, seed: int) -> Node:
-        return Node(self.cube, self, splittable=False, seed=seed)
+    def with_rival(self, rival: int) -> Node:
+        return Node(self.cube, self, splittable=False, rival=rival)
 
     def matters(self) -> bool:
         """Whether this part and all that contain it are undecided."""
@@ -72,7 +72,7 @@ class Node:
 
     def settle(self, truth: bool, certificate: bytes | None) -> None:
         """Records a checked result of a part that matters, and what follows from it."""
-        if self.seed and self.parent:
+        if self.rival and self.parent:
             self.parent.settle(truth, certificate)
             return
         self.truth, self.certificate, self.children = truth, certificate, []

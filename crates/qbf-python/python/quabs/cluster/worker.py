@@ -44,7 +44,7 @@ class Run(WorkerPlugin):
         self._lock = threading.Lock()
         self._parsing = threading.Lock()
         self._formula: quabs.Formula | None = None
-        self._solvers: dict[Any, quabs.Solver] = {}
+        self._solvers: dict[Any, _native.Attempt] = {}
         self._cancelled: set[Any] = set()
         self._closed = False
 
@@ -74,7 +74,7 @@ class Run(WorkerPlugin):
             return self._formula
 
     @contextmanager
-    def stoppable(self, key: Any, solver: quabs.Solver) -> Iterator[None]:
+    def stoppable(self, key: Any, solver: _native.Attempt) -> Iterator[None]:
         with self._lock:
             self._solvers[key] = solver
             if self._closed or key in self._cancelled:
@@ -86,11 +86,11 @@ class Run(WorkerPlugin):
                 del self._solvers[key]
 
 
-def solve_part(run: str, version: str, cube: Cube, budget: float | None, seed: int) -> Report:
+def solve_part(run: str, version: str, cube: Cube, budget: float | None, rival: int) -> Report:
     def load(plugin: Run) -> quabs.Formula:
         return _native.part(plugin.formula(), cube) if cube else plugin.formula()
 
-    return _attempt(run, version, load, budget, seed)
+    return _attempt(run, version, load, budget, rival)
 
 
 def solve_file(run: str, version: str, data: bytes, name: str, timeout: float) -> Report:
@@ -99,9 +99,8 @@ def solve_file(run: str, version: str, data: bytes, name: str, timeout: float) -
     return replace(report, peak_mib=peak())
 
 
-def certify(solver: quabs.Solver, timeout: float | None) -> bytes:
-    solver.solve(timeout=timeout)
-    return solver.get_certificate().to_bytes(binary=True)
+def certify(solver: _native.Attempt, timeout: float | None) -> bytes:
+    return solver.certify(timeout)
 
 
 def _attempt(
@@ -109,7 +108,7 @@ def _attempt(
     version: str,
     load: Callable[[Run], quabs.Formula],
     timeout: float | None,
-    seed: int = 0,
+    rival: int = 0,
 ) -> Report:
     worker = get_worker()
     if version != quabs.__version__:
@@ -122,10 +121,8 @@ def _attempt(
         return Report("failed", worker.address, message="it has not received the formula")
     start = time.monotonic()
     try:
-        with (
-            quabs.Solver(bootstrap_with=load(plugin), seed=seed) as solver,
-            plugin.stoppable(worker.get_current_task(), solver),
-        ):
+        solver = _native.Attempt(load(plugin), rival)
+        with plugin.stoppable(worker.get_current_task(), solver):
             report.certificate = certify(solver, timeout)
     except quabs.Timeout:
         report.outcome = "timeout"
