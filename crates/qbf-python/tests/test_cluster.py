@@ -438,6 +438,10 @@ def test_the_local_cluster_listens_on_loopback_only(client):
     assert len(hosts) >= 5 and set(hosts) == {"127.0.0.1"}
 
 
+def test_local_workers_do_not_return_freed_memory_at_once(client):
+    assert min(map(int, client.run(os.getenv, "MALLOC_TRIM_THRESHOLD_").values())) > 1 << 20
+
+
 def test_the_program_starts_its_own_cluster():
     result = run("-", "--workers", 1, input=FALSE.decode())
     assert (result.returncode, result.stdout, result.stderr) == (20, "s cnf 0 2 2\n", "")

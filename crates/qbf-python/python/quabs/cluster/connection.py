@@ -29,6 +29,13 @@ LOCAL_SETTINGS = {
     # Nor does anybody read these measurements, which take a tenth of a core from the solvers.
     "distributed.admin.tick.interval": "1s",
     "distributed.admin.system-monitor.interval": "10s",
+    # Dask has glibc return freed memory at once, and the solver then spends a tenth of its time on
+    # getting it back. The user's own environment takes precedence over these.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 64 << 20,
+    "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 32 << 20,
+    "distributed.nanny.pre-spawn-environ.GLIBC_TUNABLES": (
+        "glibc.malloc.hugetlb=1:glibc.malloc.tcache_count=256"
+    ),
 }
 
 
