@@ -69,8 +69,8 @@ impl Certificate {
         certificate
     }
 
-    /// As [`Certificate::new`], with a proof however small the formula is. This is for tests, and
-    /// no part of the stable interface.
+    /// As [`Certificate::new`], with a proof however small the formula is. This is for tests and
+    /// for parts that get merged, and no part of the stable interface.
     #[doc(hidden)]
     pub fn with_proof(formula: &Formula, strategy: &Strategy) -> Self {
         let mut certificate = Self::untidy(formula, strategy);

@@ -32,7 +32,9 @@ impl Attempt {
         let work = || {
             let strategy = Solver::new(formula, &options).solve().ok()?.strategy();
             let is_wanted = !options.cancel.is_cancelled();
-            is_wanted.then(|| Certificate::new(formula, &strategy).to_bytes(Encoding::Binary))
+            // Even a tiny part needs its proof, or the merged certificate would have none at all.
+            is_wanted
+                .then(|| Certificate::with_proof(formula, &strategy).to_bytes(Encoding::Binary))
         };
         py.detach(|| self.watching_signals(work))?.ok_or_else(|| {
             if options.cancel.is_cancelled() {

@@ -179,6 +179,7 @@ def test_seeded_formulas_agree_with_brute_force(client):
         answer = solve(client, data, cubes=2 + seed % 15, certify=True)
         assert answer.truth == truth, f"seed {seed}"
         assert_proves(data, answer.certificate, truth)
+        assert b"hints 3" in answer.certificate, f"seed {seed}: the proof is missing"
         names = quabs.parse(data).names
         return truth, max(len({blocks[names[v]] for v, _ in cube}) for cube in answer.cubes)
 
