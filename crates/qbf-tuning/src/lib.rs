@@ -27,6 +27,8 @@ pub const KEPT_CLAUSE_LENGTH: usize = 4;
 pub const KEPT_GLUE: usize = 2;
 /// The reasons that are followed to show a learnt literal redundant. It bounds the recursion.
 pub const MINIMIZING_DEPTH: u32 = 30;
+/// The literals ahead of propagation whose watches are loaded early. A large solver mostly waits for them.
+pub const PREFETCHED_LITERALS: usize = 8;
 /// Bytes of derivations before the first garbage collection. Few runs get there, so tests go lower.
 pub const FIRST_COLLECTION: usize = if cfg!(debug_assertions) { 1 << 10 } else { 32 << 20 };
 /// The new gates for which a clause is postponed. Fewer cost less than the extra call would.

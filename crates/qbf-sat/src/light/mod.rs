@@ -11,7 +11,7 @@ mod late;
 mod queue;
 mod watches;
 
-use qbf_tuning::{JUSTIFIED_CONFLICTS, RESTART_INTERVAL};
+use qbf_tuning::{JUSTIFIED_CONFLICTS, PREFETCHED_LITERALS, RESTART_INTERVAL};
 
 use crate::Settings;
 use crate::answer::Answer;
@@ -166,6 +166,7 @@ impl Light {
         self.values[(!lit).index()] = -1;
         self.assigned[lit.var()] = Assigned { level: self.level() as u32, reason };
         self.trail.push(lit);
+        self.watches.prefetch_place(!lit);
         if let (0, Some(reason)) = (self.level(), reason) {
             self.unit_steps[lit.var()] = self.derive_at_root(reason, Some(lit));
             self.assigned[lit.var()].reason = None;
@@ -207,9 +208,13 @@ impl Light {
                 self.assign(implied, Some(clause));
             }
         }
-        let mut conflict = None;
+        let (mut conflict, mut prefetched) = (None, self.propagated + 1);
         while let (None, Some(&lit)) = (conflict, self.trail.get(self.propagated)) {
             self.propagated += 1;
+            while prefetched < self.trail.len().min(self.propagated + PREFETCHED_LITERALS) {
+                self.watches.prefetch_list(!self.trail[prefetched]);
+                prefetched += 1;
+            }
             let falsified = !lit;
             let list = self.watches.of(falsified);
             self.work += 1 + list.len() as u64;

@@ -3,6 +3,8 @@
 
 use std::ops::Range;
 
+use prefetch_index::prefetch_index;
+
 use super::clauses::ClauseRef;
 use crate::lit::Lit;
 
@@ -40,6 +42,18 @@ impl Watches {
     pub fn of(&self, lit: Lit) -> Range<usize> {
         let List { start, end, .. } = self.lists[lit.index()];
         start as usize..end as usize
+    }
+
+    /// Starts to load where the literal's list is.
+    #[inline]
+    pub fn prefetch_place(&self, lit: Lit) {
+        prefetch_index(&self.lists, lit.index());
+    }
+
+    /// Starts to load the literal's list.
+    #[inline]
+    pub fn prefetch_list(&self, lit: Lit) {
+        prefetch_index(&self.arena, self.lists[lit.index()].start as usize);
     }
 
     /// Removes a part of the literal's list, given by its place in the arena.
