@@ -131,6 +131,7 @@ fn counter_of(technique: Technique) -> &'static str {
         Technique::Enumeration => "moves_enumerated",
         Technique::Restarts => "restarts",
         Technique::Factoring => "literals_factored",
+        Technique::KillerMoves => "killer_moves",
         _ => panic!("{technique} needs a counter"),
     }
 }

@@ -5,7 +5,7 @@
 
 use std::cmp::Reverse;
 
-use qbf_graph::{Edge, Encoding, Graph, Level, Substitution};
+use qbf_graph::{Edge, Encoding, Graph, Level, Node, Substitution};
 use qbf_sat::{Answer, Lit, Settings, Step, Stop, Stopped, UNLIMITED};
 use qbf_tuning::MAX_DROPPED_PREFERENCES;
 
@@ -21,7 +21,7 @@ pub(crate) struct Refutation {
 }
 
 pub(crate) struct Abstraction {
-    level: Level,
+    pub level: Level,
     pub encoding: Encoding,
     /// What the block started out knowing.
     pub seed: Edge,
@@ -115,11 +115,9 @@ impl Abstraction {
         let answer = if pins.is_empty() {
             self.encoding.sat.solve(&self.assumptions, self.patience, stop)?
         } else {
-            self.encoding.sat.solve(
-                &[&pins[..], &self.assumptions].concat(),
-                self.patience,
-                stop,
-            )?
+            // Pins change more often than leaves, so they come last.
+            let assumptions = [&self.assumptions[..], &pins].concat();
+            self.encoding.sat.solve(&assumptions, self.patience, stop)?
         };
         match answer {
             Answer::Satisfiable => Ok(None),
@@ -134,11 +132,20 @@ impl Abstraction {
     /// Plays the candidate that [`Abstraction::refute`] has just found.
     pub fn play_candidate(&self, graph: &Graph, play: &mut Play) {
         play.begin_move(self.level);
-        for &(variable, lit) in &self.encoding.variables {
-            if graph.level(variable.is(true)) == self.level {
-                play.set(variable, self.encoding.sat.value(lit));
-            }
+        for (variable, lit) in self.own_variables(graph) {
+            play.set(variable, self.encoding.sat.value(lit));
         }
+    }
+
+    /// The block's latest move, on the variables that matter to it so far.
+    pub fn played(&self, graph: &Graph, play: &Play) -> Vec<Edge> {
+        let literal = |(variable, _): (Node, Lit)| variable.is(play.value_of(variable));
+        self.own_variables(graph).map(literal).collect()
+    }
+
+    fn own_variables(&self, graph: &Graph) -> impl Iterator<Item = (Node, Lit)> {
+        let is_own = |&(variable, _): &(Node, Lit)| graph.level(variable.is(true)) == self.level;
+        self.encoding.variables.iter().copied().filter(is_own)
     }
 
     fn assume_leaves(&mut self, graph: &Graph, play: &mut Play) {

@@ -25,6 +25,7 @@ mod enumeration;
 mod exchange;
 mod game;
 mod incremental;
+mod killers;
 mod lookahead;
 mod options;
 mod play;

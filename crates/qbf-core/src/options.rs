@@ -104,6 +104,8 @@ named! {
         Restarts = "restarts",
         /// Taking outer literals out of the many clauses that share them.
         Factoring = "factoring",
+        /// Letting a block first try the moves with which it has won other plays.
+        KillerMoves = "killer-moves",
     }
 }
 

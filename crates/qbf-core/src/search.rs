@@ -13,6 +13,7 @@ use crate::abstraction::{Abstraction, Refutation};
 use crate::enumeration;
 use crate::exchange::Exchange;
 use crate::game::Game;
+use crate::killers::Killers;
 use crate::lookahead::Lookahead;
 use crate::options::{Options, Technique};
 use crate::play::Play;
@@ -39,6 +40,8 @@ pub(crate) struct Search {
     pub abstractions: Vec<Abstraction>,
     pub wins: Vec<Win>,
     pub generaliser: Generaliser,
+    /// By level, for the blocks that have any.
+    killers: Vec<Option<Killers>>,
     lookahead: Option<Lookahead>,
     /// Whether the last block finds its moves without a SAT solver, until it first has none.
     enumerates: bool,
@@ -72,7 +75,10 @@ struct Counts {
 
 impl Search {
     pub fn new(mut game: Game, exchange: Exchange, options: Options, progress: Progress) -> Self {
+        let (blocks, uses_killers) = (game.blocks.len(), options.uses(Technique::KillerMoves));
+        let has_killers = |level| uses_killers && 0 < level && level + 1 < blocks;
         Self {
+            killers: (0..blocks).map(|level| has_killers(level).then(Killers::default)).collect(),
             abstractions: Vec::new(),
             wins: Vec::new(),
             inprocessor: None,
@@ -171,6 +177,7 @@ impl Search {
             ("light_sat_calls", sum(|encoding| encoding.sat.light_calls)),
             ("partial_models", sum(|encoding| encoding.sat.partial_models)),
             ("moves_narrowed", self.counts.narrowed),
+            ("killer_moves", self.killers.iter().flatten().map(|killers| killers.played).sum()),
             ("restarts", 0),
             ("restarts_won", 0),
         ]);
@@ -198,10 +205,14 @@ impl Search {
             }
             return Ok((!self.game.player(level), core));
         }
-        let is_true =
-            self.game.matrix == Edge::TRUE || self.play.holds(&self.game.graph, self.game.matrix);
-        let winner = if is_true { Quantifier::Exists } else { Quantifier::Forall };
+        // The last block knows its whole goal, so any move that it has found wins the play.
+        let winner = match self.game.blocks.last() {
+            Some(block) if !self.game.matrix.is_constant() => block.player,
+            _ if self.game.matrix == Edge::TRUE => Quantifier::Exists,
+            _ => Quantifier::Forall,
+        };
         let goal = Some(self.game.goal(winner)).filter(|goal| !goal.is_constant());
+        debug_assert!(goal.is_none_or(|goal| self.play.holds(&self.game.graph, goal)));
         Ok((winner, Core { cube: Vec::from_iter(goal), win: None }))
     }
 
@@ -224,7 +235,15 @@ impl Search {
         self.counts.sat_calls += 1;
         let (graph, abstraction) = (&self.game.graph, &mut self.abstractions[level as usize]);
         abstraction.patience = if self.allowance == UNLIMITED { UNLIMITED } else { TURN_CONFLICTS };
-        let mut preferred = self.generaliser.preferences(level).to_vec();
+        let mut preferred = self.generaliser.preferences(graph, &mut self.play, level);
+        if let Some(killers) = &mut self.killers[level as usize] {
+            killers.begin_move(self.play.move_number(level - 1), self.counts.refinements);
+            if preferred.is_empty()
+                && killers.play_best(abstraction, graph, &mut self.play, stop)?
+            {
+                return Ok(None);
+            }
+        }
         preferred
             .extend(self.lookahead.iter().filter(|_| level == 0).map(|lookahead| lookahead.switch));
         let goal = self.game.goal(self.game.player(level));
@@ -235,10 +254,11 @@ impl Search {
                 break core;
             }
             abstraction.play_candidate(graph, play);
-            if !is_last || play.holds(graph, goal) {
+            let mut holds = |edge| play.holds(graph, edge);
+            if !abstraction.encoding.may_be_spurious(&mut holds) || holds(goal) {
                 break None;
             }
-            abstraction.encoding.catch_up(graph, |edge| play.holds(graph, edge));
+            abstraction.encoding.catch_up(graph, holds);
         };
         if level == 0
             && preferred.is_empty()
@@ -253,6 +273,10 @@ impl Search {
     fn generalise(&mut self, level: Level, core: Core, stop: &Stop) -> Result<Core, Stopped> {
         let win = self.generaliser.generalise(&mut self.game, &mut self.play, level, core, stop)?;
         let graph = &self.game.graph;
+        if let Some(killers) = &mut self.killers[level as usize] {
+            let played = self.abstractions[level as usize].played(graph, &self.play);
+            killers.reward(played, self.counts.refinements);
+        }
         debug_assert!(
             win.guard.iter().all(|&edge| self.play.holds(graph, edge)),
             "a guard covers its play"

@@ -54,6 +54,19 @@ enum Statement {
     Always,
 }
 
+/// The clause of `head` and the negated edges of the cube, which the solver does not have yet.
+struct Postponed {
+    head: Lit,
+    cube: Vec<Edge>,
+    axiom: Step,
+}
+
+impl Postponed {
+    fn is_broken(&self, sat: &Sat, holds: impl FnMut(Edge) -> bool) -> bool {
+        !sat.value(self.head) && self.cube.iter().copied().all(holds)
+    }
+}
+
 /// A SAT solver that speaks of the nodes of one graph.
 pub struct Encoding {
     /// The solver.
@@ -76,7 +89,7 @@ pub struct Encoding {
     /// How many more gates may be defined.
     allowance: usize,
     may_postpone: bool,
-    postponed: Vec<(Lit, Vec<Edge>, Step)>,
+    postponed: Vec<Postponed>,
     /// How many clauses have been postponed so far.
     pub postponements: u64,
     /// The gates that the current clause has merged into itself.
@@ -189,14 +202,17 @@ impl Encoding {
         self.may_postpone = true;
     }
 
-    /// Adds the postponed clauses that are false in the model, whose play `holds` evaluates.
+    /// Whether a postponed clause is false in the model, whose play `holds` evaluates.
+    pub fn may_be_spurious(&self, mut holds: impl FnMut(Edge) -> bool) -> bool {
+        self.postponed.iter().any(|clause| clause.is_broken(&self.sat, &mut holds))
+    }
+
+    /// Adds all such clauses.
     pub fn catch_up(&mut self, graph: &Graph, mut holds: impl FnMut(Edge) -> bool) {
-        let is_broken = |(head, cube, _): &mut (Lit, Vec<Edge>, Step)| {
-            !self.sat.value(*head) && cube.iter().all(|&edge| holds(edge))
-        };
+        let is_broken = |clause: &mut Postponed| clause.is_broken(&self.sat, &mut holds);
         let broken: Vec<_> = self.postponed.extract_if(.., is_broken).collect();
         assert!(!broken.is_empty(), "a spurious model breaks a postponed clause");
-        for (head, cube, axiom) in broken {
+        for Postponed { head, cube, axiom } in broken {
             self.emit(graph, Some(head), cube, axiom, Statement::IfRepeating);
         }
         self.define_pending(graph);
@@ -290,7 +306,7 @@ impl Encoding {
         match head {
             Some(head) if self.may_postpone && self.compares_words(graph, &edges) => {
                 self.postponements += 1;
-                self.postponed.push((head, edges, axiom))
+                self.postponed.push(Postponed { head, cube: edges, axiom })
             }
             _ => self.emit(graph, head, edges, axiom, statement),
         }

@@ -134,6 +134,14 @@ pub const MAX_DROPPED_PREFERENCES: usize = 16;
 pub const MAX_NEW_LEAVES: usize = if cfg!(debug_assertions) { 1 } else { 16 };
 /// The size from which a tiny last block is simulated, since encoding it would take 20 ms or more.
 pub const MIN_ENUMERATED_SIZE: usize = if cfg!(debug_assertions) { 40 } else { 100_000 };
+/// The killer moves that a block keeps, which is about the number of squares of a small board.
+pub const KEPT_KILLERS: usize = 32;
+/// Those that it tries against one outer move. Later ones are no better than the SAT solver's choice.
+pub const TRIED_KILLERS: usize = 8;
+/// The tries that may fail in a row, and how many failures a killer that gets played makes up for.
+pub const KILLER_CREDIT: (u32, u32) = (64, 16);
+/// The share of their scores that killers keep at each win, so that about the last ten count.
+pub const KILLER_DECAY: f64 = 0.9;
 /// A block's wins before it guesses functions. Failed guesses leave nodes that slow later calls.
 pub const FIRST_GUESS: u64 = 8;
 /// Up to this many variables, a block has so few moves that constants soon exhaust them.

@@ -66,7 +66,7 @@ pub(super) fn guess(
     let outer = blocks[..level as usize].iter().flat_map(|block| &block.variables);
     let features: Vec<(Edge, u64)> =
         outer.map(|v| (v.is(true), history.plays_with(graph, v.is(true)))).collect();
-    let mut guesses = Vec::new();
+    let (mut guesses, mut trees) = (Vec::new(), FxHashMap::default());
     for &variable in &blocks[level as usize].variables {
         let target = history.plays_with(graph, variable.is(true));
         let partners = partners.get(&variable).map_or(&[][..], Vec::as_slice);
@@ -76,7 +76,8 @@ pub(super) fn guess(
         let guess = if attempt % 2 == 1 && !partners.is_empty() {
             Some(partners[attempt / 2 % partners.len()])
         } else {
-            exact.or(lookalike).or_else(|| Some(tree(graph, &features, target, mask, TREE_DEPTH)))
+            let grow = || tree(graph, &features, target, mask, TREE_DEPTH);
+            exact.or(lookalike).or_else(|| Some(*trees.entry(target).or_insert_with(grow)))
         };
         guesses.extend(guess.filter(|guess| !guess.is_constant()).map(|guess| (variable, guess)));
     }

@@ -33,9 +33,8 @@ use substitute::Substituter;
 #[derive(Clone, Default)]
 struct Functions {
     history: History,
-    /// The guesses for the block's next win, each with the edge that says the move agrees with it.
-    guesses: FxHashMap<Node, Edge>,
-    agreements: Vec<Edge>,
+    /// The guesses for the block's next win.
+    guesses: Vec<(Node, Edge)>,
     attempts: usize,
     /// The number of wins at which to guess again.
     due: u64,
@@ -84,9 +83,10 @@ impl Generaliser {
         self.improver.as_ref().map_or(0, |improver| improver.improved)
     }
 
-    /// Edges that the block's next move should satisfy as far as it can.
-    pub fn preferences(&self, level: Level) -> &[Edge] {
-        &self.functions[level as usize].agreements
+    /// The literals by which the block's next move would agree with its guesses.
+    pub fn preferences(&self, graph: &Graph, play: &mut Play, level: Level) -> Vec<Edge> {
+        let guesses = self.functions[level as usize].guesses.iter();
+        guesses.map(|&(variable, guess)| variable.is(play.holds(graph, guess))).collect()
     }
 
     /// The guard is over levels below `level` and holds in the current play. Together with the
@@ -163,15 +163,12 @@ impl Generaliser {
         let (state, graph) = (&mut self.functions[level as usize], &mut game.graph);
         let always = self.refinement == Refinement::Functions;
         if !state.guesses.is_empty() {
-            state.guesses.retain(|&variable, &mut guess| {
+            let agrees = |&(variable, guess): &(Node, Edge)| {
                 play.holds(graph, guess) == play.value_of(variable)
-            });
+            };
+            let guesses: FxHashMap<Node, Edge> = state.guesses.drain(..).filter(agrees).collect();
             let function = |variable| {
-                state
-                    .guesses
-                    .get(&variable)
-                    .copied()
-                    .unwrap_or(Edge::constant(play.value_of(variable)))
+                guesses.get(&variable).copied().unwrap_or(Edge::constant(play.value_of(variable)))
             };
             let with_functions = self.substituter.substitute(graph, level, core, function);
             let [old, new] =
@@ -179,24 +176,15 @@ impl Generaliser {
             if always || new > old + state.history.mask().count_ones() * FUNCTION_MARGIN / 100 {
                 (*result, state.due) = (with_functions, 0);
             }
-            state.guesses.clear();
-            state.agreements.clear();
         }
         state.history.record(game, play, level);
         if state.history.plays >= state.due {
             state.due = state.history.plays
                 + 1
                 + state.history.plays * guess_delay(game, level as usize) / 2;
-            for (variable, guess) in candidates::guess(
-                game,
-                level,
-                self.original_nodes,
-                &mut state.history,
-                state.attempts,
-            ) {
-                state.guesses.insert(variable, guess);
-                state.agreements.push(!game.graph.xor(variable.is(true), guess));
-            }
+            let history = &mut state.history;
+            state.guesses =
+                candidates::guess(game, level, self.original_nodes, history, state.attempts);
             state.attempts += 1;
         }
     }
