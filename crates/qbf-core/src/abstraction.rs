@@ -59,6 +59,8 @@ impl Abstraction {
         let is_last = level as usize + 1 == game.blocks.len();
         let settings = Settings {
             seed: options.seed,
+            // The opponent's move was chosen to beat all false, so that is the weakest reply.
+            first_phase: level > 0 && !is_last,
             // The last block has to know which gates its model relies on, for postponing.
             is_circuit: !is_last,
             // Between the first and the last block, partial models were measured to do harm.

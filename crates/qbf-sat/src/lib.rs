@@ -28,9 +28,10 @@ pub struct Settings {
     pub starts_heavy: bool,
     /// Whether to log derivations.
     pub logs: bool,
-    /// Chooses the first phase of each frozen variable, and how CaDiCaL searches. With 0 the
-    /// phases are all false.
+    /// Chooses the first phase of each frozen variable, and how CaDiCaL searches.
     pub seed: u64,
+    /// The first phase of all frozen variables if the seed is 0.
+    pub first_phase: bool,
     /// Lets a model leave gates wrong on which no clause added by [`Sat::add`] relies.
     pub partial_models: bool,
     /// Keeps CaDiCaL from simplifying its clauses, whose cost no limit on conflicts bounds.
@@ -63,7 +64,7 @@ pub struct Sat {
     pub partial_models: u64,
     /// The work of the lightweight solver, once CaDiCaL has taken over.
     earlier_work: u64,
-    /// Chooses the first phase of each variable; false if absent.
+    /// Chooses the first phase of each variable, unless the seed is 0.
     phases: Option<fastrand::Rng>,
     settings: Settings,
 }
@@ -110,8 +111,10 @@ impl Sat {
         let lit = Lit::positive(self.frozen.len());
         self.frozen.push(frozen);
         match &mut self.backend {
-            Backend::Light(light) => light
-                .new_var(frozen, frozen && self.phases.as_mut().is_some_and(fastrand::Rng::bool)),
+            Backend::Light(light) => {
+                let (phases, fixed) = (self.phases.as_mut(), self.settings.first_phase);
+                light.new_var(frozen, frozen && phases.map_or(fixed, fastrand::Rng::bool));
+            }
             Backend::Cadical(cadical) => cadical.declare(lit, frozen),
         }
         lit
