@@ -16,8 +16,16 @@ use crate::log::{Log, Step};
 use crate::stop::{Stop, Stopped};
 
 /// For many related calls. `lucky` would try whole-formula guesses in every call, and `factor`
-/// would introduce variables that collide with ours.
-const OPTIONS: [(&str, i32); 4] = [("lucky", 0), ("factor", 0), ("phase", 0), ("ilb", 1)];
+/// would introduce variables that collide with ours. Variable elimination gets less than its usual
+/// effort, which is meant for one long call and can outweigh the search in short ones.
+const OPTIONS: [(&str, i32); 6] = [
+    ("lucky", 0),
+    ("factor", 0),
+    ("phase", 0),
+    ("ilb", 1),
+    ("elimmineff", 100_000),
+    ("elimeffort", 100),
+];
 
 pub(crate) struct Cadical {
     /// It comes before the tracer, so that it is dropped while the tracer still exists.
