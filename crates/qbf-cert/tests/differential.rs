@@ -313,6 +313,28 @@ fn majority_gates_and_copies_are_recovered_in_any_order() {
     }
 }
 
+/// With `g = a & b`, the clauses of `h = a & !g` also say that `g` is `a & !h`, and `a` is `g | h`.
+#[test]
+fn gates_whose_operands_read_each_other_are_recovered_in_any_order() {
+    for seed in 0..10 {
+        let previous = std::cell::Cell::new(None);
+        let and = |out: Lit, [a, b, _]: [Lit; 3]| {
+            let [a, b] = previous.take().unwrap_or_else(|| {
+                previous.set(Some([a, !out]));
+                [a, b]
+            });
+            vec![vec![out, !a, !b], vec![!out, a], vec![!out, b]]
+        };
+        let formula = circuit_as_clauses(seed, and);
+        let truth = solve(&formula, &Options::default()).unwrap().is_true();
+        let formula = shuffled(&formula, seed);
+        let options = only(&[Technique::Definitions]);
+        let left = counted(&formula, &options, "variables_left").1;
+        assert!(left <= 8, "seed {seed}: {left}");
+        assert_certified(&formula, truth, &options);
+    }
+}
+
 /// Only these techniques, and the light SAT solver.
 fn only(techniques: &[Technique]) -> Options {
     let mut options = Options::default();

@@ -43,7 +43,7 @@ pub const MIN_GAIN: usize = 200;
 pub const LARGE_GAIN: (usize, usize) = (400_000, 12);
 /// The percentage of clauses that Tseitin's pattern must explain, or they stay for the general pass.
 pub const MIN_EXPLAINED: usize = 75;
-/// The same against a numbering that helps the general pass. Then the pattern has to do nearly all.
+/// The same where the numbering does not follow the circuit. Then the pattern has to do nearly all.
 pub const MIN_EXPLAINED_IN_ANY_ORDER: usize = 97;
 /// The clauses that must share a literal for it to be taken out, and their percentage of those around.
 pub const MIN_GROUP: (usize, usize) = if cfg!(debug_assertions) { (2, 10) } else { (20, 20) };

@@ -14,18 +14,13 @@ use super::stage::{Justification, StageProof};
 
 impl Preprocessor<'_> {
     pub(super) fn recover_gates(&mut self) {
-        // What a partial recovery leaves is harder to make out than the clauses were. So where the
-        // numbering follows the circuit, or its reverse, the pass over definitions does better.
-        let (numbered, by_numbers) = self.find_gates(true);
-        if by_numbers >= MIN_EXPLAINED {
-            return self.substitute_gates(numbered);
-        }
-        let (gates, explained) = self.find_gates(false);
-        let is_numbered_at_random = (explained / 8..explained * 5 / 8).contains(&by_numbers);
-        if explained
-            >= if is_numbered_at_random { MIN_EXPLAINED } else { MIN_EXPLAINED_IN_ANY_ORDER }
-        {
-            self.substitute_gates(gates);
+        // What a partial recovery leaves is harder to make out than the clauses were, unless the
+        // numbering gives the order of the other gates.
+        for (numbered, needed) in [(true, MIN_EXPLAINED), (false, MIN_EXPLAINED_IN_ANY_ORDER)] {
+            let (gates, explained) = self.find_gates(numbered);
+            if explained >= needed {
+                return self.substitute_gates(gates);
+            }
         }
     }
 
@@ -45,29 +40,34 @@ impl Preprocessor<'_> {
             .filter_map(|&(clause, cube)| Some((cube.try_into().ok()?, clause)))
             .collect();
 
+        // The gate that the clause belongs to, if this edge of its cube is the negated output.
+        let gate = |clause: Edge, own: Edge| {
+            let level = graph.level(own);
+            let may_define = level == graph.level(clause)
+                && self.game.player(level) == Quantifier::Exists
+                && self.may_remove(level as usize);
+            let cube = graph.operands(clause.node());
+            let operands = cube.iter().copied().filter(|&edge| edge != own);
+            let converse = |edge: Edge| pairs.get(&[(!edge).min(!own), (!edge).max(!own)]).copied();
+            let converses =
+                may_define.then(|| operands.clone().map(converse).collect::<Option<_>>())??;
+            let (output, operands) = (!own, operands.collect());
+            Some(Gate { output, operands, conjunction: Edge::TRUE, clause, converses })
+        };
         let (mut gates, mut outputs, mut copies) = (Vec::new(), NodeMap::default(), Vec::new());
         for &(clause, cube) in &clauses {
-            let mut candidates = cube.iter().rev().take(if numbered { 1 } else { cube.len() });
-            let gate = |&own: &Edge| {
-                let level = graph.level(own);
-                let may_define = level == graph.level(clause)
-                    && self.game.player(level) == Quantifier::Exists
-                    && self.may_remove(level as usize);
-                let operands = cube.iter().copied().filter(|&edge| edge != own);
-                let converse =
-                    |edge: Edge| pairs.get(&[(!edge).min(!own), (!edge).max(!own)]).copied();
-                let converses =
-                    may_define.then(|| operands.clone().map(converse).collect::<Option<_>>())??;
-                let (output, operands) = (!own, operands.collect());
-                Some(Gate { output, operands, conjunction: Edge::TRUE, clause, converses })
-            };
+            let candidates = cube.iter().rev().take(if numbered { 1 } else { cube.len() });
+            let mut readings = candidates.filter_map(|&own| gate(clause, own));
             if cube.len() == 2 && !numbered {
-                copies.extend(candidates.filter_map(gate));
+                copies.extend(readings);
             } else {
-                let is_new = |gate: &Gate| outputs.insert(gate.output.node(), ());
-                gates.extend(candidates.find_map(gate).filter(is_new));
+                gates.extend(readings.next());
             }
         }
+        if !numbered {
+            gates = peeled(gates, gate);
+        }
+        gates.retain(|gate| outputs.insert(gate.output.node(), ()));
         gates.extend(oriented(copies, outputs));
         let gates = in_topological_order(gates);
         let explained = 100 * clauses_of(&gates).1 / graph.operands(matrix.node()).len().max(1);
@@ -103,9 +103,48 @@ struct Gate {
 }
 
 impl Gate {
+    /// What its clause forbids.
+    fn cube(&self) -> impl Iterator<Item = Edge> {
+        self.operands.iter().copied().chain([!self.output])
+    }
+
     fn definition(&self) -> (Node, Edge) {
         (self.output.node(), self.conjunction.negate_if(self.output.is_negated()))
     }
+}
+
+/// The gates with their true outputs, followed by those for which that is unknown.
+///
+/// If one operand of a gate reads another, the clauses of both also fit a gate with a different
+/// output. But a circuit has a last gate, whose output is in no other, and so has the rest of it.
+/// `reread` gives a clause's gate for another edge of its cube.
+fn peeled(gates: Vec<Gate>, reread: impl Fn(Edge, Edge) -> Option<Gate>) -> Vec<Gate> {
+    // By variable: how many gates that are left have it, and the sum of their positions.
+    let mut uses = Vec::<(usize, usize)>::new();
+    for (position, gate) in gates.iter().enumerate() {
+        for index in gate.cube().map(|edge| edge.node().index()) {
+            uses.resize(uses.len().max(index + 1), (0, 0));
+            uses[index] = (uses[index].0 + 1, uses[index].1 + position);
+        }
+    }
+    let cubes = gates.iter().flat_map(Gate::cube);
+    let mut stack: Vec<Edge> = cubes.filter(|edge| uses[edge.node().index()].0 == 1).collect();
+    let (mut left, mut peeled) = (Vec::from_iter(gates.into_iter().map(Some)), Vec::new());
+    while let Some(variable) = stack.pop().map(Edge::node) {
+        let (1, position) = uses[variable.index()] else { continue };
+        let gate = left[position].as_ref().expect("only gates that are left count");
+        let own = gate.cube().find(|edge| edge.node() == variable).expect("the gate has it");
+        let Some(gate) = reread(gate.clause, own) else { continue };
+        for edge in gate.cube() {
+            let (count, sum) = &mut uses[edge.node().index()];
+            (*count, *sum) = (*count - 1, *sum - position);
+            stack.extend((*count == 1).then_some(edge));
+        }
+        left[position] = None;
+        peeled.push(gate);
+    }
+    peeled.extend(left.into_iter().flatten());
+    peeled
 }
 
 /// Either side of an equivalence could be its output, and `copies` has each that may. They are chosen
