@@ -2,6 +2,9 @@
 //!
 //! The searches start from copies of one graph, so only newer nodes need to be sent along. A guard
 //! travels with the number of its win, and with that the move that goes into the certificate.
+//!
+//! The first search only sends. Foreign guards would change its course, and with that lose formulas
+//! that one thread solves quickly.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -47,7 +50,9 @@ impl Exchange {
     }
 
     pub fn send(&mut self, graph: &Graph, level: Level, guard: &Core) {
-        if self.inboxes.len() == 1 {
+        let (inboxes, own) = (&self.inboxes, self.worker);
+        let mut readers = (1..inboxes.len()).filter(|&worker| worker != own).peekable();
+        if readers.peek().is_none() {
             return;
         }
         self.seen.clear();
@@ -64,10 +69,8 @@ impl Exchange {
         }
         gates.sort_unstable_by_key(|&(node, _)| node);
         let message = Arc::new(Message { level, guard: guard.clone(), gates });
-        for (_, inbox) in
-            self.inboxes.iter().enumerate().filter(|&(worker, _)| worker != self.worker)
-        {
-            inbox.lock().unwrap_or_else(PoisonError::into_inner).push(message.clone());
+        for reader in readers {
+            inboxes[reader].lock().unwrap_or_else(PoisonError::into_inner).push(message.clone());
         }
     }
 
