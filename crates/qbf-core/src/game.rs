@@ -53,8 +53,17 @@ impl Game {
     ///
     /// Also returns the image of each node that was neither dropped nor merged.
     pub fn rebuilt(&self, frozen: bool, new_graph: fn(Vec<Level>) -> Graph) -> (Self, Images) {
+        self.rebuilt_in_order(self.graph.cone(&[self.matrix]), frozen, new_graph)
+    }
+
+    /// The same, with the gates numbered as in `cone`, which has the matrix's in a topological order.
+    pub fn rebuilt_in_order(
+        &self,
+        cone: Vec<Node>,
+        frozen: bool,
+        new_graph: fn(Vec<Level>) -> Graph,
+    ) -> (Self, Images) {
         let old = &self.graph;
-        let cone = old.cone(&[self.matrix]);
         // A use under negation counts double, as it rules out merging just as a second use does.
         let mut uses = vec![0u8; old.len()];
         uses[self.matrix.node().index()] = 2;

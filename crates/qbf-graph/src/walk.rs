@@ -1,5 +1,7 @@
 //! Traversals that leave the graph unchanged.
 
+use std::cmp::Reverse;
+
 use crate::edge::{Edge, Node};
 use crate::graph::Graph;
 
@@ -65,6 +67,34 @@ impl Graph {
         self.nodes().filter(|node| reached[node.index()]).collect()
     }
 
+    /// The root's cone in a topological order that follows from its structure, except for ties.
+    ///
+    /// It is that of a depth-first walk, which takes outer operands before inner ones, and then shallow
+    /// before deep. For an unrolling that is the order of its steps.
+    pub fn depth_first(&self, root: Edge) -> Vec<Node> {
+        let cone = self.cone(&[root]);
+        let mut depths = vec![0u32; self.len()];
+        for &node in &cone {
+            let operands = self.operands(node).iter().map(|edge| depths[edge.node().index()]);
+            depths[node.index()] = 1 + operands.max().unwrap_or(0);
+        }
+        let (mut order, mut is_seen) = (Vec::with_capacity(cone.len()), vec![false; self.len()]);
+        let mut stack = vec![(root.node(), false)];
+        while let Some((node, is_done)) = stack.pop() {
+            if is_done {
+                order.push(node);
+            } else if !std::mem::replace(&mut is_seen[node.index()], true) {
+                stack.push((node, true));
+                let start = stack.len();
+                stack.extend(self.operands(node).iter().rev().map(|edge| (edge.node(), false)));
+                stack[start..].sort_by_key(|&(operand, _)| {
+                    Reverse((self.level(operand.is(true)), depths[operand.index()]))
+                });
+            }
+        }
+        order
+    }
+
     /// By node: how many roots, and gates below the roots, have it as an operand.
     pub fn uses(&self, roots: &[Edge]) -> Vec<u32> {
         let mut uses = vec![0; self.len()];
@@ -84,6 +114,30 @@ impl Graph {
             } else {
                 next += 1;
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Graph, Node};
+
+    #[test]
+    fn the_depth_first_order_ignores_the_order_of_creation() {
+        for deep_is_older in [false, true] {
+            let mut graph = Graph::new([0, 0, 0, 1]);
+            let [a, b, c, inner] = [0, 1, 2, 3].map(|index| Node::of_variable(index).is(true));
+            let (late, unused) = (graph.and([a, inner]), graph.and([a, c]));
+            let base = graph.and([a, b]);
+            if deep_is_older {
+                graph.and([!base, c]);
+            }
+            let (shallow, deep) = (graph.and([b, c]), graph.and([!base, c]));
+            let root = graph.and([!late, !shallow, !deep]);
+            let mut order = graph.depth_first(root);
+            assert!(!order.contains(&unused.node()));
+            order.retain(|&node| graph.is_gate(node));
+            assert_eq!(order, [shallow, base, deep, late, root].map(|gate| gate.node()));
         }
     }
 }

@@ -59,7 +59,7 @@ pub(crate) fn preprocess(
     let (game, keeps_proofs) = (Game::new(formula), options.proofs);
     let mut preprocessor =
         Preprocessor { game, stages: Vec::new(), keeps_proofs, frozen, statistics, stop };
-    preprocessor.rebuild(Graph::new);
+    preprocessor.reorder();
     if options.uses(Technique::Definitions) {
         preprocessor.recover_gates();
     }
@@ -151,6 +151,14 @@ impl Preprocessor<'_> {
     fn rebuild(&mut self, new_graph: fn(Vec<Level>) -> Graph) {
         let next = self.game.rebuilt(self.frozen, new_graph);
         self.advance(next, [self.game.matrix; 2], Vec::new(), None);
+    }
+
+    /// Rebuilds the game with its gates in an order of our own. Their numbers decide what the SAT
+    /// solvers see first and what lies together in memory, which should not be up to the file.
+    fn reorder(&mut self) {
+        let Game { graph, matrix, .. } = &self.game;
+        let next = self.game.rebuilt_in_order(graph.depth_first(*matrix), self.frozen, Graph::new);
+        self.advance(next, [*matrix; 2], Vec::new(), None);
     }
 
     fn advance(
