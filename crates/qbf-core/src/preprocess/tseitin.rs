@@ -248,3 +248,38 @@ impl Justification for Tseitin {
         proof.carry(&mut transport, rest);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Preprocessor;
+    use crate::game::Game;
+
+    /// With `g = a & b`, the clauses of `h = a & !g` also say that `g` is `a & !h`.
+    #[test]
+    fn gates_with_two_readings_are_all_found() {
+        let mut builder = qcir_parse::Builder::new();
+        let (mut a, mut clauses) = (builder.exists("a"), Vec::new());
+        for at in 0..20 {
+            let [b, g, h] = ["b", "g", "h"].map(|name| builder.exists(format!("{name}{at}")));
+            for [out, x, y] in [[g, a, b], [h, a, !g]] {
+                let gate = [vec![out, !x, !y], vec![!out, x], vec![!out, y]];
+                clauses.extend(gate.map(|clause| builder.or(clause)));
+            }
+            a = !h;
+        }
+        let matrix = builder.and(clauses);
+        let formula = builder.finish(matrix);
+        for seed in 0..10 {
+            let preprocessor = Preprocessor {
+                game: Game::new(&qbf_testing::shuffled(&formula, seed)),
+                stages: Vec::new(),
+                keeps_proofs: false,
+                frozen: false,
+                statistics: &mut Default::default(),
+                stop: &Default::default(),
+            };
+            let (gates, explained) = preprocessor.find_gates(false);
+            assert_eq!((gates.len(), explained), (40, 100), "seed {seed}");
+        }
+    }
+}
