@@ -72,24 +72,25 @@ impl Graph {
     /// It is that of a depth-first walk, which takes outer operands before inner ones, and then shallow
     /// before deep. For an unrolling that is the order of its steps.
     pub fn depth_first(&self, root: Edge) -> Vec<Node> {
-        let cone = self.cone(&[root]);
         let mut depths = vec![0u32; self.len()];
-        for &node in &cone {
+        for node in self.nodes() {
             let operands = self.operands(node).iter().map(|edge| depths[edge.node().index()]);
             depths[node.index()] = 1 + operands.max().unwrap_or(0);
         }
-        let (mut order, mut is_seen) = (Vec::with_capacity(cone.len()), vec![false; self.len()]);
-        let mut stack = vec![(root.node(), false)];
-        while let Some((node, is_done)) = stack.pop() {
-            if is_done {
+        let (mut order, mut is_seen) = (Vec::with_capacity(self.len()), vec![false; self.len()]);
+        // A node is pushed as a positive edge to be visited, and as a negated one to be left.
+        let mut stack = Vec::with_capacity(self.size() + self.len());
+        stack.push(root.node().is(true));
+        while let Some(entry) = stack.pop() {
+            let node = entry.node();
+            if entry.is_negated() {
                 order.push(node);
             } else if !std::mem::replace(&mut is_seen[node.index()], true) {
-                stack.push((node, true));
+                stack.push(!entry);
                 let start = stack.len();
-                stack.extend(self.operands(node).iter().rev().map(|edge| (edge.node(), false)));
-                stack[start..].sort_by_key(|&(operand, _)| {
-                    Reverse((self.level(operand.is(true)), depths[operand.index()]))
-                });
+                stack.extend(self.operands(node).iter().rev().map(|edge| edge.node().is(true)));
+                stack[start..]
+                    .sort_by_key(|&edge| Reverse((self.level(edge), depths[edge.node().index()])));
             }
         }
         order
