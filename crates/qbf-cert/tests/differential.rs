@@ -466,7 +466,9 @@ fn answers_under_assumptions_are_certified() {
             let (circuit, checking) = (Aiger::from_bytes(&bytes).unwrap(), Default::default());
             let claim = qbf_check::Certificate::new(&formula, &circuit).unwrap();
             let verdict = claim.assuming(&assumed).unwrap().check(&checking);
-            assert_eq!(verdict.truth(), Some(brute_force_assuming(&formula, &assumed)), "{seed}");
+            let exists_wins =
+                verdict.winner().map(|winner| winner == qcir_parse::Quantifier::Exists);
+            assert_eq!(exists_wins, Some(brute_force_assuming(&formula, &assumed)), "{seed}");
             let statistics = checking.statistics;
             assert!(!statistics.used_fallback(), "seed {seed}: {:?}", statistics.objection());
         }

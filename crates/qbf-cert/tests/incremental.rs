@@ -120,7 +120,11 @@ impl Session {
         let (circuit, options) = (Aiger::from_bytes(&bytes).unwrap(), Default::default());
         let certificate = qbf_check::Certificate::new(&formula, &circuit).unwrap();
         let verdict = certificate.assuming(&values(&witness)).unwrap().check(&options);
-        assert_eq!(verdict.truth(), Some(is_true), "{verdict}");
+        assert_eq!(
+            verdict.winner().map(|winner| winner == Quantifier::Exists),
+            Some(is_true),
+            "{verdict}"
+        );
         // Only the certificate of a first search may be too small for a proof.
         let is_proved = circuit.comment.contains("hints 3");
         assert!(is_proved || self.solver.evidence().unwrap().formula.is_none());

@@ -4,7 +4,7 @@ use qcir_parse::aiger::Aiger;
 use qcir_parse::{Formula, Quantifier, Var, printable};
 
 use crate::ports::Matcher;
-use crate::verdict::Fault;
+use crate::verdict::{Fault, Verdict};
 
 /// A circuit whose inputs are variables of the loser and whose outputs are variables of the
 /// claimed winner. Whether it wins is for [`check`](Self::check) to say.
@@ -99,6 +99,12 @@ impl<'a> Certificate<'a> {
         self.winner == Quantifier::Exists
     }
 
+    /// The verdict once the claim is proved.
+    pub(crate) fn valid(&self, semantic_dependencies: bool) -> Verdict {
+        let under_assumptions = !self.assumptions.is_empty();
+        Verdict::Valid { truth: self.claim(), under_assumptions, semantic_dependencies }
+    }
+
     /// Reads the loser's values and fills in the winner's, by [`Var::index`]. A variable without
     /// a function keeps its value.
     pub fn play(&self, values: &mut [bool]) {
@@ -115,7 +121,8 @@ impl<'a> Certificate<'a> {
     }
 
     /// Restricts the claim to the plays in which these variables have these values, as the answer
-    /// to a call with assumptions does. The winner's functions must be those constants.
+    /// to a call with assumptions does. The winner's functions must be those constants, and
+    /// some play must be left.
     ///
     /// # Panics
     ///
@@ -129,6 +136,13 @@ impl<'a> Certificate<'a> {
                 let name = printable(self.formula.name(var));
                 return Err(Fault::Form(format!("output `{name}` is not {value}, as assumed")));
             }
+        }
+        self.assumptions.sort_unstable();
+        self.assumptions.dedup();
+        if let Some(pair) = self.assumptions.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            let name = printable(self.formula.name(pair[0].0));
+            let cause = format!("`{name}` is assumed both true and false, which leaves no play");
+            return Err(Fault::Form(cause));
         }
         Ok(self)
     }

@@ -45,17 +45,16 @@ impl Certificate<'_> {
         let is_proved = self.suspects().is_empty() && proof::follow(self, &limits, statistics);
         statistics.update(|counts| counts.proof_time = start.elapsed());
         if is_proved {
-            return Verdict::Valid { truth: self.claim(), semantic_dependencies: false };
+            return self.valid(false);
         }
-        let decide = || {
-            Query::new(self, true, &limits).map_or(Verdict::Unknown, |query| query.decide(&limits))
-        };
+        let decide =
+            || Query::new(self, &limits).map_or(Verdict::Unknown, |query| query.decide(&limits));
         statistics.searching(decide)
     }
 
     /// Writes, in DIMACS, a formula that is unsatisfiable exactly if the certificate is valid.
     pub fn write_cnf(&self, out: impl Write) -> io::Result<()> {
-        let query = Query::new(self, false, &Options::default().limits());
+        let query = Query::new(self, &Options::default().limits());
         query.expect("there is no time limit").write_cnf(out)
     }
 
@@ -68,7 +67,7 @@ impl Certificate<'_> {
     ) -> io::Result<Verdict> {
         let limits = options.limits();
         options.statistics.searching(|| {
-            let query = Query::new(self, false, &limits);
+            let query = Query::new(self, &limits);
             query.map_or(Ok(Verdict::Unknown), |query| query.decide_with_proof(&limits, proof))
         })
     }

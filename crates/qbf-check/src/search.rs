@@ -4,10 +4,8 @@
 
 mod answer;
 mod cnf;
-mod cofactor;
 mod evidence;
 mod graph;
-mod hints;
 mod query;
 mod refute;
 mod sat;

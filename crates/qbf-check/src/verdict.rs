@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use qcir_parse::printable;
+use qcir_parse::{Quantifier, printable};
 
 /// The outcome of a check. It prints as `qbf-check` does.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -11,8 +11,11 @@ pub enum Verdict {
     /// The certificate is a winning strategy.
     #[non_exhaustive]
     Valid {
-        /// Whether it shows the formula to be true, or false.
+        /// Whether `exists` wins, or `forall`.
         truth: bool,
+        /// Whether that holds only for the plays in which the loser keeps to assumptions. The
+        /// formula itself may then have either value.
+        under_assumptions: bool,
         /// Whether some function mentions a later variable, but provably does not depend on it.
         semantic_dependencies: bool,
     },
@@ -28,10 +31,20 @@ impl Verdict {
         matches!(self, Self::Valid { .. })
     }
 
-    /// The truth of the formula, if the certificate proves it.
+    /// The truth of the formula, if the certificate proves it. One that is valid only under
+    /// assumptions does not.
     pub fn truth(&self) -> Option<bool> {
         match self {
-            Self::Valid { truth, .. } => Some(*truth),
+            Self::Valid { truth, under_assumptions: false, .. } => Some(*truth),
+            _ => None,
+        }
+    }
+
+    /// The player who is shown to win every play that agrees with the assumptions.
+    pub fn winner(&self) -> Option<Quantifier> {
+        match self {
+            Self::Valid { truth: true, .. } => Some(Quantifier::Exists),
+            Self::Valid { truth: false, .. } => Some(Quantifier::Forall),
             _ => None,
         }
     }
@@ -75,9 +88,13 @@ pub enum Fault {
 impl fmt::Display for Verdict {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Valid { truth, semantic_dependencies } => {
+            Self::Valid { truth, under_assumptions, semantic_dependencies } => {
                 let functions = if *truth { "Skolem" } else { "Herbrand" };
-                write!(out, "VALID {functions} functions show that the formula is {truth}")?;
+                write!(out, "VALID {functions} functions ")?;
+                match under_assumptions {
+                    true => write!(out, "win every play that agrees with the assumptions")?,
+                    false => write!(out, "show that the formula is {truth}")?,
+                }
                 if *semantic_dependencies {
                     write!(
                         out,

@@ -15,7 +15,7 @@ pub fn run(arguments: &Convert) -> Result<()> {
         Target::Dot => output::DOT,
     };
     let [output] = output::prepare(&[file], [(Some(output), suffixes)])?;
-    let (output, bytes) = (output.unwrap_or_default(), qcir_parse::read_bytes(file)?);
+    let (output, bytes) = (output.unwrap_or_default(), qcir_parse::bytes::read(file, usize::MAX)?);
     // A circuit is drawn as it is, since it may be a certificate.
     if *to == Target::Dot && aiger::recognizes(&bytes) {
         let circuit = Aiger::from_bytes(&bytes).map_err(|error| error.in_file(file))?;

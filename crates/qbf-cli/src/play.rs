@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 use std::io::{self, BufRead, IsTerminal, Write};
 
-use qbf_check::Certificate;
+use qbf_check::{Certificate, Fault, Verdict};
+use qbf_program::arguments::threads;
 use qbf_program::{Result, output, streams};
 use qcir_parse::aiger::Aiger;
-use qcir_parse::{Formula, Quantifier, Var, printable};
+use qcir_parse::{Formula, Var, printable};
 
 use crate::arguments::{Play, parse_move};
 use crate::info::some_names;
@@ -15,14 +16,29 @@ pub fn run(arguments: &Play) -> Result<()> {
     output::prepare(&[&arguments.file, &arguments.cert], [])?;
     let formula = arguments.reading.read(&arguments.file)?.formula;
     let circuit = Aiger::from_path(&arguments.cert)?;
-    let certificate = Certificate::new(&formula, &circuit)
-        .map_err(|fault| format!("{}: {fault}", arguments.cert.display()))?;
+    let certificate = checked(&formula, &circuit)
+        .map_err(|fault| format!("{} is no winning strategy: {fault}", arguments.cert.display()))?;
     let mut game = Game::new(&formula, certificate);
     game.record(&arguments.moves)?;
     let is_interactive = arguments.moves.is_empty() && io::stdin().is_terminal();
     game.play(
         |open| if is_interactive { ask(&formula, open, &mut io::stdin().lock()) } else { Ok(None) },
     )
+}
+
+/// A play that is won shows nothing by itself, since the functions may read moves yet to come.
+fn checked<'a>(
+    formula: &'a Formula,
+    circuit: &'a Aiger,
+) -> std::result::Result<Certificate<'a>, Fault> {
+    let certificate = Certificate::new(formula, circuit)?;
+    let mut options = qbf_check::Options::default();
+    options.threads = threads(None);
+    match certificate.check(&options) {
+        Verdict::Valid { .. } => Ok(certificate),
+        Verdict::Invalid(fault) => Err(fault),
+        Verdict::Unknown => unreachable!("the check has no time limit"),
+    }
 }
 
 type Moves = Vec<(String, bool)>;
@@ -99,11 +115,6 @@ impl<'a> Game<'a> {
             }
         }
         let matrix = formula.evaluate(&values);
-        if matrix != (winner == Quantifier::Exists) {
-            return Err(
-                format!("the matrix is {matrix}, so the certificate loses this play").into()
-            );
-        }
         streams::print(|out| writeln!(out, "the matrix is {matrix}: {winner} wins"))
     }
 }

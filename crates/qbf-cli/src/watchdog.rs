@@ -97,7 +97,6 @@ pub fn claim_answer() {
 
 fn stop(reason: &'static str) {
     if try_to_claim() {
-        qbf_output::discard_unfinished_files();
         // On a thread of its own, because a full pipe would block it.
         let _ = spawn(move || {
             let status = status();

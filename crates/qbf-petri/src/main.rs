@@ -110,7 +110,7 @@ fn run(command: Command) -> Result<i32> {
 
 impl Problem {
     fn read(&self) -> Result<(Game, Limits)> {
-        let game = Game::from_apt(&qcir_parse::read_bytes(&self.game)?)
+        let game = Game::from_apt(&qcir_parse::bytes::read(&self.game, usize::MAX)?)
             .map_err(|error| self.blame(error))?;
         for warning in game.warnings() {
             streams::warn(format_args!("{}: {warning}", self.game.display()));

@@ -35,7 +35,7 @@ pub fn print_completions(shell: clap_complete::Shell, mut command: clap::Command
 #[derive(Debug, clap::Args)]
 #[command(about = None, long_about = None)]
 pub struct Reading {
-    /// Accept a file that looks cut off, such as one with fewer clauses than its header announces
+    /// Accept undeclared names in QCIR, and fewer clauses than a QDIMACS header announces
     #[arg(long)]
     lenient: bool,
 }
@@ -43,7 +43,7 @@ pub struct Reading {
 impl Reading {
     /// Reads a formula and passes on its warnings.
     pub fn read(&self, path: &Path) -> Result<Input> {
-        self.parse(&qcir_parse::read_bytes(path)?, path)
+        self.parse(&qcir_parse::bytes::read(path, usize::MAX)?, path)
     }
 
     /// The same for the bytes of a file that has been read already.

@@ -1,7 +1,6 @@
 //! The files that a run was asked to write.
 //!
-//! All that can be wrong with them is found before the work starts. A temporary file exists only
-//! while one is being written, so that even a crash seldom leaves it behind.
+//! All that can be wrong with them is found before the work starts.
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -9,8 +8,8 @@ use std::os::fd::RawFd;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use qbf_output::{AtomicFile, Identity, Target, check_suffix, format_suffix};
 pub use qbf_output::{CIRCUIT, CLAUSES, DOT, QCIR, Suffixes};
+use qbf_output::{Identity, Target, check_suffix, check_writable, format_suffix};
 use qcir_parse::aiger::Aiger;
 
 use crate::{Error, Result, streams};
@@ -22,9 +21,8 @@ fn stale() -> MutexGuard<'static, Vec<PathBuf>> {
     STALE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// For a run that ends: removes unfinished files, and warns of old ones that could pass for new.
+/// For a run that ends: warns of old files that could pass for new.
 pub fn abandon_unwritten() {
-    qbf_output::discard_unfinished_files();
     let paths = std::mem::take(&mut *stale());
     for path in paths.iter().map(|path| path.display()) {
         streams::warn(format_args!("{path} was not written; the file at that path is an old one"));
@@ -77,7 +75,7 @@ pub fn prepare<const N: usize>(
             }
             _ => {}
         }
-        AtomicFile::create(path).map_err(|error| cannot_write(path, error))?;
+        check_writable(path).map_err(|error| cannot_write(path, error))?;
     }
     Ok(wanted.map(|(path, _)| path.map(|path| Output(path.into()))))
 }
@@ -141,13 +139,13 @@ impl Output {
         }
     }
 
-    /// A file without a name, for content that may turn out to be worthless. It lies beside the
-    /// target if possible, since the usual place for temporary files is often small.
+    /// A file without a name, for content that may turn out to be worthless. It lies beside a
+    /// target that is a file, since the usual place for temporary files is often small.
     pub fn scratch(&self) -> Result<File> {
-        let beside = match Target::of(&self.0) {
-            Ok(Target::File(file)) => file.parent().and_then(|at| tempfile::tempfile_in(at).ok()),
-            _ => None,
+        let folder = match Target::of(&self.0) {
+            Ok(Target::File(file)) if !self.is_standard() => file.with_file_name(""),
+            _ => std::env::temp_dir(),
         };
-        beside.map_or_else(tempfile::tempfile, Ok).map_err(|error| cannot_write(&self.0, error))
+        tempfile::tempfile_in(folder).map_err(|error| cannot_write(&self.0, error))
     }
 }

@@ -308,7 +308,7 @@ impl Job {
         &self,
         parse: impl Fn(&[u8]) -> std::result::Result<T, qbf_synth::Error>,
     ) -> Result<T> {
-        parse(&qcir_parse::read_bytes(&self.spec)?).map_err(|error| match error {
+        parse(&qcir_parse::bytes::read(&self.spec, usize::MAX)?).map_err(|error| match error {
             qbf_synth::Error::Read(error) => error.in_file(&self.spec).into(),
             other => format!("{}: {other}", self.spec.display()).into(),
         })

@@ -52,11 +52,7 @@ pub fn random_non_prenex(seed: u64) -> (String, bool) {
         gates.push(format!("{} = {body}\n", name(node)));
         tables.push(table);
     }
-    // Gates out of order together with undeclared names would look like a file that is cut off.
-    let declares_free = rng.bool();
-    if declares_free {
-        rng.shuffle(&mut gates);
-    }
+    rng.shuffle(&mut gates);
 
     let mut table = tables[tables.len() - 1];
     let mut text = format!("output({})\n{}", name(tables.len() - 1), gates.concat());
@@ -68,7 +64,7 @@ pub fn random_non_prenex(seed: u64) -> (String, bool) {
             text = format!("{}({})\n{text}", word(exists), name(var));
         }
     }
-    if declares_free && free > 0 {
+    if free > 0 {
         text = format!("free({})\n{text}", (0..free).map(name).collect::<Vec<_>>().join(", "));
     }
     (format!("#QCIR-G14\n{text}"), table[0])

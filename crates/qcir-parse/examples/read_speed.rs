@@ -28,7 +28,7 @@ fn main() -> Result<()> {
 
 /// Prints the megabytes, the seconds and the peak mebibytes.
 fn read_once(path: &Path) -> Result<()> {
-    let bytes = qcir_parse::read_bytes(path)?;
+    let bytes = qcir_parse::bytes::read(path, usize::MAX)?;
     let start = Instant::now();
     let _formula = qcir_parse::read(&bytes)?;
     let seconds = start.elapsed().as_secs_f64();
@@ -64,7 +64,7 @@ fn scaling() -> Result<()> {
         let mut rows = Vec::new();
         for gates in [GATES, 10 * GATES] {
             let path = folder.path().join(format!("{kind}-{gates}.qcir"));
-            qcir_parse::write_atomically(&path, |out| generate(gates, stem, end, out))?;
+            qbf_output::write_atomically(&path, |out| generate(gates, stem, end, out))?;
             rows.push(measure(&path)?);
         }
         let [size, time, memory] = [0, 1, 2].map(|column| rows[1][column] / rows[0][column]);

@@ -9,6 +9,7 @@ mod text;
 
 use std::path::Path;
 
+use crate::bytes::{decode, most, read};
 use crate::error::ReadError;
 use crate::names::NumberMap;
 use lines::{Header, Lines};
@@ -67,20 +68,20 @@ pub struct Latch {
 impl Aiger {
     /// Reads text or binary AIGER, compressed or not.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, ReadError> {
-        Self::from_decoded(&crate::decode(bytes)?)
+        Self::from_decoded(&decode(bytes, most())?)
     }
 
     /// Reads a file, or standard input for `-`.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self, ReadError> {
         let path = path.as_ref();
-        Self::from_decoded(&crate::read_bytes(path)?).map_err(|error| error.in_file(path))
+        Self::from_decoded(&read(path, most())?).map_err(|error| error.in_file(path))
     }
 
     /// Also reads bad states and constraints. Other readers refuse them, since ignoring them
     /// would change what the file means.
     #[doc(hidden)]
     pub fn with_properties(bytes: &[u8]) -> Result<Self, ReadError> {
-        Self::parse(&crate::decode(bytes)?, true)
+        Self::parse(&decode(bytes, most())?, true)
     }
 
     pub(crate) fn from_decoded(bytes: &[u8]) -> Result<Self, ReadError> {
@@ -109,12 +110,14 @@ impl Aiger {
 }
 
 /// Splits a QAIGER symbol into its level and its name, which may be empty.
+#[doc(hidden)]
 pub fn split_level(symbol: &str) -> Option<(u32, &str)> {
     let (level, name) = symbol.split_once([' ', '\t']).unwrap_or((symbol, ""));
     Some((level.parse().ok()?, name.trim_start()))
 }
 
-/// Whether [decoded](crate::decode) bytes start like an AIGER file.
+/// Whether decoded bytes start like an AIGER file.
+#[doc(hidden)]
 pub fn recognizes(bytes: &[u8]) -> bool {
     let words = bytes.trim_ascii_start().split_at_checked(3);
     words.is_some_and(|(magic, rest)| {

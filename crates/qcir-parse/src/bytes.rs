@@ -1,85 +1,87 @@
 //! The one way from a file to its text: through compression, archives and text encodings.
+//!
+//! Each reader passes the most bytes that it can hold. [`most`] is that limit for formulas and
+//! circuits, and no reader gets more.
 
 use std::borrow::Cow;
+use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
 use crate::error::{ErrorKind, ReadError};
-use crate::limits::INPUT_BYTES;
 use crate::unpack::unpack;
 
 /// Enough for a compressed archive of a compressed file. Some archives contain themselves.
 const MAX_LAYERS: usize = 4;
 
-/// The content of a file, or of standard input for `-`, after [`decode`].
-pub fn read_bytes(path: &Path) -> Result<Vec<u8>, ReadError> {
-    let read = || {
-        let raw = if path == "-" {
-            read_limited(io::stdin().lock(), 0)?
-        } else {
-            let file = std::fs::File::open(path).map_err(|error| io_error("open", &error))?;
-            let size = file.metadata().map_or(0, |metadata| metadata.len());
-            read_limited(file, size)?
-        };
-        Ok(match decode(&raw)? {
-            Cow::Borrowed(same) if same.len() == raw.len() => raw,
-            changed => changed.into_owned(),
-        })
-    };
-    read().map_err(|error: ReadError| error.in_file(path))
+/// The most bytes of a formula or a circuit.
+pub fn most() -> usize {
+    crate::limits::input_bytes()
 }
 
-/// Unpacks gzip, xz, lzma, bzip2 and zstd, and a tar or zip archive of one file. Then turns UTF-16
-/// into UTF-8 and drops a byte-order mark. All of that goes by content.
-pub fn decode(raw: &[u8]) -> Result<Cow<'_, [u8]>, ReadError> {
-    if raw.len() > INPUT_BYTES {
-        return Err(ReadError::too_large());
-    }
-    let mut bytes = Cow::Borrowed(raw);
+/// The content of a file, or of standard input for `-`, after [`decode`].
+pub fn read(path: &Path, limit: usize) -> Result<Vec<u8>, ReadError> {
+    let (limit, mut raw) = (limit.min(most()), Vec::new());
+    let outcome = if path == "-" {
+        append(io::stdin().lock(), limit, &mut raw)
+    } else {
+        let file =
+            File::open(path).map_err(|error| refusal("open", &error, limit).in_file(path))?;
+        let size = file.metadata().map_or(0, |metadata| metadata.len());
+        raw.reserve_exact(size.min(limit as u64 + 1) as usize);
+        append(file, limit, &mut raw)
+    };
+    let text = outcome.map_err(|error| refusal("read", &error, limit));
+    let text = text.and_then(|()| decode(raw, limit)).map_err(|error| error.in_file(path))?;
+    Ok(text.into_owned())
+}
+
+/// Undoes compression and archives. Then follows a byte-order mark, and drops it.
+pub fn decode<'a>(raw: impl Into<Cow<'a, [u8]>>, limit: usize) -> Result<Cow<'a, [u8]>, ReadError> {
+    let (mut bytes, limit) = (raw.into(), limit.min(most()));
     for _ in 0..=MAX_LAYERS {
-        match unpack(&bytes)? {
+        if bytes.len() > limit {
+            return Err(too_large(limit));
+        }
+        match unpack(&bytes, limit).map_err(|error| refusal("unpack", &error, limit))? {
             Some(inner) => bytes = Cow::Owned(inner),
-            None => return to_utf8(bytes),
+            None => return to_utf8(bytes, limit),
         }
     }
     Err(ReadError::limit("layers of compression and archives", MAX_LAYERS))
 }
 
-fn to_utf8(bytes: Cow<'_, [u8]>) -> Result<Cow<'_, [u8]>, ReadError> {
-    let (units, little_endian) = match &*bytes {
-        [0xef, 0xbb, 0xbf, rest @ ..] => return Ok(Cow::Owned(rest.to_vec())),
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
-            return Err(ReadError::malformed("UTF-32 is not supported; save the file as UTF-8"));
-        }
-        [0xff, 0xfe, rest @ ..] => (rest, true),
-        [0xfe, 0xff, rest @ ..] => (rest, false),
-        // Every format starts with ASCII, which gives away UTF-16 without a mark.
-        all @ [1..128, 0, _, 0, ..] => (all, true),
-        all @ [0, 1..128, 0, _, ..] => (all, false),
-        _ => return Ok(bytes),
-    };
-    let unit = if little_endian { u16::from_le_bytes } else { u16::from_be_bytes };
-    let (pairs, odd) = units.as_chunks::<2>();
-    let text: Result<String, _> = char::decode_utf16(pairs.iter().copied().map(unit)).collect();
-    match text {
-        Ok(text) if text.len() > INPUT_BYTES => Err(ReadError::too_large()),
-        Ok(text) if odd.is_empty() => Ok(Cow::Owned(text.into_bytes())),
-        _ => Err(ReadError::malformed("the UTF-16 text is damaged or cut off")),
+fn to_utf8(mut bytes: Cow<'_, [u8]>, limit: usize) -> Result<Cow<'_, [u8]>, ReadError> {
+    if encoding_rs::Encoding::for_bom(&bytes).is_some() {
+        let mut text = Vec::new();
+        let mut decoder = encoding_rs_io::DecodeReaderBytesBuilder::new();
+        append(decoder.utf8_passthru(true).strip_bom(true).build(&*bytes), limit, &mut text)
+            .map_err(|error| refusal("decode", &error, limit))?;
+        bytes = Cow::Owned(text);
     }
+    // Every format starts with text, binary AIGER too.
+    if bytes.iter().take(8).any(|&byte| byte == 0) {
+        return Err(ReadError::malformed(
+            "this is neither UTF-8, nor UTF-16 with a byte-order mark, nor packed with gzip, xz, \
+             lzma, bzip2, zstd, tar or zip; unpack it, or save it as UTF-8",
+        ));
+    }
+    Ok(bytes)
 }
 
-fn read_limited(source: impl Read, size: u64) -> Result<Vec<u8>, ReadError> {
-    if size > INPUT_BYTES as u64 {
-        return Err(ReadError::too_large());
-    }
-    let mut bytes = Vec::with_capacity(size as usize);
-    let outcome = source.take(INPUT_BYTES as u64 + 1).read_to_end(&mut bytes);
-    match outcome.map_err(|error| io_error("read", &error))? {
-        0..=INPUT_BYTES => Ok(bytes),
-        _ => Err(ReadError::too_large()),
-    }
+/// Reads to the end, and fails as soon as there are more bytes than the limit.
+pub(crate) fn append(source: impl Read, limit: usize, bytes: &mut Vec<u8>) -> io::Result<()> {
+    source.take(limit as u64 + 1).read_to_end(bytes)?;
+    (bytes.len() <= limit).then_some(()).ok_or(io::ErrorKind::FileTooLarge.into())
 }
 
-fn io_error(action: &str, error: &io::Error) -> ReadError {
-    ReadError::new(ErrorKind::Io, format!("cannot {action} the file: {error}"))
+fn too_large(limit: usize) -> ReadError {
+    ReadError::limit("bytes of input after decompression", limit)
+}
+
+fn refusal(action: &str, error: &io::Error, limit: usize) -> ReadError {
+    match error.kind() {
+        io::ErrorKind::FileTooLarge => too_large(limit),
+        _ => ReadError::new(ErrorKind::Io, format!("cannot {action} the file: {error}")),
+    }
 }

@@ -11,7 +11,7 @@ pub enum ErrorKind {
     Io,
     /// The content breaks a rule of its format.
     Malformed,
-    /// The content is past one of the [`limits`](crate::limits).
+    /// The content is past a limit on its size.
     Limit,
 }
 
@@ -36,9 +36,6 @@ struct Place {
     after: String,
 }
 
-/// How a refusal ends if the file is well formed, but looks cut off.
-pub(crate) const IS_IT_CUT_OFF: &str = "is the file cut off? If not, `--lenient` accepts it";
-
 /// How many bytes of a line are shown on each side of the mark; generated lines can be huge.
 const CONTEXT: usize = 60;
 
@@ -51,16 +48,15 @@ impl ReadError {
         Self::new(ErrorKind::Malformed, cause)
     }
 
-    pub(crate) fn limit(what: &str, limit: usize) -> Self {
+    /// Content that is past a limit.
+    #[doc(hidden)]
+    pub fn limit(what: &str, limit: usize) -> Self {
         Self::new(ErrorKind::Limit, format!("past the limit of {limit} {what}"))
-    }
-
-    pub(crate) fn too_large() -> Self {
-        Self::limit("bytes of input after decompression", crate::limits::INPUT_BYTES)
     }
 
     /// Malformed content at a byte offset of `text`.
     #[cold]
+    #[doc(hidden)]
     pub fn at(text: &[u8], offset: usize, cause: impl Into<String>) -> Self {
         let (head, tail) = text.split_at(offset.min(text.len()));
         let head = &head[head.iter().rposition(is_line_end).map_or(0, |end| end + 1)..];

@@ -9,24 +9,25 @@
 
 pub mod aiger;
 mod builder;
-mod bytes;
+#[doc(hidden)]
+pub mod bytes;
 mod error;
 mod formula;
 mod input;
-pub mod limits;
+mod limits;
 mod names;
 mod order;
 mod qaiger;
 mod qcir;
 mod qdimacs;
 mod read;
+#[doc(hidden)]
+pub mod slips;
 mod unpack;
 pub mod write;
 
 pub use builder::Builder;
-pub use bytes::{decode, read_bytes};
 pub use error::{ErrorKind, ReadError, printable};
 pub use formula::{Block, Formula, Gate, GateKind, Lit, Node, Quantifier, Var};
 pub use input::{Format, Input};
-pub use qbf_output::{AtomicFile, discard_unfinished_files, write_atomically};
 pub use read::{ReadOptions, read, read_path};

@@ -1,11 +1,11 @@
 //! Reads QCIR-G14: text to a [`Circuit`] as the file states it, and that to a prenex formula.
 
 mod circuit;
-mod cut_off;
 mod prenex;
 mod scopes;
 mod symbols;
 mod syntax;
+mod undeclared;
 
 pub(crate) use syntax::is_name;
 
@@ -28,7 +28,8 @@ pub(crate) fn read(text: &[u8], is_lenient: bool) -> Result<Input, ReadError> {
         (formula, undeclared, 0)
     };
     if undeclared > 0 && !is_lenient {
-        cut_off::refuse_if_suspect(text, &circuit, &gates)?;
+        // Undeclared variables come first in the prefix.
+        return Err(undeclared::refusal(text, &circuit, &gates, formula.name(crate::Var(0))));
     }
     let mut input = Input::new(formula, Format::Qcir);
     input.prenexed_vars = prenexed_vars;

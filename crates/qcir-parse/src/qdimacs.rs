@@ -1,32 +1,36 @@
 //! Reads QDIMACS and plain DIMACS.
 
 use nom::bytes::complete::{tag, tag_no_case, take_till};
-use nom::character::complete::{i32 as integer, space1, u64 as count};
+use nom::character::complete::{alpha1, i32 as integer, space1, u64 as count};
+use nom::combinator::verify;
 use nom::sequence::preceded;
 use nom::{IResult, Parser};
 
 use crate::Builder;
-use crate::error::{IS_IT_CUT_OFF, ReadError, is_line_end, line_of, quoted};
+use crate::error::{ReadError, is_line_end, line_of, quoted};
 use crate::formula::{Formula, Quantifier};
 use crate::input::{Format, Input};
-use crate::limits::NODES;
+use crate::limits;
 use crate::names::NumberMap;
 
-/// Whether the first line after the comments is a header, or numbers that lack one.
+/// Whether the first line after the comments is a header of the DIMACS family, or numbers that
+/// lack one.
 pub(crate) fn recognizes(text: &[u8]) -> bool {
     let is_numbers = |line: &[u8]| {
         line.ends_with(b" 0") && line.iter().all(|byte| matches!(byte, b'0'..=b'9' | b'-' | b' '))
     };
     let line = skip(text).split(is_line_end).next().unwrap_or_default().trim_ascii_end();
-    keyword(line).is_ok()
+    problem(line).is_ok()
         || is_numbers(line.strip_prefix(b"e").or(line.strip_prefix(b"a")).unwrap_or(line))
 }
 
-fn keyword(input: &[u8]) -> IResult<&[u8], &[u8], ()> {
-    preceded((tag_no_case("p"), space1), tag_no_case("cnf")).parse(input)
+/// The kind of problem that a header names, such as `cnf` or `wcnf`.
+fn problem(input: &[u8]) -> IResult<&[u8], &[u8], ()> {
+    preceded((tag_no_case("p"), space1), alpha1).parse(input)
 }
 
 fn header(input: &[u8]) -> IResult<&[u8], (u64, u64), ()> {
+    let keyword = verify(problem, |kind: &[u8]| kind.eq_ignore_ascii_case(b"cnf"));
     preceded(keyword, (preceded(space1, count), preceded(space1, count))).parse(input)
 }
 
@@ -54,21 +58,21 @@ pub(crate) fn read(text: &[u8], is_lenient: bool) -> Result<Input, ReadError> {
         prefix: Vec::new(),
         free: Vec::new(),
         literals: Vec::new(),
+        nodes: 0,
+        most_nodes: limits::nodes(),
     };
     let (rest, (variables, clauses)) = header(reader.rest)
-        .map_err(|_| reader.error("expected the header `p cnf VARIABLES CLAUSES`"))?;
+        .map_err(|_| reader.error("expected the DIMACS header `p cnf VARIABLES CLAUSES`"))?;
     reader.rest = skip(rest);
     reader.blocks()?;
     let found = reader.clauses()?;
     reader.ending()?;
     if found < clauses && !is_lenient {
         let cause = format!(
-            "the header announces {clauses} clauses but there are {found}; {IS_IT_CUT_OFF}"
+            "the header announces {clauses} clauses but there are {found}; is the file cut off? \
+             If not, `--lenient` accepts it"
         );
         return Err(reader.error(&cause));
-    }
-    if reader.prefix.len() + reader.free.len() + found as usize >= NODES {
-        return Err(ReadError::limit("variables and gates", NODES));
     }
     // In plain DIMACS all variables are free, and nobody needs to be told.
     let undeclared = if reader.prefix.is_empty() { 0 } else { reader.free.len() };
@@ -91,6 +95,9 @@ struct Reader<'a> {
     free: Vec<u32>,
     /// The clauses, each ended by 0.
     literals: Vec<i32>,
+    /// The variables and clauses so far.
+    nodes: usize,
+    most_nodes: usize,
 }
 
 impl Reader<'_> {
@@ -117,7 +124,10 @@ impl Reader<'_> {
                     var => var.unsigned_abs(),
                 };
                 match std::mem::replace(self.declared_at.slot(var), block) {
-                    NumberMap::VACANT => self.prefix.push((quantifier, var)),
+                    NumberMap::VACANT => {
+                        self.count_node()?;
+                        self.prefix.push((quantifier, var));
+                    }
                     earlier if earlier == block => {}
                     earlier => {
                         let (first, second) =
@@ -144,12 +154,20 @@ impl Reader<'_> {
                 let slot = self.declared_at.slot(literal.unsigned_abs());
                 if *slot == NumberMap::VACANT {
                     *slot = 0;
+                    self.count_node()?;
                     self.free.push(literal.unsigned_abs());
                 }
             }
             clauses += 1;
+            self.count_node()?;
         }
         Ok(clauses)
+    }
+
+    fn count_node(&mut self) -> Result<(), ReadError> {
+        self.nodes += 1;
+        let exceeded = || ReadError::limit("variables and clauses", self.most_nodes);
+        (self.nodes <= self.most_nodes).then_some(()).ok_or_else(exceeded)
     }
 
     /// Only a lone `0` and comments may follow a `%`. Some programs take that sign for the end of the

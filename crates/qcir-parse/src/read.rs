@@ -5,28 +5,35 @@ use std::path::Path;
 use crate::error::ReadError;
 use crate::formula::Formula;
 use crate::input::Input;
-use crate::{aiger, bytes, qaiger, qcir, qdimacs};
+use crate::{aiger, bytes, qaiger, qcir, qdimacs, slips};
 
 /// How strictly a formula is read.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// Accept, with a warning, a file that is well formed but looks cut off: QDIMACS with fewer
-    /// clauses than announced, or QCIR whose undeclared names may be missing gates.
+    /// Accept, with a warning, a well-formed file that is probably damaged: QDIMACS with fewer
+    /// clauses than announced, or QCIR with undeclared names, which are then free variables.
     pub lenient: bool,
 }
 
 impl ReadOptions {
     /// Reads QCIR, QDIMACS or QAIGER, compressed or not.
     pub fn read(&self, bytes: &[u8]) -> Result<Input, ReadError> {
-        let text = &*bytes::decode(bytes)?;
+        let text = &*bytes::decode(bytes, bytes::most())?;
         if aiger::recognizes(text) {
             qaiger::read(text)
         } else if qdimacs::recognizes(text) {
             qdimacs::read(text, self.lenient)
         } else {
-            qcir::read(text, self.lenient)
+            let other_format = || slips::other_format(text, &["QCIR", "QDIMACS", "QAIGER"]);
+            qcir::read(text, self.lenient).map_err(|error| other_format().unwrap_or(error))
         }
+    }
+
+    /// Reads a file, or standard input for `-`.
+    pub fn read_path(&self, path: impl AsRef<Path>) -> Result<Input, ReadError> {
+        let path = path.as_ref();
+        self.read(&bytes::read(path, bytes::most())?).map_err(|error| error.in_file(path))
     }
 }
 
@@ -38,8 +45,7 @@ impl Input {
 
     /// Reads a file, or standard input for `-`.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self, ReadError> {
-        let path = path.as_ref();
-        Self::from_bytes(&bytes::read_bytes(path)?).map_err(|error| error.in_file(path))
+        ReadOptions::default().read_path(path)
     }
 }
 

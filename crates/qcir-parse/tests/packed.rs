@@ -2,10 +2,14 @@
 
 use std::io::{Cursor, Write};
 
-use qcir_parse::decode;
+use qcir_parse::{ErrorKind, ReadError};
 
 const TEXT: &[u8] = b"forall(x)\nexists(y)\noutput(g)\ng = xor(x, y)\n";
 const SUFFIXES: [&str; 5] = ["gz", "xz", "lzma", "bz2", "zst"];
+
+fn decode(bytes: &[u8]) -> Result<Vec<u8>, ReadError> {
+    qcir_parse::bytes::decode(bytes, 1 << 20).map(Vec::from)
+}
 
 fn packed(suffix: &str, content: &[u8]) -> Vec<u8> {
     let folder = tempfile::tempdir().unwrap();
@@ -33,11 +37,10 @@ fn archives(files: &[(&str, &[u8])]) -> [Vec<u8>; 2] {
 }
 
 #[test]
-fn whole_streams_are_read_with_padding_and_in_parts() {
+fn whole_streams_are_read_also_in_parts() {
     for suffix in SUFFIXES {
         let whole = packed(suffix, TEXT);
         assert_eq!(decode(&whole).unwrap(), TEXT, "{suffix}");
-        assert_eq!(decode(&[&whole[..], &[0; 512]].concat()).unwrap(), TEXT, "{suffix}");
         let parts = [packed(suffix, &TEXT[..20]), packed(suffix, &TEXT[20..])].concat();
         assert_eq!(decode(&parts).ok().as_deref(), (suffix != "lzma").then_some(TEXT), "{suffix}");
     }
@@ -73,6 +76,23 @@ fn an_archive_must_hold_one_file() {
 
 #[test]
 fn a_file_that_unpacks_past_the_limit_is_refused() {
-    let error = decode(&packed("zst", &vec![b' '; 1 << 24]).repeat(129)).unwrap_err();
-    assert_eq!(error.kind(), qcir_parse::ErrorKind::Limit);
+    let long = vec![b' '; 1 + (1 << 20)];
+    let compressed = SUFFIXES.map(|suffix| packed(suffix, &long));
+    let wide: Vec<u8> = [vec![0xff, 0xfe], vec![0x20; 800_000]].concat();
+    for bytes in compressed.into_iter().chain(archives(&[("f", &long)])).chain([wide, long]) {
+        assert_eq!(decode(&bytes).unwrap_err().kind(), ErrorKind::Limit);
+    }
+}
+
+#[test]
+fn text_other_than_utf_8_needs_a_byte_order_mark() {
+    let little: Vec<u8> = TEXT.iter().flat_map(|&byte| [byte, 0]).collect();
+    let big: Vec<u8> = TEXT.iter().flat_map(|&byte| [0, byte]).collect();
+    for (mark, text) in [(&b"\xff\xfe"[..], &*little), (b"\xfe\xff", &big), (b"\xef\xbb\xbf", TEXT)]
+    {
+        assert_eq!(decode(&[mark, text].concat()).unwrap(), TEXT);
+    }
+    for text in [&*little, &big, b"\xff\xfe\0\0f\0\0\0"] {
+        assert!(decode(text).unwrap_err().cause().contains("save it as UTF-8"));
+    }
 }

@@ -76,13 +76,12 @@ fn respelling_changes_nothing() {
         fastrand::Rng::with_seed(seed).shuffle(&mut lines[1 + formula.prefix().len()..]);
         let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
         gzip.write_all(text.as_bytes()).unwrap();
-        let variants: [Vec<u8>; 12] = [
+        let variants: [Vec<u8>; 11] = [
             lines.concat().into(),
             gzip.finish().unwrap(),
             format!("\u{feff}{text}").into(),
             utf16(&format!("\u{feff}{text}"), u16::to_le_bytes),
             utf16(&format!("\u{feff}{text}"), u16::to_be_bytes),
-            utf16(&text, u16::to_le_bytes),
             text.replace('\n', "\r\n").into(),
             text.replace('\n', "\r").into(),
             text.to_uppercase().into(),

@@ -24,7 +24,6 @@ fn accepted() {
         ("forall(7) / exists(007) / output(0) / 0 = xor(7, 007)", true),
         ("exists(and, c) / output(output) / output = and(and, -c)", true),
         ("forall(1) / free(2) / output(3) / 3 = xor(1, 2)", false),
-        ("forall(1) / output(3) / 3 = xor(1, 2)", false),
         ("#QCIR-G14 2000000000 / exists(2000000000) / output(999999999) / 999999999 = or()", false),
         (
             "output(6) / 2 = and(1) / 3 = exists(1; 2) / 4 = and(-1) / 5 = exists(1; 4) / 6 = and(3, 5)",
@@ -38,7 +37,7 @@ fn accepted() {
         ("p cnf 0 1 / 0", false),
         ("p cnf 1 1 / 1 0 / % / 0", true),
         ("p cnf 1 1 / 1 0 / % made in 2020 / c more / 0", true),
-        ("forall(1, 9) / output(4) / 3 = xor(1, 2) / 4 = and(3)", false),
+        ("forall(1) / output(3) / 3 = and(1) / 4 = and(unreached)", false),
         ("aag 9 2 0 1 2 0 0 / 2 / 4 / 19 / 18 7 7 / 6 2 4 / i0 1 x / i1 2 y / c / any", false),
         ("aag 2000000000 0 0 1 0 / 1", true),
         ("aig 3 2 0 1 1 / 6 / \x02\x02i0 0 / i1 0", true),
@@ -66,9 +65,14 @@ fn refused_with_place_and_cause() {
         ("output(2) / 2 = and(1,)", (2, 11), "found `)`"),
         ("output(2) / 2 = and(1,", (2, 11), "end of the file"),
         ("exists(1) / output(2) / 2 = and(\u{2212}1)", (3, 9), "unusual blank or dash"),
-        ("#QCIR-G14 4 / exists(1) / output(2) / 3 = or(1) / 2 = and(3, 4)", (5, 12), "count"),
-        ("exists(x) / output(a) / a = and(b, c) / b = or(x)", (3, 12), "after their use"),
-        ("exists(x) / output(a) / a = and(b, c)", (3, 9), "only gate"),
+        ("forall(1) / output(3) / 3 = xor(1, 2)", (3, 12), "`2` is neither declared nor defined"),
+        ("exists(call, coin) / output(g) / g = or(call, cion)", (3, 14), "is `coin` meant?"),
+        ("exists(a, b) / output(g) / g = or(a, B)", (3, 11), "is `b` meant?"),
+        ("output(g) / q = forall(x; x) / g = or(q, x)", (2, 12), "outside the quantifier gates"),
+        ("p wcnf 1 1 5 / 5 1 0", (1, 1), "DIMACS header"),
+        ("c weights / p wcnf 1 1 5 / 5 1 0", (2, 1), "DIMACS header"),
+        ("HOA: v1 / States: 1", (1, 1), "is in HOA, but QCIR or QDIMACS or QAIGER is needed"),
+        ("// a net / .type LPN", (1, 1), "is in APT"),
         ("output(q) / q = forall(x; a) / a = or(x, b)", (3, 11), "--lenient"),
         ("forall(1) / depend(2, 1) / output(2)", (2, 1), "DQBF"),
         ("p cnf 1 1 / 1 0 / % / -1 0", (3, 1), "clauses follow"),
@@ -104,8 +108,8 @@ fn the_mark_stands_under_the_place() {
 }
 
 #[test]
-fn undeclared_variables_are_named_unless_the_output_ignores_them() {
-    let input = read("forall(1) / output(3) / 3 = xor(1, 2) / 4 = and(5)").unwrap();
+fn only_qdimacs_has_undeclared_variables() {
+    let input = read("p cnf 2 1 / a 1 0 / 1 2 0").unwrap();
     assert!(input.warnings[0].ends_with(": `2`"), "{:?}", input.warnings);
     let plain = read("p cnf 9 1 / 1 0").unwrap();
     assert_eq!(
@@ -161,17 +165,17 @@ fn names_stay_text_in_dot() {
 fn a_failed_write_leaves_the_old_file_and_nothing_else() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("out");
-    qcir_parse::write_atomically(&path, |out| out.write_all(b"old")).unwrap();
+    qbf_output::write_atomically(&path, |out| out.write_all(b"old")).unwrap();
     let failing = |out: &mut dyn std::io::Write| {
         out.write_all(b"new").and(Err(std::io::Error::other("full")))
     };
-    assert!(qcir_parse::write_atomically(&path, failing).is_err());
+    assert!(qbf_output::write_atomically(&path, failing).is_err());
     assert_eq!(std::fs::read(&path).unwrap(), b"old");
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
 }
 
 #[test]
-fn what_only_looks_cut_off_is_accepted_on_request() {
+fn what_is_only_probably_damaged_is_accepted_on_request() {
     let mut options = qcir_parse::ReadOptions::default();
     options.lenient = true;
     for text in ["p cnf 1 2\n1 0", "exists(x)\noutput(a)\na = and(b, c)"] {

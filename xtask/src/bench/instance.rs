@@ -81,7 +81,7 @@ fn unpacked(path: &Path, scratch: &Path) -> Result<PathBuf> {
         return Ok(std::path::absolute(path)?);
     }
     let copy = scratch.join("formula").with_extension(format);
-    fs::write(&copy, qcir_parse::read_bytes(path)?)?;
+    fs::write(&copy, qcir_parse::bytes::read(path, usize::MAX)?)?;
     Ok(copy)
 }
 

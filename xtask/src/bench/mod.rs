@@ -94,6 +94,6 @@ fn instances(target: &Path, full: bool) -> Result<Vec<Instance>> {
 }
 
 fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    qcir_parse::write_atomically(path, |out| out.write_all(bytes))
+    qbf_output::write_atomically(path, |out| out.write_all(bytes))
         .with_context(|| format!("cannot write {}", path.display()))
 }

@@ -100,7 +100,7 @@ fn proved(formula: &Formula, certificate: &[u8], assumed: &[(Var, bool)]) -> boo
     let options = qbf_check::Options::default();
     let verdict = claim.expect("a well-formed certificate").check(&options);
     assert!(!options.statistics.used_fallback(), "{verdict}: {:?}", options.statistics.objection());
-    verdict.truth().expect("a proof gives a verdict")
+    verdict.winner().expect("a proof gives a verdict") == Quantifier::Exists
 }
 
 fn converted(formula: &Formula, rng: &mut Rng) -> Formula {

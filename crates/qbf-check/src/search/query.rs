@@ -6,7 +6,6 @@ use qcir_parse::{GateKind, Lit, Node, Var};
 
 use super::answer::Answer;
 use super::graph::Graph;
-use super::hints::{self, Stage};
 use super::{evidence, refute};
 use crate::certificate::Certificate;
 use crate::edge::Edge;
@@ -17,7 +16,6 @@ use crate::verdict::{Fault, Verdict};
 pub(crate) struct Query<'a> {
     certificate: &'a Certificate<'a>,
     graph: Graph,
-    stages: Vec<Stage>,
     /// Some function mentions a later variable.
     mentions_later: bool,
     /// The winner loses, or some function changes when the later variables are set to false.
@@ -26,17 +24,10 @@ pub(crate) struct Query<'a> {
 
 impl<'a> Query<'a> {
     /// `None` if the time runs out.
-    pub(crate) fn new(
-        certificate: &'a Certificate<'a>,
-        with_hints: bool,
-        limits: &Limits,
-    ) -> Option<Self> {
+    pub(crate) fn new(certificate: &'a Certificate<'a>, limits: &Limits) -> Option<Self> {
         let formula = certificate.formula;
         let mut graph = Graph::with_inputs(formula.vars().len());
         let circuit = add_circuit(&mut graph, certificate, usize::MAX);
-        // Hints come first, so that the matrix can share their gates.
-        let stages = with_hints.then(|| hints::parse(certificate.circuit, &circuit, &mut graph));
-        let stages = stages.flatten().unwrap_or_default();
         let matrix = add_matrix(&mut graph, certificate, &circuit);
         let goal = matrix.negate_if(!certificate.claim());
 
@@ -57,18 +48,11 @@ impl<'a> Query<'a> {
             );
         }
         let invalid = !graph.and_all(conditions);
-        Some(Self { certificate, graph, stages, mentions_later: !suspects.is_empty(), invalid })
+        Some(Self { certificate, graph, mentions_later: !suspects.is_empty(), invalid })
     }
 
-    pub(crate) fn decide(mut self, limits: &Limits) -> Verdict {
-        let is_proved = self.invalid == Edge::FALSE
-            || hints::prove(&mut self.graph, &self.stages, !self.invalid, limits);
-        let answer = if is_proved {
-            Answer::Never
-        } else {
-            refute::refute(&self.graph, self.invalid, limits)
-        };
-        self.verdict(answer)
+    pub(crate) fn decide(&self, limits: &Limits) -> Verdict {
+        self.verdict(refute::refute(&self.graph, self.invalid, limits))
     }
 
     pub(crate) fn write_cnf(&self, out: impl Write) -> io::Result<()> {
@@ -85,10 +69,7 @@ impl<'a> Query<'a> {
 
     fn verdict(&self, answer: Answer) -> Verdict {
         match answer {
-            Answer::Never => Verdict::Valid {
-                truth: self.certificate.claim(),
-                semantic_dependencies: self.mentions_later,
-            },
+            Answer::Never => self.certificate.valid(self.mentions_later),
             Answer::Holds(values) => Verdict::Invalid(explain(self.certificate, values)),
             Answer::Unknown => Verdict::Unknown,
         }

@@ -2,7 +2,6 @@
 
 use super::answer::Answer;
 use super::graph::Graph;
-use super::hints::Stage;
 use super::refute::refute_hard;
 use super::sat::Solver;
 use super::*;
@@ -71,8 +70,8 @@ fn a_very_wide_clause_is_searched() {
 }
 
 #[test]
-fn sweeping_splitting_and_forged_hints_agree_with_brute_force() {
-    let (mut refuted, mut hinted) = (0, 0);
+fn sweeping_and_splitting_agree_with_brute_force() {
+    let mut refuted = 0;
     for seed in 0..300 {
         let mut rng = fastrand::Rng::with_seed(seed);
         let (mut graph, pool) = random_graph(&mut rng);
@@ -89,20 +88,6 @@ fn sweeping_splitting_and_forged_hints_agree_with_brute_force() {
         let failing = cases.iter().copied().find(|case| seed % 2 == 0 && !always(case));
         let target = !graph.and_all(cases.into_iter().filter(always).chain(failing));
         let limits = Limits::new(None, 1 + seed as usize % 3);
-        let mut stage = |goal| {
-            let lemma = |position: usize| match (seed as usize + position) % 3 {
-                0 => vec![pick(12), target],
-                _ => vec![pick(25)],
-            };
-            Stage { goal, lemmas: (0..seed as usize % 7).map(lemma).collect() }
-        };
-        let goals = [Some(!pool[41]), Some(!pool[40]), Some(Edge::FALSE), Some(!target), None];
-        let forged: Vec<Stage> = (0..seed % 4)
-            .map(|position| stage(goals[(seed / 4 + position) as usize % 5]))
-            .collect();
-        let is_proved = hints::prove(&mut graph, &forged, !target, &limits);
-        assert!(!is_proved || failing.is_none(), "seed {seed}");
-        hinted += usize::from(is_proved);
         match refute_hard(&graph, target, &limits) {
             Answer::Holds(inputs) => {
                 assert_ne!(target.word(&values(&graph, &inputs)), 0, "seed {seed}")
@@ -115,5 +100,5 @@ fn sweeping_splitting_and_forged_hints_agree_with_brute_force() {
         let unswept = split::refute(&graph, target, &limits);
         assert_eq!(unswept == Answer::Never, failing.is_none(), "seed {seed}");
     }
-    assert!((100..250).contains(&refuted) && hinted >= 5, "{refuted}, {hinted}");
+    assert!((100..250).contains(&refuted), "{refuted}");
 }

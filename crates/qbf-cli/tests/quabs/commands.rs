@@ -49,6 +49,12 @@ fn play_stops_at_a_missing_move_and_refuses_bad_ones() {
     scratch.run("play f c.aag x=1 x=0").assert_error("other value");
     std::fs::write(scratch.path("bad"), "aag 0 0 0 1 0\n1\no0 result\n").unwrap();
     scratch.run("play f bad x=1").assert_error("loses");
+    // This one wins the play, but only since `a` reads the later `x`.
+    let peeking = Scratch::new("exists(a) / forall(x) / output(g) / g = xor(a, x)");
+    std::fs::write(peeking.path("c"), "aag 1 1 0 2 0\n2\n3\n1\ni0 x\no0 a\no1 result\n").unwrap();
+    let run = peeking.run("play f c x=0");
+    run.assert_error("later variable `x`");
+    assert_eq!(run.out, "");
     assert!(scratch.run("convert c.aag --to dot").out.contains("label=\"result\""));
 }
 

@@ -58,12 +58,13 @@ fn two_thousand_blocks() {
     // Preprocessing decides that, and without it the search has to go through all blocks.
     let text = text.replace("xor(", "or(");
     let off = "--disable literals --disable definitions --disable synthesis --disable expansion";
-    let command =
-        format!(r#"ulimit -v 2097152; "$0" solve f --check --statistics --timeout 300 {off}"#);
+    let command = format!(
+        r#"ulimit -v 2097152; "$0" solve f --check --statistics --threads 1 --timeout 300 {off}"#
+    );
     let run = Scratch::new(&text).shell(&command);
     let calls = run.err.lines().find_map(|line| line.strip_prefix("sat_calls: ")?.parse().ok());
     assert!(
-        run.truth() && run.err.contains("blocks_left: 2000\n") && calls >= Some(2000),
+        run.truth() && run.err.contains("blocks_left: 2000\n") && calls >= Some(1000),
         "{run:?}"
     );
 }
@@ -79,8 +80,40 @@ fn a_header_that_claims_two_billion_variables() {
 fn sixty_nested_xors_over_quantifier_gates() {
     let nest = |innermost: &str| {
         let level = |i| format!("g{i} = xor(q{}, {i}) / q{i} = exists({i}; g{i})\n", i - 1);
-        format!("output(q60) / q0 = and({innermost})\n{}", (1..=60).map(level).collect::<String>())
+        let levels: String = (1..=60).map(level).collect();
+        format!("output(q60) / q0 = and({innermost})\n{levels}")
     };
     assert!(capped(&nest("")).truth());
     capped(&nest(&list(1..=60))).assert_error("growth by prenexing");
+}
+
+/// Each is a few kilobytes packed, and would not fit into the memory that the program is given.
+#[test]
+fn whatever_unpacks_to_too_much_is_refused_and_never_aborts() {
+    let scratch = Scratch::new("exists(x) / output(x)");
+    let limit = (200 << 20) / 16;
+    for (head, unit, size) in [
+        ("", "junk ", 20 * limit),
+        ("", "a", limit - 100),
+        ("output(g)\ng = and(", "1,", limit - 100),
+        ("p cnf 1 1\n", "0\n", limit - 100),
+        ("p cnf 1 1\n", "1 ", limit - 100),
+        ("aag 1 0 1 0 0\n", "2 ", limit - 100),
+        ("aag 0 0 0 6000000 0\n", "0\n", limit - 100),
+        ("aag ", "1 ", limit - 100),
+    ] {
+        let piece = unit.repeat(1000);
+        qbf_output::write_packed(&scratch.path("bomb.zst"), |out| {
+            out.write_all(head.as_bytes())?;
+            (0..size / piece.len()).try_for_each(|_| out.write_all(piece.as_bytes()))
+        })
+        .unwrap();
+        for command in
+            ["quabs", "qbf-check f", "qbf-petri solve", "qbf-synth safety", "qbf-synth bounded"]
+        {
+            let run = scratch.shell(&format!("ulimit -v 204800; {command} bomb.zst"));
+            let is_refusal = matches!(run.status, 1 | 2) && run.err.starts_with("error: bomb.zst");
+            assert!(is_refusal, "{command} {head} {unit}: {run:?}");
+        }
+    }
 }

@@ -102,8 +102,35 @@ fn links_owner_and_mode_stay() {
     assert_eq!(after.permissions().mode() & 0o777, 0o640);
 
     scratch.shell("yes old | head -99 > one; ln one two; quabs f --cert one");
-    assert_eq!([scratch.text("one"), scratch.text("two")], [0; 2].map(|_| scratch.text("new")));
+    assert_eq!(scratch.text("one"), scratch.text("new"));
+    assert_eq!(scratch.text("two"), "old\n".repeat(99));
     scratch.shell("ln -s loop loop; quabs f --cert loop").assert_error("symbolic links");
+}
+
+/// A full disk, as far as a process without privileges can make one: no file may grow at all.
+#[test]
+fn a_write_that_fails_keeps_the_old_file_under_all_its_names() {
+    for (command, input, _) in COMMANDS {
+        let scratch = with_inputs();
+        scratch.shell("echo old > out; ln out second");
+        let run = scratch.shell(&format!("ulimit -f 0; {}", fill(command, input, "out")));
+        assert!(run.err.contains("error: cannot write out"), "{command}: {run:?}");
+        assert_eq!([scratch.text("out"), scratch.text("second")], ["old\n"; 2]);
+        assert_eq!(scratch.files(), ["c.aag", "f", "game", "out", "second", "spec"]);
+    }
+}
+
+/// Room for the content once, but not twice. Without user namespaces there is no such disk to be had.
+#[test]
+fn a_nearly_full_disk_never_leaves_a_fragment() {
+    let scratch = Scratch::of(&qbf_testing::random_large(1, 0));
+    let script = "mkdir disk; quabs convert f --to qcir -o whole; \
+        mount -t tmpfs -o size=$(($(stat -c %s whole) + 4096)) none disk || exit 77; \
+        echo old > disk/out; ln disk/out disk/second; quabs convert f --to qcir -o disk/out; \
+        cmp whole disk/out && test $(cat disk/second) = old";
+    std::fs::write(scratch.path("script"), script).unwrap();
+    let run = scratch.shell("unshare -rm true || exit 77; unshare -rm bash script");
+    assert!(matches!(run.status, 0 | 77), "{run:?}");
 }
 
 #[test]
@@ -120,7 +147,9 @@ fn suffixes_are_honoured_or_refused() {
             let name = format!("out.{suffix}");
             scratch.shell(&fill(command, input, &name));
             let packed = std::fs::read(scratch.path(&name)).unwrap();
-            let text = String::from_utf8(qcir_parse::decode(&packed).unwrap().into()).unwrap();
+            let text =
+                String::from_utf8(qcir_parse::bytes::decode(&packed, usize::MAX).unwrap().into())
+                    .unwrap();
             assert!(packed.starts_with(magic) && text.contains(content), "{command} {name}");
         }
         for name in ["out.blif", "out.tar.gz", "out.zip", "out.PNG", "out.gz.xz"] {
@@ -132,8 +161,8 @@ fn suffixes_are_honoured_or_refused() {
     for command in ["quabs f --cert", "quabs convert f --to qaiger -o", "qbf-synth safety spec -o"]
     {
         scratch.shell(&format!("{command} c.aag; {command} c.aig.gz"));
-        let [text, binary] =
-            ["c.aag", "c.aig.gz"].map(|name| qcir_parse::read_bytes(&scratch.path(name)).unwrap());
+        let [text, binary] = ["c.aag", "c.aig.gz"]
+            .map(|name| qcir_parse::bytes::read(&scratch.path(name), usize::MAX).unwrap());
         assert!(text.starts_with(b"aag ") && binary.starts_with(b"aig "), "{command}");
         let [text, binary] =
             [text, binary].map(|bytes| qcir_parse::aiger::Aiger::from_bytes(&bytes).unwrap());

@@ -118,8 +118,10 @@ fn the_first_screen_of_help_shows_how_to_get_evidence() {
 }
 
 #[test]
-fn an_undeclared_variable_is_outermost_and_named() {
-    let answer = run("forall(1) / output(3) / 3 = xor(1, 2)", "");
+fn an_undeclared_variable_is_refused_or_on_request_outermost_and_named() {
+    let formula = "forall(1) / output(3) / 3 = xor(1, 2)";
+    run(formula, "").assert_error("`2` is neither declared nor defined");
+    let answer = run(formula, "--lenient");
     assert!(
         answer.out == "r UNSAT\n"
             && answer.err.starts_with("warning")

@@ -16,7 +16,7 @@ impl Game {
     /// Whether the net is 1-safe shows only when it runs: [`solve`](crate::solve) and
     /// [`encode`](crate::encode) test that.
     pub fn from_apt(bytes: &[u8]) -> Result<Self, Error> {
-        let bytes = qcir_parse::decode(bytes)?;
+        let bytes = qcir_parse::bytes::decode(bytes, usize::MAX)?;
         // Other encodings can occur only in strings and comments.
         let text = String::from_utf8_lossy(&bytes);
         if text.trim_start().starts_with('<') {

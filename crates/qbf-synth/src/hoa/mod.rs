@@ -22,7 +22,7 @@ impl Automaton {
     /// `outputs` names the propositions that the machine sets; without it they are those of the
     /// header `controllable-AP`. A name that the file lacks becomes an output that does not matter.
     pub fn from_hoa(bytes: &[u8], outputs: Option<&[String]>) -> Result<Self, Error> {
-        let text = qcir_parse::decode(bytes)?;
+        let text = qcir_parse::bytes::decode(bytes, usize::MAX)?;
         refuse_tlsf(&text)?;
         let mut tokens = Tokens::new(&text)?;
         let mut omega = Omega::default();

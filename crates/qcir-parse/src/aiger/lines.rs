@@ -1,7 +1,7 @@
 //! The lines of an AIGER file, and the first of them.
 
 use crate::error::{ReadError, is_line_end};
-use crate::limits::NODES;
+use crate::{limits, slips};
 
 /// A cursor that remembers where its last line started, for errors.
 pub(super) struct Lines<'a> {
@@ -51,13 +51,15 @@ impl Header {
         let mut words = words(lines.next().unwrap_or_default());
         let magic = words.next();
         let counts: Option<Vec<usize>> =
-            words.map(|word| str::from_utf8(word).ok()?.parse().ok()).collect();
+            words.take(10).map(|word| str::from_utf8(word).ok()?.parse().ok()).collect();
         let (
             Some(b"aag" | b"aig"),
             Some(&[largest, inputs, latches, outputs, ands, ref extra @ ..]),
         ) = (magic, counts.as_deref())
         else {
-            return Err(lines.error("expected an AIGER header, `aag M I L O A` or `aig M I L O A`"));
+            let cause = "expected an AIGER header, `aag M I L O A` or `aig M I L O A`";
+            let other = slips::other_format(lines.bytes, &["AIGER"]);
+            return Err(other.unwrap_or_else(|| lines.error(cause)));
         };
         if extra.len() > 4 || !allows_properties && extra.iter().any(|&count| count > 0) {
             return Err(lines
@@ -69,8 +71,9 @@ impl Header {
             return Err(lines.error("justice and fairness sections are not supported"));
         }
         let outputs = outputs.saturating_add(bad).saturating_add(constraints);
-        if [inputs, latches, outputs, ands].into_iter().fold(0, usize::saturating_add) > NODES {
-            return Err(ReadError::limit("variables and gates", NODES));
+        let most = limits::nodes();
+        if [inputs, latches, outputs, ands].into_iter().fold(0, usize::saturating_add) > most {
+            return Err(ReadError::limit("variables and gates", most));
         }
         let is_binary = magic == Some(b"aig");
         let defined = inputs + latches + ands;

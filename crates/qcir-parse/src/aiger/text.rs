@@ -107,7 +107,7 @@ fn tidy(header: &Header, lines: &mut Lines<'_>) -> Result<Tidied, ReadError> {
         let mut kept = usize::MAX;
         if (inputs..inputs + latches).contains(&record) {
             kept = 2;
-            resets.push(match words(line).collect::<Vec<_>>()[..] {
+            resets.push(match words(line).take(4).collect::<Vec<_>>()[..] {
                 [_, _] | [_, _, b"0"] => Some(false),
                 [_, _, b"1"] => Some(true),
                 [latch, _, reset] if latch == reset => None,

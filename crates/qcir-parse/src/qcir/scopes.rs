@@ -13,14 +13,17 @@ use crate::error::ReadError;
 use crate::limits::PRENEX_GROWTH;
 
 /// What prenexing may still make. Bookkeeping is charged too, at a lower rate.
-pub(super) struct Budget(usize);
+pub(super) struct Budget {
+    nodes: usize,
+    steps_left: usize,
+}
 
 impl Budget {
     const STEPS_PER_NODE: usize = 16;
 
     pub(super) fn for_circuit(circuit: &Circuit<'_>) -> Self {
-        let nodes = (PRENEX_GROWTH + 8 * circuit.size()).min(crate::limits::NODES);
-        Self(nodes * Self::STEPS_PER_NODE)
+        let nodes = (PRENEX_GROWTH + 8 * circuit.size()).min(crate::limits::nodes());
+        Self { nodes, steps_left: nodes * Self::STEPS_PER_NODE }
     }
 
     pub(super) fn spend_nodes(&mut self, nodes: usize) -> Result<(), ReadError> {
@@ -28,8 +31,8 @@ impl Budget {
     }
 
     fn spend_steps(&mut self, steps: usize) -> Result<(), ReadError> {
-        let exceeded = || ReadError::limit("nodes of growth by prenexing", PRENEX_GROWTH);
-        self.0 = self.0.checked_sub(steps).ok_or_else(exceeded)?;
+        let exceeded = || ReadError::limit("nodes of growth by prenexing", self.nodes);
+        self.steps_left = self.steps_left.checked_sub(steps).ok_or_else(exceeded)?;
         Ok(())
     }
 }

@@ -6,7 +6,7 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use crate::error::ReadError;
-use crate::limits::NODES;
+use crate::limits;
 use crate::names::{NumberMap, as_number};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +30,7 @@ pub(super) struct Symbols<'a> {
     /// The offsets at which each name starts and ends.
     spans: Vec<[u32; 2]>,
     pub roles: Vec<Role>,
+    most: usize,
 }
 
 impl<'a> Symbols<'a> {
@@ -47,6 +48,7 @@ impl<'a> Symbols<'a> {
             worded: HashTable::new(),
             spans: Vec::new(),
             roles: Vec::new(),
+            most: limits::nodes(),
         }
     }
 
@@ -108,8 +110,8 @@ impl<'a> Symbols<'a> {
     }
 
     fn add(&mut self, offset: usize, length: usize) -> Result<usize, ReadError> {
-        if self.roles.len() == NODES {
-            return Err(ReadError::limit("variables and gates", NODES));
+        if self.roles.len() == self.most {
+            return Err(ReadError::limit("variables and gates", self.most));
         }
         self.roles.push(Role::Undeclared);
         self.spans.push([offset as u32, (offset + length) as u32]);

@@ -51,7 +51,6 @@ fn supervise(arguments: Arguments) -> Result<Verdict> {
         drop(sender.send(outcome.unwrap_or_else(|_| Err("internal error".into()))));
     })?;
     let outcome = wait(&outcomes, timeout.unwrap_or(Duration::MAX), &statistics);
-    qcir_parse::discard_unfinished_files();
     if shows_statistics {
         let total = ("total_ms", start.elapsed().as_millis() as u64);
         for (name, value) in statistics.entries().into_iter().chain([total]) {
