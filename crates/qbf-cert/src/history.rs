@@ -11,9 +11,11 @@ use qbf_graph::oracle::Derivations;
 use qbf_graph::{Edge, Graph, Node};
 use qbf_proof::{Name, Named, Replay, Window, Writer};
 use qbf_sat::{Step, Trace};
-use qbf_tuning::MAX_CUT_SPLITS;
 
 use crate::circuit::{Circuit, Ports, functions};
+
+/// Likewise for the leaves of a rewritten cut, of whose truth table only few rows matter.
+const MAX_CUT_SPLITS: usize = 4;
 
 fn replay<'a>(solver: &'a Derivations, trace: &'a Trace) -> Replay<'a> {
     Replay::new(&solver.log, trace, &solver.nodes).in_windows()

@@ -18,13 +18,15 @@ use std::time::Duration;
 use qbf_core::Strategy;
 use qbf_graph::Node;
 use qbf_output::format_suffix;
-use qbf_tuning::MIN_SIZE_FOR_PROOF;
 use qcir_parse::aiger::{Aiger, Port};
 use qcir_parse::{Formula, Quantifier, Var};
 
 use circuit::{Circuit, Ports};
 use history::{Basis, History};
 use minimize::Draft;
+
+/// If formula and circuit are both smaller, a proof would be clutter and save no time.
+const MIN_SIZE_FOR_PROOF: usize = 40;
 
 /// The manual's examples run here, since this crate's tests see the solver and the checker.
 #[cfg(doctest)]

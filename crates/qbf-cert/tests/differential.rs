@@ -4,12 +4,19 @@
 use std::time::Duration;
 
 use qbf_cert::{Certificate, Encoding};
-use qbf_core::{Options, Refinement, Solver, Technique, solve};
+use qbf_core::{Limits, Options, Refinement, Solver, Technique, engine_names, solve};
 use qbf_testing::{
     brute_force, brute_force_assuming, random_clauses, random_formula, random_large, shuffled,
 };
 use qcir_parse::aiger::Aiger;
 use qcir_parse::{Formula, Lit};
+
+/// Under these limits even small formulas get all techniques and engines.
+fn tiny() -> Options {
+    let mut options = Options::default();
+    options.limits = Limits::TINY;
+    options
+}
 
 fn assert_certified(formula: &Formula, truth: bool, options: &Options) {
     let solution = solve(formula, options).unwrap();
@@ -35,7 +42,7 @@ fn assert_certified(formula: &Formula, truth: bool, options: &Options) {
 fn every_refinement_is_right_and_certified() {
     for seed in 0..2000 {
         let formula = random_formula(seed);
-        let (truth, mut options) = (brute_force(&formula), Options::default());
+        let (truth, mut options) = (brute_force(&formula), tiny());
         options.seed = seed;
         for &refinement in Refinement::ALL {
             options.refine = refinement;
@@ -64,18 +71,19 @@ fn circuits_as_clauses_are_right_and_certified() {
         let (formula, mut text) = (random_formula(seed), Vec::new());
         qcir_parse::write::qdimacs(&formula, &mut text).unwrap();
         let clauses = qcir_parse::read(&text).unwrap();
-        assert_certified(&clauses, brute_force(&formula), &Options::default());
-        assert_certified(&shuffled(&clauses, seed), brute_force(&formula), &Options::default());
+        assert_certified(&clauses, brute_force(&formula), &tiny());
+        assert_certified(&shuffled(&clauses, seed), brute_force(&formula), &tiny());
     }
 }
 
-/// Circuits and shuffled clauses under random options. `QUABS_SEEDS` sets how many.
+/// Circuits and shuffled clauses under random options, with tiny limits and the default ones.
+/// `QUABS_SEEDS` sets how many.
 #[test]
 fn formulas_of_every_shape_are_right_and_certified() {
     let seeds: u64 = std::env::var("QUABS_SEEDS").map_or(300, |count| count.parse().unwrap());
     let check = |seed: u64| {
         let (mut formula, mut rng) = (random_formula(seed), fastrand::Rng::with_seed(!seed));
-        let (truth, mut options) = (brute_force(&formula), Options::default());
+        let (truth, mut options) = (brute_force(&formula), tiny());
         if rng.u8(..4) == 0 {
             let mut text = Vec::new();
             qcir_parse::write::qdimacs(&formula, &mut text).unwrap();
@@ -83,6 +91,10 @@ fn formulas_of_every_shape_are_right_and_certified() {
         }
         (options.seed, options.refine) = (seed, *rng.choice(Refinement::ALL).unwrap());
         options.disabled = Technique::ALL.iter().copied().filter(|_| rng.bool()).collect();
+        options.engine =
+            rng.choice(engine_names().collect::<Vec<_>>()).filter(|_| rng.bool()).map(Into::into);
+        assert_certified(&formula, truth, &options);
+        options.limits = Limits::default();
         assert_certified(&formula, truth, &options);
     };
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
@@ -97,7 +109,7 @@ fn formulas_of_every_shape_are_right_and_certified() {
 fn every_technique_alone_and_in_combination_is_right_and_certified() {
     for seed in 2000..2400 {
         let (formula, mut rng) = (random_formula(seed), fastrand::Rng::with_seed(seed));
-        let (truth, mut options) = (brute_force(&formula), Options::default());
+        let (truth, mut options) = (brute_force(&formula), tiny());
         options.seed = seed;
         for &technique in Technique::ALL {
             options.disabled =
@@ -171,17 +183,18 @@ fn instantiation_is_right_and_certified_for_both_players() {
     assert!(wins.iter().all(|&count| count >= 100), "{wins:?}");
 }
 
-/// The verdict then comes from a search that was paused many times, and that replaces all others.
+/// The verdict then comes from a search that was paused many times, after others were given up.
 #[test]
 fn answers_of_restarts_are_right_and_certified() {
-    let mut wins = 0;
-    for seed in 0..300 {
+    let mut restarts = 0;
+    for seed in 0..90 {
         let (formula, mut options) = (random_clauses(seed), only(&[Technique::Restarts]));
-        (options.seed, options.threads) = (seed, 1 + (seed % 3) as usize);
-        wins += counted(&formula, &options, "restarts_won").1;
+        (options.seed, options.threads) = (seed, 1 + (seed % 2) as usize);
+        options.engine = Some(["project", "repair", "reseeding"][seed as usize % 3].into());
+        restarts += counted(&formula, &options, "restarts").1.min(1);
         assert_certified(&formula, solve(&formula, &only(&[])).unwrap().is_true(), &options);
     }
-    assert!(wins >= 30, "{wins}");
+    assert!(restarts >= 30, "{restarts}");
 }
 
 /// The inner word has to equal one of the outer words that are switched on. Constants would need
@@ -239,7 +252,7 @@ fn factored_clauses_are_right_and_certified() {
         let (truth, count) = counted(&formula, &options, "literals_factored");
         factored[usize::from(truth)] += u32::from(count > 0);
         assert_certified(&formula, brute_force(&formula), &options);
-        assert_certified(&formula, truth, &Options::default());
+        assert_certified(&formula, truth, &tiny());
     }
     assert!(factored.iter().all(|&count| count >= 100), "{factored:?}");
 }
@@ -268,7 +281,7 @@ fn gates_are_recovered_in_any_order() {
             entries.iter().any(|&(name, left)| name == "variables_left" && left <= 48),
             "{entries:?}"
         );
-        assert_certified(&formula, false, &Options::default());
+        assert_certified(&formula, false, &tiny());
     }
 }
 
@@ -303,12 +316,12 @@ fn majority_gates_and_copies_are_recovered_in_any_order() {
     };
     for seed in 0..10 {
         for formula in [circuit_as_clauses(seed, majority), circuit_as_clauses(seed, and_or_copy)] {
-            let truth = solve(&formula, &Options::default()).unwrap().is_true();
+            let truth = solve(&formula, &tiny()).unwrap().is_true();
             let formula = shuffled(&formula, seed);
             let entries = qbf_core::summarize(&formula).entries();
             let is_small = |&(name, left): &(&str, u64)| name == "variables_left" && left <= 8;
             assert!(entries.iter().any(is_small), "{entries:?}");
-            assert_certified(&formula, truth, &Options::default());
+            assert_certified(&formula, truth, &tiny());
         }
     }
 }
@@ -326,7 +339,7 @@ fn gates_whose_operands_read_each_other_are_recovered_in_any_order() {
             vec![vec![out, !a, !b], vec![!out, a], vec![!out, b]]
         };
         let formula = circuit_as_clauses(seed, and);
-        let truth = solve(&formula, &Options::default()).unwrap().is_true();
+        let truth = solve(&formula, &tiny()).unwrap().is_true();
         let formula = shuffled(&formula, seed);
         let options = only(&[Technique::Definitions]);
         let left = counted(&formula, &options, "variables_left").1;
@@ -337,7 +350,7 @@ fn gates_whose_operands_read_each_other_are_recovered_in_any_order() {
 
 /// Only these techniques, and the light SAT solver.
 fn only(techniques: &[Technique]) -> Options {
-    let mut options = Options::default();
+    let mut options = tiny();
     let is_off = |other: &Technique| *other != Technique::LightSat && !techniques.contains(other);
     options.disabled = Technique::ALL.iter().copied().filter(is_off).collect();
     options
@@ -347,7 +360,15 @@ fn only(techniques: &[Technique]) -> Options {
 fn counted(formula: &Formula, options: &Options, counter: &str) -> (bool, u64) {
     let mut solver = Solver::new(formula, options);
     let truth = solver.solve().unwrap().is_true();
-    (truth, solver.statistics().entries().into_iter().find(|entry| entry.0 == counter).unwrap().1)
+    (
+        truth,
+        solver
+            .statistics()
+            .entries()
+            .into_iter()
+            .find(|entry| entry.0 == counter)
+            .map_or(0, |it| it.1),
+    )
 }
 
 /// Each inner variable is implied by earlier ones, and the last ones have to stay false.
@@ -429,6 +450,7 @@ fn longer_searches_are_certified() {
         let (formula, mut rng) = (random_clauses(seed), fastrand::Rng::with_seed(seed));
         let mut options = Options::default();
         let truth = solve(&formula, &options).unwrap().is_true();
+        options.limits = [Limits::TINY, options.limits][usize::from(seed % 3 > 0)];
         (options.seed, options.threads) = (seed, 1 + rng.usize(..3));
         options.refine = *rng.choice(Refinement::ALL).unwrap();
         options.disabled = Technique::ALL.iter().copied().filter(|_| rng.bool()).collect();
@@ -438,9 +460,10 @@ fn longer_searches_are_certified() {
 
 #[test]
 fn rivals_differ_and_are_right_and_certified() {
-    let settings = |number| Options::of_rival(number).disabled;
-    assert_eq!(settings(0), Options::default().disabled);
-    assert!((0..32).map(settings).collect::<std::collections::HashSet<_>>().len() > 12);
+    let engine = |number| Options::of_rival(number).engine;
+    assert_eq!(engine(0), None);
+    let engines: std::collections::HashSet<_> = (1..32).filter_map(engine).collect();
+    assert_eq!(engines.len(), engine_names().filter(|&name| name != "pinning").count());
     for seed in 0..320 {
         let formula = random_formula(seed);
         assert_certified(&formula, brute_force(&formula), &Options::of_rival(seed % 32));
@@ -452,7 +475,7 @@ fn rivals_differ_and_are_right_and_certified() {
 fn answers_under_assumptions_are_certified() {
     for seed in 0..1000 {
         let (formula, mut rng) = (random_formula(seed), fastrand::Rng::with_seed(seed));
-        let mut options = Options::default();
+        let mut options = tiny();
         options.threads = 1 + rng.usize(..2);
         options.disabled = Technique::ALL.iter().copied().filter(|_| rng.bool()).collect();
         let mut solver = Solver::new(&formula, &options);
@@ -472,5 +495,20 @@ fn answers_under_assumptions_are_certified() {
             let statistics = checking.statistics;
             assert!(!statistics.used_fallback(), "seed {seed}: {:?}", statistics.objection());
         }
+    }
+}
+
+/// Without a log the strategy is made of all the winner's moves, and the checker has to search.
+#[test]
+fn certificates_without_proofs_are_valid() {
+    for seed in 0..1500 {
+        let (formula, mut rng) = (random_formula(seed), fastrand::Rng::with_seed(seed));
+        let mut options = tiny();
+        (options.proofs, options.refine) = (false, *rng.choice(Refinement::ALL).unwrap());
+        options.disabled = Technique::ALL.iter().copied().filter(|_| rng.u8(..4) > 0).collect();
+        let strategy = solve(&formula, &options).unwrap().strategy();
+        let bytes = Certificate::new(&formula, &strategy).to_bytes(Encoding::Binary);
+        let verdict = qbf_check::check(&formula, &bytes, &Default::default()).unwrap();
+        assert_eq!(verdict.truth(), Some(brute_force(&formula)), "seed {seed}: {verdict}");
     }
 }

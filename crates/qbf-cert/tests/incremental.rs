@@ -21,6 +21,8 @@ struct Session {
 impl Session {
     fn new(seed: u64) -> Self {
         let (mut rng, mut options) = (Rng::with_seed(seed), Options::default());
+        options.limits = qbf_core::Limits::TINY;
+        options.engine = qbf_core::engine_names().nth(seed as usize % 20).map(Into::into);
         options.seed = rng.u64(..3);
         options.threads = if rng.u8(..8) == 0 { 2 } else { 1 };
         if rng.bool() {
@@ -163,6 +165,16 @@ fn a_pop_removes_the_constraints_of_its_frame_only() {
     assert!(solver.pop() && solver.solve(&[]).unwrap().is_true);
     solver.add(!y);
     assert_eq!(solver.solve(&[]).unwrap().outer_move, Some(vec![!x]));
+}
+
+#[test]
+fn constraints_count_in_a_formula_without_variables() {
+    let mut solver = Incremental::default();
+    assert!(solver.solve(&[]).unwrap().is_true);
+    solver.push();
+    solver.add_clause([]);
+    assert!(!solver.solve(&[]).unwrap().is_true);
+    assert!(solver.pop() && solver.solve(&[]).unwrap().is_true);
 }
 
 #[test]

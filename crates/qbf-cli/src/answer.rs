@@ -45,12 +45,25 @@ impl Style {
         }
     }
 
-    pub fn write_unknown(self, reason: &str, out: &mut dyn Write) -> io::Result<()> {
+    /// A candidate goes on a comment line, so that no client takes it for a winning move.
+    pub fn write_unknown(
+        self,
+        reason: &str,
+        candidate: Option<Move<'_>>,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        if let (Some(values), Self::Plain | Self::Qdimacs { .. }) = (&candidate, self) {
+            write_line("c unproved candidate:", values, out)?;
+        }
         match self {
             Self::Plain => writeln!(out, "r UNKNOWN"),
             Self::Qdimacs { variables, clauses } => writeln!(out, "s cnf -1 {variables} {clauses}"),
             Self::Json => {
-                writeln!(out, "{}", json!({"format": 1, "result": "UNKNOWN", "reason": reason}))
+                let mut object = json!({"format": 1, "result": "UNKNOWN", "reason": reason});
+                if let Some(values) = candidate {
+                    object["unproved_candidate"] = values.into_iter().collect();
+                }
+                writeln!(out, "{object}")
             }
         }
     }
@@ -100,7 +113,11 @@ impl Answer<'_> {
 }
 
 pub fn write_values(values: &[(&str, bool)], out: &mut dyn Write) -> io::Result<()> {
-    write!(out, "V")?;
+    write_line("V", values, out)
+}
+
+fn write_line(start: &str, values: &[(&str, bool)], out: &mut dyn Write) -> io::Result<()> {
+    write!(out, "{start}")?;
     for &(name, value) in values {
         write!(out, " {}{}", if value { "" } else { "-" }, printable(name))?;
     }

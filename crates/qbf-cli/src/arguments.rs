@@ -1,13 +1,13 @@
 //! The command line. Without a command it is that of the original QuAbS, and means `solve`.
 
 use std::io::IsTerminal;
-use std::num::{NonZeroU64, NonZeroUsize};
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{CommandFactory, Parser};
-use qbf_core::{Refinement, Technique};
+use qbf_core::{Refinement, Technique, engine_names};
 use qbf_program::arguments::{Reading, Verbosity, seconds};
 
 const INTRODUCTION: &str = "\
@@ -36,6 +36,7 @@ pub struct Arguments {
 }
 
 #[derive(clap::Subcommand)]
+#[allow(clippy::large_enum_variant, reason = "there is one in a process")]
 pub enum Command {
     /// Decide a formula (the default)
     #[command(after_help = STATUS)]
@@ -99,9 +100,12 @@ pub struct Solve {
     /// Give up after this much wall-clock time
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
-    /// Give up past this much resident memory
+    /// Evict engines near this much resident memory, and give up past it [default: what there is]
     #[arg(long, value_name = "MIB")]
-    pub memory: Option<NonZeroU64>,
+    pub memory: Option<NonZeroUsize>,
+    /// On giving up, print the current candidate for the outermost block, which is not proved
+    #[arg(long)]
+    pub candidate: bool,
     /// Use at most this many threads [default: the available cores, up to 4]
     #[arg(long, value_name = "N", alias = "num-threads")]
     pub threads: Option<NonZeroUsize>,
@@ -112,6 +116,9 @@ pub struct Solve {
     #[arg(long, value_name = "HOW", default_value = "auto")]
     #[arg(value_parser = named(Refinement::ALL, Refinement::name))]
     pub refine: Refinement,
+    /// Give all time to one engine
+    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(engine_names()))]
+    pub engine: Option<String>,
     /// Switch a technique off; may be repeated
     #[arg(long, value_name = "TECHNIQUE", value_delimiter = ',')]
     #[arg(value_parser = named(Technique::ALL, Technique::name))]

@@ -6,7 +6,6 @@ mod convert;
 mod info;
 mod play;
 mod solve;
-mod threads;
 mod watchdog;
 
 use clap::CommandFactory;

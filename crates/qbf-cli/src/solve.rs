@@ -5,13 +5,13 @@ use std::convert::Infallible;
 use std::time::{Duration, Instant};
 
 use qbf_cert::{Certificate, Encoding};
-use qbf_core::{Options, Solution, Solver};
+use qbf_core::{Options, Solution, SolveError, Solver};
 use qbf_program::{Result, output, status, streams};
 use qcir_parse::{Formula, Input};
 
 use crate::answer::{self, Answer, Move, Style};
 use crate::arguments::Solve;
-use crate::{threads, watchdog};
+use crate::watchdog;
 
 /// Exits once the answer is out, so that nothing is freed.
 pub fn run(arguments: &Solve) -> Result<Infallible> {
@@ -22,24 +22,26 @@ pub fn run(arguments: &Solve) -> Result<Infallible> {
     arguments.verbosity.start_logging();
     let wanted = [(arguments.cert.as_deref(), output::CIRCUIT)];
     let [certificate_file] = output::prepare(&[&arguments.source.file], wanted)?;
-    watchdog::watch(clock.start, arguments.timeout, arguments.memory.map(Into::into))?;
+    watchdog::watch(clock.start, arguments.timeout, arguments.memory.map(|it| it.get() as u64))?;
 
-    let input = arguments.source.reading.read(&arguments.source.file)?;
-    let style = style.for_input(&input, arguments.qdo);
+    // The watchdog may need it until the process ends.
+    let input: &Input = Box::leak(Box::new(arguments.source.reading.read(&arguments.source.file)?));
+    let style = style.for_input(input, arguments.qdo);
+    watchdog::status().input = arguments.candidate.then_some(input);
     watchdog::status().style = Some(style);
     clock.lap("reading_ms", "solving");
 
-    let options = options(arguments, &input.formula);
+    let options = options(arguments);
     let mut solver = Solver::new(&input.formula, &options);
     watchdog::status().progress = Some(solver.progress());
     let mut answer = Answer::default();
     if arguments.all {
-        answer.cubes = Some(list_cubes(&mut solver, &input, arguments.json)?);
+        answer.cubes = Some(list_cubes(&mut solver, input, arguments.json)?);
     }
-    let solution = solver.solve()?;
+    let solution = solver.solve().map_err(give_up)?;
     answer.is_true = solution.is_true();
     if arguments.partial_assignment && !arguments.all {
-        answer.assignment = answer::outer_move(&input, &solution);
+        answer.assignment = answer::outer_move(input, &solution);
     }
     clock.lap("solving_ms", "certifying");
 
@@ -76,13 +78,22 @@ pub fn run(arguments: &Solve) -> Result<Infallible> {
     qbf_program::exit(if answer.is_true { status::TRUE } else { status::FALSE })
 }
 
-fn options(arguments: &Solve, formula: &Formula) -> Options {
+/// Running out of memory is no error, but a run without a verdict.
+fn give_up(error: SolveError) -> SolveError {
+    if error == SolveError::OutOfMemory {
+        watchdog::stop("memory");
+    }
+    error
+}
+
+fn options(arguments: &Solve) -> Options {
     let mut options = Options::default();
     options.refine = arguments.refine;
     options.seed = arguments.seed;
     options.proofs = arguments.cert.is_some() || arguments.print_certificate || arguments.check;
-    let wanted = qbf_program::arguments::threads(arguments.threads);
-    options.threads = threads::that_fit(wanted, formula, arguments.memory.map(Into::into));
+    options.threads = qbf_program::arguments::threads(arguments.threads);
+    options.memory = arguments.memory.map(|mebibytes| mebibytes.get().saturating_mul(1 << 20));
+    options.engine.clone_from(&arguments.engine);
     options.disabled.clone_from(&arguments.disable);
     options
 }
@@ -98,12 +109,12 @@ fn list_cubes<'a>(solver: &mut Solver<'_>, input: &'a Input, kept: bool) -> Resu
         streams::print(|out| answer::write_values(&cube, out))
     };
     if answer::own_vars(input) == 0 {
-        let solution = solver.solve()?;
+        let solution = solver.solve().map_err(give_up)?;
         answer::outer_move(input, &solution).map(list).transpose()?;
         return Ok(cubes);
     }
     let mut seen = HashSet::new();
-    while let Some(cube) = solver.next_winning_cube()? {
+    while let Some(cube) = solver.next_winning_cube().map_err(give_up)? {
         // Cubes that differ only in variables of quantifier gates are the same to the user.
         let cube = answer::own_values(input, &cube);
         if input.prenexed_vars == 0 || seen.insert(cube.clone()) {

@@ -12,7 +12,9 @@ use qbf_program::signals::{self, GRACE, spawn};
 use qbf_program::status::GAVE_UP;
 use qbf_program::{Result, exit, streams};
 
-use crate::answer::Style;
+use qcir_parse::Input;
+
+use crate::answer::{Style, own_values};
 
 /// How often memory is measured.
 const MEMORY_PERIOD: Duration = Duration::from_millis(10);
@@ -25,10 +27,17 @@ pub struct Status {
     /// How to say that there is no verdict; `None` for commands that give none.
     pub style: Option<Style>,
     pub statistics: bool,
+    /// The formula, if a candidate for its outermost block is wanted.
+    pub input: Option<&'static Input>,
 }
 
-static STATUS: Mutex<Status> =
-    Mutex::new(Status { phase: "reading", progress: None, style: None, statistics: false });
+static STATUS: Mutex<Status> = Mutex::new(Status {
+    phase: "reading",
+    progress: None,
+    style: None,
+    statistics: false,
+    input: None,
+});
 static ANSWERER: OnceLock<ThreadId> = OnceLock::new();
 
 pub fn status() -> MutexGuard<'static, Status> {
@@ -74,7 +83,7 @@ pub fn watch(start: Instant, timeout: Option<Duration>, mebibytes: Option<u64>) 
 }
 
 fn resident_mebibytes() -> Option<u64> {
-    memory_stats::memory_stats().map(|memory| memory.physical_mem as u64 >> 20)
+    Some(qbf_memory::used().resident as u64).filter(|&bytes| bytes > 0).map(|bytes| bytes >> 20)
 }
 
 fn progress_line(start: Instant) -> String {
@@ -95,7 +104,8 @@ pub fn claim_answer() {
     }
 }
 
-fn stop(reason: &'static str) {
+/// Ends the process without a verdict, unless the answer has been claimed.
+pub fn stop(reason: &'static str) {
     if try_to_claim() {
         // On a thread of its own, because a full pipe would block it.
         let _ = spawn(move || {
@@ -104,10 +114,16 @@ fn stop(reason: &'static str) {
             if status.statistics {
                 streams::note(format_args!("stopped_by: {reason}\nrefinements: {refinements}"));
             }
+            let candidate =
+                status.input.zip(status.progress.as_ref()).and_then(|(input, progress)| {
+                    Some(own_values(input, &progress.candidate(&input.formula)?))
+                });
             qbf_program::output::abandon_unwritten();
             // Exiting with the stream still locked makes this the last line.
             let _ = streams::print(|out| {
-                let _ = status.style.map(|style| style.write_unknown(reason, out).and(out.flush()));
+                let _ = status
+                    .style
+                    .map(|style| style.write_unknown(reason, candidate, out).and(out.flush()));
                 exit(GAVE_UP)
             });
         });

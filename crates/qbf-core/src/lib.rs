@@ -20,34 +20,30 @@
 //! # Ok::<(), qbf_core::SolveError>(())
 //! ```
 
-mod abstraction;
-mod enumeration;
-mod exchange;
+mod api;
+mod certify;
+mod engine;
 mod game;
-mod incremental;
-mod killers;
-mod lookahead;
+mod limits;
 mod options;
-mod play;
-mod portfolio;
-mod preprocess;
-mod refine;
-mod restarts;
-mod rivals;
-mod search;
-mod solver;
-#[doc(hidden)]
-pub mod split;
+mod progress;
+mod schedule;
+mod simplify;
 mod statistics;
-mod strategy;
-mod three_valued;
-mod wins;
 
-pub use incremental::{Answer, CallError, Incremental, Term};
+pub use api::incremental::{Answer, CallError, Incremental, Term};
 #[doc(hidden)]
-pub use incremental::{Evidence, Numbered};
+pub use api::incremental::{Evidence, Numbered};
+pub use api::solution::Solution;
+pub use api::solver::{SolveError, Solver, solve, summarize};
+#[doc(hidden)]
+pub use api::split;
+pub use certify::{Signal, Strategy};
+pub use limits::Limits;
 pub use options::{Options, Refinement, Technique, UnknownName};
+pub use progress::{Callback, EngineReport, Progress, Report};
 pub use qbf_sat::Cancel;
-pub use solver::{Solution, SolveError, Solver, solve, summarize};
-pub use statistics::{Progress, Statistics};
-pub use strategy::{Signal, Strategy};
+#[doc(hidden)]
+pub use schedule::STACK;
+pub use schedule::engine_names;
+pub use statistics::Statistics;

@@ -6,6 +6,9 @@ use std::time::Duration;
 
 use qbf_sat::{Cancel, Settings};
 
+use crate::limits::Limits;
+use crate::progress::Callback;
+
 /// A name that is not in the list of [`Refinement`] or [`Technique`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("`{name}` is not one of {known}")]
@@ -128,6 +131,17 @@ pub struct Options {
     /// Whether to keep the reasons for what the solver learns. Without them it needs less memory,
     /// but strategies are larger and their certificates come without a proof. Default: true.
     pub proofs: bool,
+    /// The most resident memory of the whole process, in bytes. Near it, and in any case near what
+    /// the machine, the control group and `ulimit -v` allow, engines are evicted, and then the call
+    /// fails. Default: no limit of its own.
+    pub memory: Option<usize>,
+    /// Gets a report every two seconds of a call. Default: none.
+    pub on_progress: Option<Callback>,
+    /// Gives all time to one of the [engines](crate::engine_names). The search does what that one
+    /// leaves undone, or all if there is no such engine. Default: all take turns.
+    pub engine: Option<String>,
+    #[doc(hidden)]
+    pub limits: Limits,
 }
 
 impl Default for Options {
@@ -140,6 +154,10 @@ impl Default for Options {
             cancel: Cancel::default(),
             disabled: Vec::new(),
             proofs: true,
+            memory: None,
+            on_progress: None,
+            engine: None,
+            limits: Limits::default(),
         }
     }
 }
@@ -150,6 +168,8 @@ impl Options {
     }
 
     pub(crate) fn sat_settings(&self) -> Settings {
-        Settings { starts_heavy: !self.uses(Technique::LightSat), ..Settings::logging(self.proofs) }
+        let (starts_heavy, first_collection) =
+            (!self.uses(Technique::LightSat), self.limits.first_collection);
+        Settings { starts_heavy, first_collection, ..Settings::logging(self.proofs) }
     }
 }

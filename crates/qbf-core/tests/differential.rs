@@ -7,6 +7,8 @@ use qcir_parse::{Builder, Formula, Quantifier, Var};
 fn random_options(seed: u64) -> Options {
     let mut rng = fastrand::Rng::with_seed(!seed);
     let mut options = Options::default();
+    options.limits = qbf_core::Limits::TINY;
+    options.engine = qbf_core::engine_names().nth(seed as usize % 20).map(Into::into);
     options.refine = *rng.choice(Refinement::ALL).unwrap();
     options.disabled = Technique::ALL.iter().copied().filter(|_| rng.bool()).collect();
     options.threads = rng.usize(1..4);

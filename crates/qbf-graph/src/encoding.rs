@@ -6,11 +6,13 @@
 use std::collections::VecDeque;
 
 use qbf_sat::{Entry, Lit, Log, Sat, Settings, Step};
-use qbf_tuning::{MAX_NEW_LEAVES, MIN_POSTPONED};
 use rustc_hash::FxHashMap;
 
 use crate::edge::{Edge, Level, Node};
 use crate::graph::Graph;
+
+/// The new gates for which a clause is postponed. Fewer cost less than the extra call would.
+const MIN_POSTPONED: usize = 8;
 
 /// The caller's number for a constraint. It comes back with the axioms that a refutation used.
 pub type Tag = u32;
@@ -126,6 +128,11 @@ impl Encoding {
         self.current = by_level;
     }
 
+    /// An estimate of the memory in use.
+    pub fn bytes(&self) -> usize {
+        self.sat.bytes() + 32 * self.nodes.len()
+    }
+
     /// A literal that implies the edge.
     pub fn literal(&mut self, graph: &Graph, edge: Edge) -> Lit {
         let lit = self.request(graph, edge);
@@ -166,15 +173,21 @@ impl Encoding {
         self.define_pending(graph);
     }
 
-    /// As [`Encoding::forbid`], but if the cube brings many new leaves, those of each level are
+    /// As [`Encoding::forbid`], but if the cube brings over `many` new leaves, those of each level are
     /// joined into one. A refutation that uses the clause needs them all anyway, and a conjunction
     /// is mostly found false without a look at each (Lagniez and Biere, SAT 2013).
-    pub fn forbid_in_bulk(&mut self, graph: &mut Graph, cube: &[Edge], tag: Option<Tag>) {
+    pub fn forbid_in_bulk(
+        &mut self,
+        graph: &mut Graph,
+        cube: &[Edge],
+        tag: Option<Tag>,
+        many: usize,
+    ) {
         let is_new_leaf =
             |&edge: &Edge| self.is_leaf(graph, edge) && self.slot(graph, edge).is_none();
         let (mut new, mut rest): (Vec<Edge>, Vec<Edge>) =
             cube.iter().copied().partition(is_new_leaf);
-        if new.len() <= MAX_NEW_LEAVES {
+        if new.len() <= many {
             return self.forbid(graph, cube, tag);
         }
         new.sort_unstable_by_key(|&edge| (graph.level(edge), edge));

@@ -100,6 +100,13 @@ impl Graph {
         self.records.len() + self.operands.len()
     }
 
+    /// An estimate of the memory in use.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.records[..])
+            + size_of_val(&self.operands[..])
+            + self.table.allocation_size()
+    }
+
     /// The operands in rising order; none for variables and the constant.
     pub fn operands(&self, node: Node) -> &[Edge] {
         let Record { start, len, .. } = self.records[node.index()];

@@ -1,11 +1,15 @@
 //! Questions about a growing graph, answered by simulation where it can and by SAT otherwise.
 
 use qbf_sat::{Answer, Log, Settings, Step, Stop};
-use qbf_tuning::{ORACLE_CALLS, ORACLE_VARIABLES};
 
 use crate::edge::{Edge, Node};
 use crate::encoding::Encoding;
 use crate::graph::Graph;
+
+/// A solver with more variables has seen many cones, is slow at finding models, and is replaced.
+const ORACLE_VARIABLES: usize = 20_000;
+/// It answers this many calls first, so that one large cone is not encoded again for each.
+const ORACLE_CALLS: usize = 100;
 
 const WORDS: usize = 8;
 /// A node's values in `64 * WORDS` plays.

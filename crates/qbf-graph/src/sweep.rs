@@ -2,12 +2,16 @@
 //! a SAT solver decides. Only what the solver has proved is merged, so every function is kept.
 
 use qbf_sat::Step;
-use qbf_tuning::{SWEEP_CANDIDATES, SWEEP_CONFLICTS};
 use rustc_hash::FxHashMap;
 
 use crate::edge::Edge;
 use crate::graph::Graph;
 use crate::oracle::Oracle;
+
+/// The conflicts for proving two nodes equal. A harder merge would cost too much proof.
+const SWEEP_CONFLICTS: u64 = 300;
+/// The earlier nodes of its class that a node is compared with. A bound keeps sweeping linear.
+const SWEEP_CANDIDATES: usize = 32;
 
 /// Keyed by the word that models leave alone, with signs chosen to make its last bit zero.
 #[derive(Default)]

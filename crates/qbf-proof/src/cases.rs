@@ -4,9 +4,11 @@
 //! times as much as the search.
 
 use qbf_graph::{Edge, Graph, Node};
-use qbf_tuning::MAX_CASE_SPLITS;
 
 use crate::query::{Known, Query};
+
+/// The checker tries up to two to this power cases for a local fact. Beyond, lemmas are cheaper.
+const MAX_CASE_SPLITS: u32 = 5;
 
 const MAX_NODES: usize = 64;
 

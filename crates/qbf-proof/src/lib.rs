@@ -24,6 +24,6 @@ mod transport;
 mod writer;
 
 pub use names::Named;
-pub use replay::Replay;
+pub use replay::{Replay, SMALL_WINDOW};
 pub use transport::{Context, Signs, Transport};
 pub use writer::{ClauseId, Name, Window, Writer};

@@ -5,7 +5,6 @@ use std::collections::VecDeque;
 
 use qbf_graph::{Axiom, Edge, Graph, Node};
 use qbf_sat::{Answer, Lit, Sat, Settings, Step, Stop, UNLIMITED};
-use qbf_tuning::{FIRST_WINDOW, WINDOW_GROWTH};
 use rustc_hash::FxHashMap;
 
 use crate::cases::{Cases, SmallWindow};
@@ -13,6 +12,11 @@ use crate::names::Named;
 use crate::query::{Known, Query};
 use crate::replay::Replay;
 use crate::writer::{ClauseId, Window, Writer};
+
+/// The operands that a local proof first looks at, which is enough for nearly all.
+const FIRST_WINDOW: usize = 50;
+/// The factor by which that window grows, so that the last attempt dominates the cost.
+const WINDOW_GROWTH: usize = 4;
 
 impl Writer {
     /// Proves clauses that hold for all values of the variables. The reason should lie in the

@@ -6,10 +6,12 @@
 
 use qbf_graph::{Axiom, Edge, Node, Tag};
 use qbf_sat::{Entry, Log, Step, Trace};
-use qbf_tuning::SMALL_WINDOW;
 
 use crate::names::Named;
 use crate::writer::{ClauseId, Name, Window, Writer};
+
+/// A lemma over gates with at most this many operands names them, which beats adding and dropping.
+pub const SMALL_WINDOW: usize = 24;
 
 /// Makes sure that the checker knows a tagged constraint. It may return a literal whose definition
 /// has to be added for that.

@@ -2,14 +2,17 @@
 
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
+use std::time::Duration;
 
 use pyo3::prelude::*;
 use qbf_cert::{Certificate, Encoding};
 use qbf_core::{Options, Solver};
-use qbf_tuning::{POLL_INTERVAL, SOLVER_STACK};
 
 use crate::formula::Formula;
 use crate::{Interrupted, Timeout, duration, error};
+
+/// How often this thread looks for Ctrl-C.
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 /// A formula with the settings of one of its rival runs.
 #[pyclass(frozen, module = "quabs._native")]
@@ -58,12 +61,12 @@ impl Attempt {
             // Nothing is ever sent: hanging up ends the wait.
             let (line, wait) = mpsc::channel::<()>();
             let worker =
-                thread::Builder::new().stack_size(SOLVER_STACK).spawn_scoped(scope, || {
+                thread::Builder::new().stack_size(qbf_core::STACK).spawn_scoped(scope, || {
                     let _line = line;
                     work()
                 });
             let worker = worker.map_err(error)?;
-            while wait.recv_timeout(20 * POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+            while wait.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
                 Python::attach(|py| py.check_signals()).inspect_err(|_| self.interrupt())?;
             }
             Ok(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))

@@ -1,4 +1,4 @@
-//! What a call answers.
+//! What a call may spend, and what it answers.
 
 use crate::lit::Lit;
 use crate::log::Step;
@@ -10,6 +10,13 @@ pub enum Answer {
     Satisfiable,
     /// These assumptions contradict the clauses. The step derives the clause of their negations.
     Unsatisfiable(Vec<Lit>, Step),
-    /// The conflict limit was reached.
+    /// The budget was used up.
     Unknown,
+}
+
+/// A call ends at whichever of the two comes first.
+#[derive(Clone, Copy)]
+pub(crate) struct Budget {
+    pub conflicts: u64,
+    pub ticks: u64,
 }

@@ -10,7 +10,7 @@ use rustsat::solvers::{
 use rustsat::types::{self, TernaryVal};
 use rustsat_cadical::{CaDiCaL, CaDiCaLClause, ClauseId, ProofTracerHandle, TraceProof};
 
-use crate::answer::Answer;
+use crate::answer::{Answer, Budget};
 use crate::lit::Lit;
 use crate::log::{Log, Step};
 use crate::stop::{Stop, Stopped};
@@ -34,6 +34,9 @@ pub(crate) struct Cadical {
     tracer: Option<Handle>,
     no_log: Log,
     buffer: Vec<types::Lit>,
+    pub ticks_per_conflict: u64,
+    /// The size of the log after the latest call.
+    log_bytes: usize,
 }
 
 struct Handle(ProofTracerHandle<Tracer>);
@@ -61,7 +64,8 @@ impl Cadical {
         }
         let tracer = log.is_on().then(|| Tracer { log, ..Tracer::default() });
         let tracer = tracer.map(|tracer| Handle(solver.connect_proof_tracer(tracer, true)));
-        Self { solver, tracer, no_log: Log::default(), buffer: Vec::new() }
+        let (no_log, buffer) = Default::default();
+        Self { solver, tracer, no_log, buffer, ticks_per_conflict: 1, log_bytes: 0 }
     }
 
     fn tracer(&mut self) -> Option<&mut Tracer> {
@@ -92,7 +96,7 @@ impl Cadical {
     pub fn solve(
         &mut self,
         assumptions: &[Lit],
-        limit: u64,
+        budget: Budget,
         stop: &Stop,
     ) -> Result<Answer, Stopped> {
         let watched = stop.clone();
@@ -100,6 +104,10 @@ impl Cadical {
             Ok(()) => ControlSignal::Continue,
             Err(Stopped) => ControlSignal::Terminate,
         });
+        // CaDiCaL takes no limit on ticks, so its latest interrupted call gives the rate of exchange.
+        let per_conflict = self.ticks_per_conflict.max(1);
+        let (work, conflicts) = (self.work(), self.solver.conflicts());
+        let limit = budget.conflicts.min((budget.ticks / per_conflict).max(1));
         if let Ok(limit) = i32::try_from(limit) {
             self.solver.limit_conflicts(Some(limit.unsigned_abs())).expect("a valid limit");
         }
@@ -107,7 +115,14 @@ impl Cadical {
             tracer.may_collect = true;
         }
         self.load(assumptions);
-        match self.solver.solve_assumps(&self.buffer).expect("memory for the search") {
+        let result = self.solver.solve_assumps(&self.buffer).expect("memory for the search");
+        if result == SolverResult::Interrupted {
+            let conflicts = (self.solver.conflicts() - conflicts) as u64;
+            self.ticks_per_conflict = (self.work() - work) / conflicts.max(1);
+        }
+        self.log_bytes =
+            self.tracer().map_or(0, |it| it.log.bytes() + size_of_val(&it.clauses[..]));
+        match result {
             SolverResult::Sat => Ok(Answer::Satisfiable),
             SolverResult::Interrupted => stop.check().map(|()| Answer::Unknown),
             SolverResult::Unsat => {
@@ -127,6 +142,11 @@ impl Cadical {
 
     pub fn work(&self) -> u64 {
         8 * self.solver.propagations() as u64
+    }
+
+    pub fn bytes(&self, variables: usize) -> usize {
+        let clauses = self.solver.get_irredundant() + self.solver.get_redundant();
+        250 * variables + 120 * clauses as usize + self.log_bytes
     }
 
     fn load(&mut self, lits: &[Lit]) {

@@ -13,13 +13,21 @@ mod resolution;
 mod stop;
 
 pub use answer::Answer;
+use answer::Budget;
 use cadical::Cadical;
 use light::Light;
 pub use lit::Lit;
 pub use log::{Entry, Log, Step, Trace};
-use qbf_tuning::{LIGHT_CONFLICTS, LIGHT_CONFLICTS_PER_CALL, MANY_CALLS, MAX_LIGHT_CONFLICTS};
 pub use resolution::Resolver;
-pub use stop::{Cancel, Stop, Stopped};
+pub use stop::{Alarm, Cancel, Stop, Stopped};
+
+/// Conflicts before CaDiCaL takes over. With fewer, its fixed cost per call would dominate. One
+/// call with three times as many is real search, and goes to CaDiCaL in any case.
+const LIGHT_CONFLICTS: u64 = 1000;
+/// What each call adds to that, so that a long run of easy calls stays with the light solver.
+const LIGHT_CONFLICTS_PER_CALL: u64 = 30;
+/// A solver that has had this many calls before it got hard is likely to get many more.
+const MANY_CALLS: u64 = 4;
 
 /// How a solver is set up. The default starts light, and keeps no log.
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,6 +47,8 @@ pub struct Settings {
     /// Promises that the other variables are gates over the frozen ones, and will not be read. If
     /// all frozen variables have values and propagation finds no conflict, there is then a model.
     pub is_circuit: bool,
+    /// The bytes of the log before its first garbage collection, if not the usual number.
+    pub first_collection: Option<usize>,
 }
 
 impl Settings {
@@ -75,7 +85,7 @@ pub const UNLIMITED: u64 = u64::MAX;
 impl Sat {
     /// A solver without variables.
     pub fn new(settings: Settings) -> Self {
-        let log = Log::new(settings.logs);
+        let log = Log::new(settings.logs, settings.first_collection);
         let backend = if settings.starts_heavy {
             Backend::Cadical(Box::new(Cadical::new(log, &[])))
         } else {
@@ -149,29 +159,66 @@ impl Sat {
         conflicts: u64,
         stop: &Stop,
     ) -> Result<Answer, Stopped> {
-        let answer = match &mut self.backend {
-            Backend::Cadical(cadical) => cadical.solve(assumptions, conflicts, stop)?,
-            Backend::Light(light) => {
-                self.light_calls += 1;
-                let earned = LIGHT_CONFLICTS + LIGHT_CONFLICTS_PER_CALL * self.light_calls;
-                let allowance = earned.saturating_sub(light.conflicts).min(MAX_LIGHT_CONFLICTS);
-                let answer = light.solve(assumptions, conflicts.min(allowance), stop)?;
-                if conflicts > allowance && matches!(answer, Answer::Unknown) {
-                    let options = options(self.light_calls, self.settings);
-                    self.earlier_work = light.work;
-                    self.backend =
-                        Backend::Cadical(Box::new(hand_over(light, &self.frozen, options)));
-                    return self.solve(assumptions, conflicts - allowance, stop);
-                }
-                self.partial_models +=
-                    u64::from(matches!(answer, Answer::Satisfiable) && light.is_partial);
-                answer
-            }
-        };
-        if let Answer::Unsatisfiable(_, step) = answer {
+        self.solve_within(assumptions, Budget { conflicts, ticks: UNLIMITED }, stop)
+    }
+
+    /// The same, but pauses after about so many ticks. The same call then goes on from there.
+    pub fn solve_for(
+        &mut self,
+        assumptions: &[Lit],
+        ticks: u64,
+        stop: &Stop,
+    ) -> Result<Answer, Stopped> {
+        self.solve_within(assumptions, Budget { conflicts: UNLIMITED, ticks }, stop)
+    }
+
+    fn solve_within(
+        &mut self,
+        assumptions: &[Lit],
+        budget: Budget,
+        stop: &Stop,
+    ) -> Result<Answer, Stopped> {
+        let before = self.work();
+        let answer = self.dispatch(assumptions, budget, stop);
+        stop.charge(self.work() - before);
+        if let Ok(Answer::Unsatisfiable(_, step)) = answer {
             self.log().hand_out(step);
         }
+        answer
+    }
+
+    fn dispatch(
+        &mut self,
+        assumptions: &[Lit],
+        budget: Budget,
+        stop: &Stop,
+    ) -> Result<Answer, Stopped> {
+        let light = match &mut self.backend {
+            Backend::Cadical(cadical) => return cadical.solve(assumptions, budget, stop),
+            Backend::Light(light) => light,
+        };
+        self.light_calls += u64::from(!light.is_paused());
+        let earned = LIGHT_CONFLICTS + LIGHT_CONFLICTS_PER_CALL * self.light_calls;
+        let allowance = earned.saturating_sub(light.earlier_conflicts).min(3 * LIGHT_CONFLICTS);
+        let conflicts = budget.conflicts.min(allowance);
+        let answer = light.solve(assumptions, Budget { conflicts, ..budget }, stop)?;
+        if budget.conflicts > allowance && matches!(answer, Answer::Unknown) && !light.is_paused() {
+            let options = options(self.light_calls, self.settings);
+            self.earlier_work = light.work;
+            self.backend = Backend::Cadical(Box::new(hand_over(light, &self.frozen, options)));
+            let conflicts = budget.conflicts - allowance;
+            return self.dispatch(assumptions, Budget { conflicts, ..budget }, stop);
+        }
+        self.partial_models += u64::from(matches!(answer, Answer::Satisfiable) && light.is_partial);
         Ok(answer)
+    }
+
+    /// An estimate of the memory in use.
+    pub fn bytes(&self) -> usize {
+        match &self.backend {
+            Backend::Light(light) => light.bytes(),
+            Backend::Cadical(cadical) => cadical.bytes(self.vars()),
+        }
     }
 
     /// The value in the model that the latest call found.
@@ -182,7 +229,7 @@ impl Sat {
         }
     }
 
-    /// A count of steps that stands in for time, so that decisions by cost are deterministic.
+    /// The [ticks](Stop) of all calls so far.
     pub fn work(&self) -> u64 {
         match &self.backend {
             Backend::Light(light) => light.work,
@@ -208,6 +255,7 @@ fn hand_over(light: &mut Light, frozen: &[bool], options: &[(&str, i32)]) -> Cad
     tracing::debug!(variables = frozen.len(), "CaDiCaL takes over");
     light.reduce();
     let mut cadical = Cadical::new(std::mem::take(&mut light.log), options);
+    cadical.ticks_per_conflict = light.work / (1 + light.earlier_conflicts);
     for (var, &frozen) in frozen.iter().enumerate() {
         cadical.declare(Lit::positive(var), frozen);
     }

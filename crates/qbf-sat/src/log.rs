@@ -4,9 +4,10 @@
 //! Heule, Hunt, Kaufmann and Schneider-Kamp, CADE 2017). Walking back from a refutation therefore
 //! finds both the given clauses that it needs and a proof that takes no search to check.
 
-use qbf_tuning::FIRST_COLLECTION;
-
 use crate::lit::Lit;
+
+/// Bytes of derivations before the first garbage collection, which few runs get to.
+const FIRST_COLLECTION: usize = 32 << 20;
 
 /// An entry of one [`Log`]. Premises are smaller than what they derive.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -50,12 +51,19 @@ pub struct Log {
     ends: Vec<usize>,
     /// The steps that the caller has been told of, which must outlive every collection.
     handed_out: Vec<Step>,
-    collected_to: usize,
+    /// The size at which the next garbage collection is due.
+    next_collection: usize,
 }
 
 impl Log {
-    pub(crate) fn new(is_on: bool) -> Self {
-        Self { ends: if is_on { vec![0] } else { Vec::new() }, ..Self::default() }
+    pub(crate) fn new(is_on: bool, first_collection: Option<usize>) -> Self {
+        let next_collection = first_collection.unwrap_or(FIRST_COLLECTION);
+        Self { ends: if is_on { vec![0] } else { Vec::new() }, next_collection, ..Self::default() }
+    }
+
+    /// The memory in use.
+    pub fn bytes(&self) -> usize {
+        self.bytes.len() + size_of_val(&self.ends[..]) + size_of_val(&self.handed_out[..])
     }
 
     /// Whether steps are stored.
@@ -160,7 +168,7 @@ impl Log {
 
     /// Whether the log has grown enough for [`Log::collect`] to be worth its time.
     pub(crate) fn is_crowded(&self) -> bool {
-        self.bytes.len() > FIRST_COLLECTION.max(2 * self.collected_to)
+        self.bytes.len() > self.next_collection
     }
 
     /// Frees the entries on which neither the caller nor a `living` clause rests.
@@ -175,7 +183,7 @@ impl Log {
             start = std::mem::replace(end, filled);
         }
         self.bytes.truncate(filled);
-        self.collected_to = filled;
+        self.next_collection = self.next_collection.max(2 * filled);
     }
 }
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use qbf_cert::{Certificate, Encoding};
-use qbf_core::{Options, Refinement, Solver, Technique};
+use qbf_core::{Limits, Options, Refinement, Solver, Technique};
 use qbf_testing::{brute_force, brute_force_assuming, random_formula};
 use qcir_parse::aiger::Aiger;
 use qcir_parse::{Formula, Quantifier, ReadError, Var, write};
@@ -73,6 +73,7 @@ fn accepted<T>(outcome: Result<T, ReadError>) -> Option<T> {
 fn random_options(rng: &mut Rng) -> Options {
     let mut options = Options::default();
     options.refine = Refinement::ALL[rng.usize(..Refinement::ALL.len())];
+    options.limits = [Limits::TINY, Limits::default()][rng.usize(..2)];
     options.seed = rng.u64(..);
     options.threads = [1, 1, 1, 2, 4][rng.usize(..5)];
     options.disabled = Technique::ALL.iter().copied().filter(|_| rng.bool()).collect();

@@ -4,13 +4,17 @@
 use qbf_graph::oracle::{Oracle, Signature, both, signed};
 use qbf_graph::{Edge, Encoding, Graph, Node};
 use qbf_sat::{Answer, Settings, Stop};
-use qbf_tuning::{FREEDOM_ATTEMPTS, FREEDOM_CONFLICTS};
 use qcir_parse::Formula;
 use rustc_hash::FxHashMap;
 
 use super::goal::Goal;
 use crate::circuit::{Circuit, Ports};
 use crate::history::Basis;
+
+/// The conflicts for showing that a changed strategy still wins. That call becomes its whole proof.
+const FREEDOM_CONFLICTS: u64 = 5000;
+/// The replacements tried for one gate, since each costs such a call.
+const FREEDOM_ATTEMPTS: usize = 4;
 
 /// Rejected changes, and the copies of the goal that tested them, stay in the graph as garbage.
 struct Trial<'a> {

@@ -16,12 +16,18 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use qbf_sat::{Cancel, Stop};
-use qbf_tuning::{ALLOWANCE_DIVISOR, BASE_ALLOWANCE, MAX_TIDIED_GATES};
 use qcir_parse::Formula;
 
 use crate::circuit::{Circuit, Ports};
 use crate::history::{Basis, Change, History, Rewriting};
 use resubstitute::resubstitute;
+
+/// Above this many gates, even one cheap pass would be noticed next to the solving time.
+const MAX_TIDIED_GATES: usize = 4000;
+/// A byte of a pass's proof takes up to this many times as long to check as one of the solver's.
+const ALLOWANCE_DIVISOR: usize = 3;
+/// The bytes that passes may always add to a proof: about what starting the checker costs.
+const BASE_ALLOWANCE: usize = 40_000;
 
 /// A pass that keeps the function of every gate.
 type Pass = fn(&Circuit, &Limits) -> (Circuit, Rewriting);

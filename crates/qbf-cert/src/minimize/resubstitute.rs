@@ -5,12 +5,16 @@
 //! takes no gate at all, two nodes with equal truth tables have been merged.
 
 use qbf_graph::{Edge, Graph, Node};
-use qbf_tuning::{MAX_DIVISORS, MAX_PARENTS};
 
 use super::Limits;
 use super::express::{Table, express};
 use crate::circuit::Circuit;
 use crate::history::{Change, Reason, Rewriting};
+
+/// The nodes over which a gate may be rewritten. Pairs and triples of them are tried.
+const MAX_DIVISORS: usize = 48;
+/// The parents of each node that may join them, so that a large fan-out costs no more.
+const MAX_PARENTS: usize = 8;
 
 struct Rewriter<const W: usize> {
     graph: Graph,

@@ -1,10 +1,11 @@
 //! Conflict analysis: learnt clauses, failed assumptions, and the premises of both.
 
-use qbf_tuning::MINIMIZING_DEPTH;
-
 use super::{ClauseRef, Light};
 use crate::lit::Lit;
 use crate::log::{Log, Step};
+
+/// The reasons that are followed to show a learnt literal redundant. It bounds the recursion.
+const MINIMIZING_DEPTH: u32 = 30;
 
 #[derive(Default)]
 pub(super) struct Scratch {

@@ -2,10 +2,15 @@
 
 use std::num::NonZeroU32;
 
-use qbf_tuning::{KEPT_CLAUSE_LENGTH, KEPT_GLUE, REDUCTION_INTERVAL};
-
 use crate::lit::Lit;
 use crate::log::Step;
+
+/// The least number of learnt clauses between reductions, each of which rebuilds all watches.
+const REDUCTION_INTERVAL: usize = 2000;
+/// Learnt clauses up to this length are kept for good: they prune much and cost little.
+const KEPT_CLAUSE_LENGTH: usize = 4;
+/// So are those with at most so many decision levels (Audemard and Simon, IJCAI 2009).
+const KEPT_GLUE: usize = 2;
 
 /// Twice the position of a clause's first literal, plus one if the clause is binary.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,6 +52,10 @@ impl Clauses {
         self.count += 1;
         self.learnt_since_reduction += usize::from(glue.is_some());
         self.at(start)
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.arena[..])
     }
 
     fn at(&self, start: usize) -> ClauseRef {

@@ -11,10 +11,8 @@ mod late;
 mod queue;
 mod watches;
 
-use qbf_tuning::{JUSTIFIED_CONFLICTS, PREFETCHED_LITERALS, RESTART_INTERVAL};
-
 use crate::Settings;
-use crate::answer::Answer;
+use crate::answer::{Answer, Budget};
 use crate::lit::Lit;
 use crate::log::{Log, Step};
 use crate::stop::{Stop, Stopped};
@@ -23,6 +21,13 @@ use frontier::Frontier;
 use late::Late;
 use queue::Queue;
 use watches::Watches;
+
+/// Conflicts between restarts: more than most calls have, so that they keep their trail.
+const RESTART_INTERVAL: u64 = 50;
+/// Conflicts of one call after which partial models give way to the queue, which refutes faster.
+const JUSTIFIED_CONFLICTS: u64 = 100;
+/// The literals ahead of propagation whose watches are loaded early. A large solver mostly waits for them.
+const PREFETCHED_LITERALS: usize = 8;
 
 #[derive(Clone, Copy)]
 struct Assigned {
@@ -59,7 +64,11 @@ pub(crate) struct Light {
     analysis: analyse::Scratch,
     buffer: Vec<Lit>,
     pub log: Log,
-    pub conflicts: u64,
+    /// The conflicts of all calls that have ended, and those of the running or paused one.
+    pub earlier_conflicts: u64,
+    conflicts: u64,
+    /// If a call is paused: whether it looks for a partial model.
+    paused: Option<bool>,
     pub work: u64,
 }
 
@@ -257,31 +266,36 @@ impl Light {
     pub fn solve(
         &mut self,
         assumptions: &[Lit],
-        limit: u64,
+        budget: Budget,
         stop: &Stop,
     ) -> Result<Answer, Stopped> {
-        let justifies = self.efforts.is_some_and(|[full, partial]| partial < full);
-        let before = self.work;
+        let is_due = self.efforts.is_some_and(|[full, partial]| partial < full);
+        let (was_paused, before) = (self.paused.take(), self.work);
+        if was_paused.is_none() {
+            self.tidy();
+        }
+        let justifies = was_paused.unwrap_or(is_due);
         self.is_partial = false;
-        let answer = self.search(assumptions, limit, justifies, stop);
+        let answer = self.search(assumptions, budget, justifies, stop);
         if let Some(efforts) = &mut self.efforts {
             efforts[usize::from(justifies)] += self.work - before;
+        }
+        if !self.is_paused() {
+            self.earlier_conflicts += std::mem::take(&mut self.conflicts);
         }
         answer
     }
 
-    fn search(
-        &mut self,
-        assumptions: &[Lit],
-        limit: u64,
-        justifies: bool,
-        stop: &Stop,
-    ) -> Result<Answer, Stopped> {
-        let shared =
-            self.assumed.iter().zip(assumptions).take_while(|(old, new)| old == new).count();
-        if shared < self.assumed.len().max(assumptions.len()) {
-            self.backtrack(shared);
-        }
+    /// Whether the latest call ran out of ticks. If it is repeated, it goes on exactly as if it had not.
+    pub fn is_paused(&self) -> bool {
+        self.paused.is_some()
+    }
+
+    pub fn bytes(&self) -> usize {
+        100 * self.phases.len() + 3 * self.clauses.bytes() + self.log.bytes()
+    }
+
+    fn tidy(&mut self) {
         if self.clauses.is_crowded() {
             self.reduce();
         }
@@ -290,7 +304,21 @@ impl Light {
             self.log
                 .collect(units.chain(self.clauses.refs().map(|clause| self.clauses.step(clause))));
         }
-        let mut conflicts = 0;
+    }
+
+    fn search(
+        &mut self,
+        assumptions: &[Lit],
+        budget: Budget,
+        justifies: bool,
+        stop: &Stop,
+    ) -> Result<Answer, Stopped> {
+        let shared =
+            self.assumed.iter().zip(assumptions).take_while(|(old, new)| old == new).count();
+        if shared < self.assumed.len().max(assumptions.len()) {
+            self.backtrack(shared);
+        }
+        let end = self.work.saturating_add(budget.ticks);
         loop {
             if let Some(step) = self.contradiction {
                 return Ok(Answer::Unsatisfiable(Vec::new(), step));
@@ -307,10 +335,13 @@ impl Light {
                 }
                 self.learn(conflict, assumptions.len());
                 self.conflicts += 1;
-                conflicts += 1;
-                if conflicts % RESTART_INTERVAL == 0 {
+                if self.conflicts.is_multiple_of(RESTART_INTERVAL) {
                     self.backtrack(assumptions.len());
                     stop.check()?;
+                }
+                if self.work >= end {
+                    self.paused = Some(justifies);
+                    return Ok(Answer::Unknown);
                 }
             } else if let Some(&lit) = assumptions.get(self.level()) {
                 if self.is_false(lit) {
@@ -321,9 +352,9 @@ impl Light {
                 self.decide(lit);
             } else if self.is_complete() {
                 return Ok(Answer::Satisfiable);
-            } else if conflicts >= limit {
+            } else if self.conflicts >= budget.conflicts {
                 return Ok(Answer::Unknown);
-            } else if justifies && conflicts < JUSTIFIED_CONFLICTS {
+            } else if justifies && self.conflicts < JUSTIFIED_CONFLICTS {
                 match self.frontier.next(&self.trail, &self.values, &mut self.work) {
                     Some(lit) => self.decide(lit),
                     None => {

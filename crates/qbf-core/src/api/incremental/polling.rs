@@ -1,0 +1,82 @@
+//! A call that works on another thread, so that the caller's can be asked whether to go on.
+//!
+//! Scopes and channels would be shorter. But they give the caller's thread a handle that is never
+//! freed, and Valgrind reports that to every C program.
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use qbf_sat::Cancel;
+
+use super::answer::{Answer, CallError};
+use super::solver::Incremental;
+use super::store::Term;
+use crate::schedule::STACK;
+
+/// How often a caller is asked whether to cancel: too rarely to cost, and too often to notice.
+const POLL_INTERVAL: Duration = Duration::from_millis(5);
+
+#[derive(Default)]
+struct Job {
+    solver: Mutex<Incremental>,
+    is_done: Mutex<bool>,
+    ended: Condvar,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Job {
+    /// Whether the work has ended within one interval.
+    fn wait(&self) -> bool {
+        let waited = self.ended.wait_timeout_while(lock(&self.is_done), POLL_INTERVAL, |is| !*is);
+        *waited.unwrap_or_else(PoisonError::into_inner).0
+    }
+}
+
+impl Incremental {
+    /// As [`Incremental::solve`], but asks every few milliseconds whether to cancel the call. The
+    /// question is put on the caller's thread, while another one does the work.
+    pub fn solve_polling(
+        &mut self,
+        assumptions: &[Term],
+        mut should_cancel: impl FnMut() -> bool,
+    ) -> Result<Answer, CallError> {
+        let (user, cancel) = (self.options.cancel.clone(), Cancel::default());
+        let mut poll = || {
+            if !cancel.is_cancelled() && (user.is_cancelled() || should_cancel()) {
+                cancel.cancel();
+            }
+        };
+        poll();
+        let job = Arc::new(Job { solver: Mutex::new(std::mem::take(self)), ..Job::default() });
+        let work = {
+            let (job, assumptions, cancel) = (job.clone(), assumptions.to_vec(), cancel.clone());
+            move || {
+                let call = || lock(&job.solver).call(&assumptions, &cancel);
+                let answer = catch_unwind(AssertUnwindSafe(call));
+                *lock(&job.is_done) = true;
+                job.ended.notify_one();
+                answer
+            }
+        };
+        let answer = std::thread::Builder::new().stack_size(STACK).spawn(work).map(|worker| {
+            let polled = catch_unwind(AssertUnwindSafe(|| {
+                while !job.wait() {
+                    poll();
+                }
+            }));
+            // If the caller's function has panicked, the work must end before that is passed on.
+            cancel.cancel();
+            polled.and(worker.join().flatten())
+        });
+        *self = std::mem::take(&mut *lock(&job.solver));
+        match answer {
+            Ok(answer) => answer.unwrap_or_else(|panic| resume_unwind(panic)),
+            // If the system has no more threads, the call goes without polling.
+            Err(_) => self.solve(assumptions),
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! The table of engines: what runs, on which games, and with what share of the time.
+
+use std::sync::Arc;
+
+use qcir_parse::Quantifier;
+
+use crate::engine::abstraction::Abstraction;
+use crate::engine::diagrams::Diagrams;
+use crate::engine::expansion::Expansion;
+use crate::engine::interface::Engine;
+use crate::engine::pinning::Pinning;
+use crate::engine::simplification::Simplification;
+use crate::engine::trivial::TrivialWins;
+use crate::game::{Game, Outer, Version};
+use crate::options::{Options, Refinement, Technique};
+
+/// A task's first share of the time, in percent of the leading search's. All shares grow towards 100.
+pub(super) const FULL: u64 = 100;
+/// For an engine that suits the game's shape.
+pub(super) const LARGE: u64 = 50;
+/// For one that wins now and then.
+const MODEST: u64 = 10;
+/// For one that seldom wins, or only early. It is too little to be missed.
+const SMALL: u64 = 3;
+
+/// Starts an attempt, of which the first has the number 0.
+type Start = fn(&Arc<Version>, &Options, u32) -> Box<dyn Engine>;
+
+pub(super) struct Row {
+    pub name: &'static str,
+    /// Its share on a version. `None` where it does not apply.
+    pub share: fn(&Version, &Options) -> Option<u64>,
+    pub start: Start,
+    /// Whether its attempts rely on luck, and are ended after a growing time to try another seed.
+    pub restarts: bool,
+}
+
+/// The search that is never given up. It can finish any game, so every version has it.
+pub(super) const SEARCH: &Row = &TABLE[0];
+pub(super) const SIMPLIFICATION: &Row = &TABLE[1];
+pub(super) const PINNING: &Row = &TABLE[2];
+
+pub(super) static TABLE: &[Row] = &[
+    Row {
+        name: "search",
+        share: |_, _| Some(FULL),
+        start: |version, options, _| Box::new(Abstraction::new(version, options.clone())),
+        restarts: false,
+    },
+    Row {
+        name: "simplification",
+        share: |version, _| (!version.game.matrix.is_constant()).then_some(SMALL),
+        start: |version, options, attempt| {
+            Box::new(Simplification::again(version, options, attempt))
+        },
+        restarts: false,
+    },
+    Row {
+        name: "pinning",
+        share: |version, _| (version.outer == Outer::Frozen).then_some(LARGE),
+        start: |version, options, _| Box::new(Pinning::new(version, options)),
+        restarts: false,
+    },
+    Row {
+        name: "project",
+        share: |version, options| member(version, options, [SMALL, 1]),
+        start: |version, options, attempt| search(version, options, attempt, Refinement::Project),
+        restarts: true,
+    },
+    Row {
+        name: "repair",
+        share: |version, options| member(version, options, [SMALL, 1]),
+        start: |version, options, attempt| search(version, options, attempt, Refinement::Repair),
+        restarts: true,
+    },
+    Row {
+        name: "reseeding",
+        share: |version, options| member(version, options, [MODEST; 2]),
+        start: |version, options, attempt| {
+            let mut options = options.clone();
+            options.disabled.extend((attempt % 4 < 2).then_some(Technique::PartialModels));
+            let refinements = [Refinement::Substitute, Refinement::Justify];
+            search(version, &options, attempt, refinements[attempt as usize % 2])
+        },
+        restarts: true,
+    },
+    Row {
+        name: "expansion",
+        share: |version, options| {
+            let game = plain(version).filter(|_| options.uses(Technique::Instantiation))?;
+            Some(match game.blocks.len() {
+                3.. if has_small_expansion(game) => FULL,
+                2 | 3 => MODEST,
+                _ => SMALL,
+            })
+        },
+        start: |version, options, _| Box::new(Expansion::new(version, options)),
+        restarts: false,
+    },
+    Row {
+        name: "diagrams",
+        share: |version, options| {
+            (version.game.blocks.len() == 2 && options.uses(Technique::Diagrams)).then_some(MODEST)
+        },
+        start: |version, options, attempt| Box::new(Diagrams::new(version, options, attempt)),
+        restarts: false,
+    },
+    Row {
+        name: "trivial-wins",
+        share: |version, options| {
+            (version.game.blocks.len() == 2 && options.uses(Technique::TrivialWins))
+                .then_some(SMALL)
+        },
+        start: |version, options, _| Box::new(TrivialWins::new(version, options)),
+        restarts: false,
+    },
+];
+
+/// The game, if it has two players and no pins are waiting to be put in.
+fn plain(version: &Version) -> Option<&Game> {
+    Some(&version.game).filter(|game| game.blocks.len() > 1 && version.outer != Outer::Frozen)
+}
+
+/// The share of a further member of the portfolio of searches, for up to three blocks and for more.
+/// There are none if the user has chosen how to search.
+fn member(version: &Version, options: &Options, shares: [u64; 2]) -> Option<u64> {
+    let is_wanted = options.uses(Technique::Restarts) && options.refine == Refinement::Auto;
+    plain(version).filter(|_| is_wanted).map(|game| shares[usize::from(game.blocks.len() > 3)])
+}
+
+fn search(
+    version: &Arc<Version>,
+    options: &Options,
+    attempt: u32,
+    refine: Refinement,
+) -> Box<dyn Engine> {
+    let seed = options.seed.wrapping_add(attempt.into());
+    Box::new(Abstraction::new(version, Options { refine, seed, ..options.clone() }))
+}
+
+/// Whether one player has so few variables that a copy of the goal for each of its moves would fit
+/// into some hundred megabytes. Expansion is then sure to end.
+fn has_small_expansion(game: &Game) -> bool {
+    let count = |player| -> usize {
+        let blocks = game.blocks.iter().filter(|block| block.player == player);
+        blocks.map(|block| block.variables.len()).sum()
+    };
+    let fewest = count(Quantifier::Exists).min(count(Quantifier::Forall));
+    fewest + game.graph.size().ilog2() as usize <= 23
+}
+
+/// What runs on a version if the user has chosen one engine, given the rows that apply to it.
+pub(super) fn alone(name: &str, applying: &[(&'static Row, u64)]) -> Vec<(&'static Row, u64)> {
+    let find = |name: &str| applying.iter().map(|&(row, _)| row).find(|row| row.name == name);
+    let chosen = find(name).or(find(PINNING.name)).unwrap_or(SEARCH);
+    // Simplification need never come to an end, so the search runs beside it.
+    let beside = (chosen.name == SIMPLIFICATION.name).then_some(SEARCH);
+    [chosen].into_iter().chain(beside).map(|row| (row, FULL)).collect()
+}
+
+/// The names that [`Options::engine`] takes.
+pub fn engine_names() -> impl Iterator<Item = &'static str> {
+    TABLE.iter().map(|row| row.name)
+}
+
+/// The engine of a cluster's worker with this number, from 1 on. The rows that need no pins are
+/// handed out in turn, the leading search last since worker 0 runs that.
+pub(crate) fn rival(number: u64) -> &'static str {
+    let rows: Vec<_> = engine_names().skip(3).chain([SIMPLIFICATION.name, SEARCH.name]).collect();
+    rows[(number - 1) as usize % rows.len()]
+}

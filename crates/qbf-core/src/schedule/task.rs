@@ -1,0 +1,81 @@
+//! One row of the table at work on one version, and its claim on the time.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::table::{FULL, LARGE, Row};
+use crate::engine::interface::Engine;
+use crate::game::{Outer, Version};
+use crate::limits::Limits;
+use crate::progress::EngineReport;
+use crate::statistics::Statistics;
+
+pub(super) struct Task {
+    pub id: u64,
+    pub row: &'static Row,
+    /// `None` for the first simplification, which owns the formula's game.
+    pub version: Option<Arc<Version>>,
+    /// Added to the user's seed, where there are more threads than rows.
+    pub seed: u64,
+    pub attempt: u32,
+    /// `None` before an attempt's first turn, and while a thread runs it.
+    pub engine: Option<Box<dyn Engine>>,
+    pub state: State,
+    pub share: u64,
+    /// Its work divided by its share. The task whose clock is furthest behind runs next.
+    pub clock: u64,
+    /// Its work in this call, and that of its current attempt.
+    pub ticks: u64,
+    pub attempt_ticks: u64,
+    pub time: Duration,
+    /// As of the end of its latest turn.
+    pub bytes: usize,
+    pub statistics: Statistics,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum State {
+    Ready,
+    Running,
+    /// It has done its part for this call.
+    Resting,
+}
+
+impl Task {
+    pub fn outer(&self) -> Option<Outer> {
+        self.version.as_ref().map(|version| version.outer)
+    }
+
+    /// Turns grow with the work done, since each begins with cold caches and restarts a paused SAT
+    /// call. They stop growing at a few seconds, so that the others are not kept waiting for long.
+    pub fn next_turn(&self, limits: &Limits) -> u64 {
+        (self.attempt_ticks / 8).clamp(limits.turn, Limits::default().turn << 7)
+    }
+
+    /// Books a turn. A small share counts in full only at first, and fades past the horizon. So easy
+    /// formulas hardly pay for the other engines, and on hard ones none of them starves.
+    pub fn charge(&mut self, ticks: u64, is_promising: bool, limits: &Limits) {
+        let share = if is_promising { self.share.max(LARGE) } else { self.share };
+        let faded = |ticks: u64| {
+            let (ticks, horizon) = (u128::from(ticks), u128::from(limits.horizon));
+            (ticks * horizon / (1 + ticks + horizon)) as u64
+        };
+        let penalty = faded(self.ticks + ticks) - faded(self.ticks);
+        self.clock += ticks + penalty * (FULL - share) / share;
+        self.ticks += ticks;
+        self.attempt_ticks += ticks;
+    }
+
+    /// Whether an attempt that relies on luck has had its time. Each may take half as long again as
+    /// the one before: the time of a search has a heavy tail (Gomes, Selman and Kautz, AAAI 1998).
+    pub fn is_out_of_luck(&self, is_promising: bool, limits: &Limits) -> bool {
+        let first = (25 * limits.turn) << if is_promising { 3 } else { 0 };
+        self.row.restarts
+            && self.attempt_ticks as f64 > first as f64 * 1.5f64.powi(self.attempt as i32)
+    }
+
+    pub fn report(&self) -> Option<EngineReport> {
+        let &(unit, steps) = self.statistics.0.first().filter(|_| self.state != State::Resting)?;
+        Some(EngineReport { name: self.row.name, time: self.time, unit, steps, memory: self.bytes })
+    }
+}

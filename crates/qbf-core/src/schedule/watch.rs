@@ -1,0 +1,120 @@
+//! What is looked at while engines run: whether the call is over, the memory, and whether a report
+//! is due. There is no thread for this. Engines do it in passing, whenever they check for a stop.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use qbf_memory::Bytes;
+use qbf_sat::Alarm;
+
+use crate::options::Options;
+use crate::progress::{Callback, Progress};
+
+/// How often the memory is measured. Little can be allocated in this time.
+const PERIOD: Duration = Duration::from_millis(5);
+/// How often a long call says how it is going.
+const REPORT_PERIOD: Duration = Duration::from_secs(2);
+/// What is always left free, for stacks, messages and the caller.
+const RESERVE: usize = 32 << 20;
+
+pub(super) struct Watch {
+    start: Instant,
+    /// In microseconds since the start.
+    next_look: AtomicU64,
+    /// Set once a thread has the answer, or has been stopped.
+    pub is_over: AtomicBool,
+    pub is_short_of_memory: AtomicBool,
+    state: Mutex<State>,
+    progress: Progress,
+    callback: Option<Callback>,
+    most_resident: usize,
+}
+
+struct State {
+    call_start: Instant,
+    next_report: Duration,
+    /// What the process used at the first look. The solver answers only for what comes on top.
+    base: Option<Bytes>,
+    /// The most that the process can use, and what it used when that was last found out.
+    ceiling: (Bytes, usize),
+    /// What it used at the latest eviction. Freed memory often stays with the process, and is
+    /// reused before the process grows again.
+    mark: Bytes,
+}
+
+impl Watch {
+    pub fn new(options: &Options, progress: &Progress) -> Self {
+        let (start, (ceiling, mark)) = (Instant::now(), Default::default());
+        let state =
+            State { call_start: start, next_report: REPORT_PERIOD, base: None, ceiling, mark };
+        Self {
+            start,
+            next_look: AtomicU64::new(PERIOD.as_micros() as u64),
+            is_over: AtomicBool::new(false),
+            is_short_of_memory: AtomicBool::new(false),
+            state: Mutex::new(state),
+            progress: progress.clone(),
+            callback: options.on_progress.clone(),
+            most_resident: options.memory.unwrap_or(usize::MAX),
+        }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn begin_call(&self) {
+        let mut state = self.state();
+        (state.call_start, state.next_report) = (Instant::now(), REPORT_PERIOD);
+    }
+
+    pub fn note_eviction(&self) {
+        self.state().mark = qbf_memory::used();
+        self.is_short_of_memory.store(false, Relaxed);
+    }
+
+    fn look(&self, state: &mut State) {
+        let used = qbf_memory::used();
+        if state.base.is_none() || used.resident.abs_diff(state.ceiling.1) > RESERVE {
+            let room = qbf_memory::room();
+            let resident = used.resident.saturating_add(room.resident).min(self.most_resident);
+            let mapped = used.mapped.saturating_add(room.mapped);
+            state.ceiling = (Bytes { resident, mapped }, used.resident);
+        }
+        let (base, (ceiling, _), mark) =
+            (*state.base.get_or_insert(used), state.ceiling, state.mark);
+        // An array that doubles needs address space for its old and its new self at once, and a
+        // refusal would end the process. It touches its new pages only by and by.
+        let grown = used.resident.saturating_sub(base.resident);
+        let is_short = |used: usize, ceiling: usize, mark: usize, margin: usize| {
+            used > mark && used + margin + RESERVE.min(ceiling / 8) > ceiling
+        };
+        if is_short(used.resident, ceiling.resident, mark.resident, grown / 8)
+            || is_short(used.mapped, ceiling.mapped, mark.mapped, grown)
+        {
+            self.is_short_of_memory.store(true, Relaxed);
+        }
+        let elapsed = state.call_start.elapsed();
+        if elapsed >= state.next_report {
+            state.next_report = elapsed + REPORT_PERIOD;
+            let mut report = self.progress.latest().report.clone();
+            (report.elapsed, report.memory) = (elapsed, used.resident);
+            tracing::info!("{report}");
+            self.callback.iter().for_each(|Callback(function)| function(&report));
+        }
+    }
+}
+
+impl Alarm for Watch {
+    fn rings(&self) -> bool {
+        let now = self.start.elapsed();
+        if now.as_micros() as u64 >= self.next_look.load(Relaxed)
+            && let Ok(mut state) = self.state.try_lock()
+        {
+            self.next_look.store((now + PERIOD).as_micros() as u64, Relaxed);
+            self.look(&mut state);
+        }
+        self.is_over.load(Relaxed) || self.is_short_of_memory.load(Relaxed)
+    }
+}

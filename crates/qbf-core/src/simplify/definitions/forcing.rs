@@ -1,0 +1,147 @@
+//! What the constraints on one variable force it to be, by simulation and small SAT queries.
+//!
+//! If they never allow both values, the variable has a unique Skolem function (Lang and Marquis,
+//! 2008). A query sees only nearby gates, so it may miss a definition but never invents one.
+
+use qbf_graph::{Edge, Encoding, Graph, Node, Signatures};
+use qbf_proof::Signs;
+use qbf_sat::{Answer, Stop, Stopped};
+
+/// The steps for one pass over definitions, per operand, for the same reason.
+const DEFINITION_EFFORT: usize = 20;
+/// The part of those that may pass since the latest definition. A barren pass thus ends early.
+const BARREN_DIVISOR: usize = 16;
+/// Added to both: a few milliseconds, so that small formulas are examined in full.
+const BASE_EFFORT: usize = 200_000;
+/// The gates below its constraints that a query for a definition sees. Definitions are local.
+const DEFINITION_WINDOW: usize = 50;
+/// The conflicts of that query. There is one for each variable, so each has to be short.
+const DEFINITION_CONFLICTS: u64 = 100;
+
+/// A variable's function, and the constraints that it was read from.
+pub(super) struct Definition {
+    pub variable: Node,
+    pub function: Edge,
+    /// The values that the function takes wherever the variable does and the constraints hold.
+    pub signs: Signs,
+    pub constraints: Vec<usize>,
+    /// Those of them that the function is sure to satisfy.
+    pub satisfied: Vec<usize>,
+}
+
+/// A constraint seen from one of its variables.
+#[derive(Clone, Copy)]
+pub(super) struct Ready {
+    pub constraint: usize,
+    /// What it demands if the variable is false, and if it is true.
+    pub demands: [Edge; 2],
+    pub size: usize,
+}
+
+pub(super) struct Forcing<'a> {
+    signatures: Signatures,
+    effort: usize,
+    /// What is left until the next definition has to be found.
+    until_progress: usize,
+    effort_per_pass: usize,
+    stop: &'a Stop,
+}
+
+impl<'a> Forcing<'a> {
+    pub fn new(graph: &Graph, stop: &'a Stop) -> Self {
+        Self {
+            signatures: Signatures::default(),
+            effort: 0,
+            until_progress: 0,
+            effort_per_pass: BASE_EFFORT + DEFINITION_EFFORT * graph.size(),
+            stop,
+        }
+    }
+
+    pub fn renew_effort(&mut self) {
+        self.effort = self.effort_per_pass;
+        self.note_progress();
+    }
+
+    pub fn note_progress(&mut self) {
+        self.until_progress = BASE_EFFORT + self.effort_per_pass / BARREN_DIVISOR;
+    }
+
+    /// Returns whether any effort is left.
+    pub fn spend(&mut self, work: usize) -> bool {
+        self.effort = self.effort.saturating_sub(work);
+        self.until_progress = self.until_progress.saturating_sub(work);
+        self.effort.min(self.until_progress) > 0
+    }
+
+    /// The random plays in which all the edges hold.
+    pub fn random_plays_with(&mut self, graph: &Graph, edges: &[Edge]) -> u64 {
+        edges.iter().fold(u64::MAX, |all, &edge| all & self.signatures.of(graph, edge))
+    }
+
+    /// The function that takes `value` only where the constraints rule out the other value.
+    pub fn only_where_forced(
+        graph: &mut Graph,
+        variable: Node,
+        ready: &[Ready],
+        value: bool,
+    ) -> Definition {
+        let satisfied =
+            ready.iter().filter(|ready| ready.demands[usize::from(value)] == Edge::TRUE);
+        let may_differ = graph.and(ready.iter().map(|ready| ready.demands[usize::from(!value)]));
+        Definition {
+            variable,
+            function: may_differ.negate_if(value),
+            signs: Signs::only(!value),
+            constraints: ready.iter().map(|ready| ready.constraint).collect(),
+            satisfied: satisfied.map(|ready| ready.constraint).collect(),
+        }
+    }
+
+    /// The definition, if the constraints never allow both values.
+    pub fn unique_value(
+        &mut self,
+        graph: &mut Graph,
+        variable: Node,
+        ready: &mut [Ready],
+    ) -> Result<Option<Definition>, Stopped> {
+        ready.sort_by_key(|ready| ready.size);
+        let demands: Vec<Edge> = ready.iter().flat_map(|ready| ready.demands).collect();
+        let Some(needed) = self.contradiction(graph, &demands)? else { return Ok(None) };
+        let needed = ready.iter().zip(needed.chunks(2)).filter(|(_, pair)| pair.contains(&true));
+        let ready: Vec<Ready> = needed.map(|(&ready, _)| ready).collect();
+        let [if_false, if_true] = [0, 1].map(|value| {
+            let demanding = ready.iter().filter(|ready| ready.demands[value] != Edge::TRUE);
+            demanding.map(|ready| 2 + ready.size).sum::<usize>()
+        });
+        let mut definition = Self::only_where_forced(graph, variable, &ready, if_false <= if_true);
+        definition.signs = Signs::BOTH;
+        let neither =
+            [0, 1].map(|value| !graph.and(ready.iter().map(|ready| ready.demands[value])));
+        if self.contradiction(graph, &neither)?.is_some() {
+            definition.satisfied.clone_from(&definition.constraints);
+        }
+        Ok(Some(definition))
+    }
+
+    /// Marks edges that cannot hold together, preferring early ones, if a small query finds any.
+    fn contradiction(
+        &mut self,
+        graph: &Graph,
+        edges: &[Edge],
+    ) -> Result<Option<Vec<bool>>, Stopped> {
+        if self.random_plays_with(graph, edges) != 0 {
+            return Ok(None);
+        }
+        if edges.contains(&Edge::FALSE) {
+            return Ok(Some(edges.iter().map(|&edge| edge == Edge::FALSE).collect()));
+        }
+        self.stop.check()?;
+        let (mut sat, lits) = Encoding::window(graph, edges, DEFINITION_WINDOW);
+        let answer = sat.solve(&lits, DEFINITION_CONFLICTS, self.stop)?;
+        self.spend(4 * sat.vars() + sat.work() as usize / 4);
+        let Answer::Unsatisfiable(mut failed, _) = answer else { return Ok(None) };
+        failed.sort_unstable();
+        Ok(Some(lits.iter().map(|lit| failed.binary_search(lit).is_ok()).collect()))
+    }
+}

@@ -1,0 +1,240 @@
+//! Finding variables that their constraints define, and putting the definitions in.
+//!
+//! This recovers gates from clauses, whatever their shape, and finds units and equivalences on the
+//! way. It works forwards like incremental determinization (Rabe and Seshia, SAT 2016): a
+//! constraint is *ready* for a variable once all its other variables are settled, so definitions
+//! cannot form a cycle. When nothing is defined, some open variable is settled as an input.
+
+mod constraints;
+mod elimination;
+mod forcing;
+pub(super) mod occurrences;
+pub(super) mod order;
+mod peeling;
+mod tseitin;
+
+use std::cmp::Reverse;
+use std::collections::VecDeque;
+
+use qbf_graph::{Edge, Graph, Node, Substitution};
+use qbf_sat::Stopped;
+use qcir_parse::Quantifier;
+
+use crate::simplify::simplifier::Simplifier;
+use elimination::Elimination;
+use forcing::{Definition, Forcing, Ready};
+use occurrences::Occurrences;
+use order::inputs_first;
+use peeling::circuit_order;
+
+/// The percentage of constraints that the declared order must explain for no other to be tried.
+const FULLY_EXPLAINED: usize = 99;
+/// The percentage of constraints that peeling must explain to be trusted over the other orders.
+const MIN_PEELED: usize = 90;
+/// The most that a one-sided definition may copy. More would grow the formula for little.
+const MAX_COPIED: usize = 30;
+
+#[derive(Clone, Default)]
+struct Variable {
+    is_settled: bool,
+    is_queued: bool,
+    constant: Option<Edge>,
+    ready: Vec<Ready>,
+    /// For each value, in how many places that are not ready it can help.
+    waiting: [usize; 2],
+    /// The random plays in which the ready constraints rule out at least one value.
+    forced: u64,
+}
+
+/// One pass, for one order of choosing inputs.
+struct Pass<'a, 'b> {
+    graph: &'a mut Graph,
+    occurrences: &'a Occurrences,
+    forcing: &'a mut Forcing<'b>,
+    /// By constraint: how many of its innermost variables are open.
+    open: Vec<usize>,
+    variables: Vec<Variable>,
+    queue: VecDeque<Node>,
+    substitution: Substitution,
+    found: Vec<Definition>,
+}
+
+impl Simplifier {
+    pub(super) fn substitute_definitions(&mut self, player: Quantifier) -> Result<(), Stopped> {
+        let blocks = self.game.blocks.iter().enumerate();
+        let own = blocks.filter(|&(level, block)| block.player == player && self.may_remove(level));
+        let inputs: Vec<Node> = own.flat_map(|(_, block)| &block.variables).copied().collect();
+        let (goal, graph) = (self.game.goal(player), &mut self.game.graph);
+        let Some(occurrences) = Occurrences::new(graph, goal, &inputs) else { return Ok(()) };
+        let mut forcing = Forcing::new(graph, &self.stop);
+        let find = |order: &[Node], graph: &mut Graph| {
+            Pass::new(graph, &occurrences, &mut forcing).run(order)
+        };
+        let mut best = best_definitions(graph, &occurrences, &inputs, find)?;
+        if best.is_empty() {
+            return Ok(());
+        }
+        best.sort_by_key(|definition| graph.level(definition.variable.is(true)));
+        self.statistics.count("variables_defined", best.len());
+        let functions: Vec<_> = best.iter().map(|found| (found.variable, found.function)).collect();
+        let (images, rules) = self.substitution(&functions);
+        let graph = &mut self.game.graph;
+        let (goal, why) = Elimination::new(graph, occurrences, best, images, self.keeps_proofs);
+        self.commit(goal.negate_if(player == Quantifier::Forall), rules, why);
+        Ok(())
+    }
+}
+
+/// The best that `find` makes of a few orders of the variables.
+fn best_definitions(
+    graph: &mut Graph,
+    occurrences: &Occurrences,
+    declared: &[Node],
+    mut find: impl FnMut(&[Node], &mut Graph) -> Result<Vec<Definition>, Stopped>,
+) -> Result<Vec<Definition>, Stopped> {
+    // Gates that are read backwards can outnumber the true ones, but they satisfy fewer constraints.
+    let explained = |found: &[Definition]| {
+        let satisfied: usize = found.iter().map(|one| one.satisfied.len()).sum();
+        100 * satisfied / occurrences.supports.len()
+    };
+    // Encoders tend to number the inputs of a circuit first.
+    let mut best = find(declared, graph)?;
+    let by_numbers = best.len();
+    if by_numbers == declared.len() || explained(&best) >= FULLY_EXPLAINED {
+        return Ok(best);
+    }
+    if let Some(order) = circuit_order(graph, occurrences, declared) {
+        let found = find(&order, graph)?;
+        if explained(&found) >= MIN_PEELED {
+            return Ok(if explained(&found) > explained(&best) { found } else { best });
+        }
+    }
+    // Failing that, the clauses suggest an order, or inputs come last, or they occur most often. The
+    // declared order is trusted once it has beaten one other, or two if it leaves most variables open.
+    for attempt in 0..3 {
+        if best.len() == declared.len()
+            || best.len() == by_numbers && attempt > usize::from(2 * by_numbers < declared.len())
+        {
+            break;
+        }
+        let mut order = declared.to_vec();
+        match attempt {
+            0 => order = inputs_first(graph, occurrences, declared),
+            1 => order.reverse(),
+            _ => order.sort_by_key(|&input| Reverse(occurrences.of(input).len())),
+        }
+        let found = find(&order, graph)?;
+        if found.len() > best.len() {
+            best = found;
+        }
+    }
+    Ok(best)
+}
+
+impl<'a, 'b> Pass<'a, 'b> {
+    fn new(
+        graph: &'a mut Graph,
+        occurrences: &'a Occurrences,
+        forcing: &'a mut Forcing<'b>,
+    ) -> Self {
+        forcing.renew_effort();
+        let variable = |&waiting| Variable { waiting, ..Variable::default() };
+        Self {
+            open: occurrences.supports.iter().map(|support| support.variables.len()).collect(),
+            variables: occurrences.helps.iter().map(variable).collect(),
+            queue: VecDeque::new(),
+            substitution: Substitution::default(),
+            found: Vec::new(),
+            graph,
+            occurrences,
+            forcing,
+        }
+    }
+
+    fn run(mut self, inputs: &[Node]) -> Result<Vec<Definition>, Stopped> {
+        (0..self.open.len()).for_each(|constraint| self.offer(constraint));
+        for &input in inputs {
+            while let Some(variable) = self.queue.pop_front() {
+                if let Some(definition @ Definition { function, .. }) = self.define(variable)? {
+                    self.variables[variable.index()].constant =
+                        function.is_constant().then_some(function);
+                    self.forcing.note_progress();
+                    self.found.push(definition);
+                    self.settle(variable);
+                }
+            }
+            self.settle(input);
+        }
+        Ok(self.found)
+    }
+
+    fn settle(&mut self, variable: Node) {
+        if !std::mem::replace(&mut self.variables[variable.index()].is_settled, true) {
+            for &constraint in self.occurrences.of(variable) {
+                self.open[constraint] -= 1;
+                self.offer(constraint);
+            }
+        }
+    }
+
+    /// Hands the constraint to its last open variable, if only one is left.
+    fn offer(&mut self, constraint: usize) {
+        if self.open[constraint] != 1 {
+            return;
+        }
+        let support = &self.occurrences.supports[constraint];
+        let open = support
+            .variables
+            .iter()
+            .find(|(variable, _)| !self.variables[variable.index()].is_settled);
+        let &(variable, polarity) = open.expect("one open variable");
+        let Some(edge) = self.occurrences.within_scope(self.graph, constraint, variable) else {
+            return;
+        };
+        let level = self.graph.level(edge);
+        let demands = [Edge::FALSE, Edge::TRUE].map(|value| {
+            // Half of all cofactors are those of a clause that the value satisfies.
+            let falsified = variable.is(value == Edge::FALSE);
+            if edge.is_negated()
+                && self.graph.operands(edge.node()).binary_search(&falsified).is_ok()
+            {
+                return Edge::TRUE;
+            }
+            self.substitution.clear();
+            self.substitution.set(variable, value);
+            self.substitution.apply_with(self.graph, edge, level, |other| {
+                self.variables[other.index()].constant.unwrap_or(other.is(true))
+            })
+        });
+        let state = &mut self.variables[variable.index()];
+        for value in [false, true] {
+            state.waiting[usize::from(value)] -= usize::from(polarity.helps(value));
+        }
+        state.ready.push(Ready { constraint, demands, size: support.size });
+        state.forced |= !self.forcing.random_plays_with(self.graph, &demands);
+        if !std::mem::replace(&mut state.is_queued, true) {
+            self.queue.push_back(variable);
+        }
+    }
+
+    fn define(&mut self, variable: Node) -> Result<Option<Definition>, Stopped> {
+        let state = &mut self.variables[variable.index()];
+        state.is_queued = false;
+        if state.is_settled || !self.forcing.spend(state.ready.len()) {
+            return Ok(None);
+        }
+        if state.forced == u64::MAX
+            && let Some(definition) =
+                self.forcing.unique_value(self.graph, variable, &mut state.ready)?
+        {
+            return Ok(Some(definition));
+        }
+        // A value that helps nowhere else need only be taken where it is forced.
+        let two_sided = state.ready.iter().filter(|ready| !ready.demands.contains(&Edge::TRUE));
+        let is_cheap = two_sided.map(|ready| ready.size).sum::<usize>() <= MAX_COPIED;
+        let pure = state.waiting.iter().position(|&count| count == 0).filter(|_| is_cheap);
+        Ok(pure.map(|value| {
+            Forcing::only_where_forced(self.graph, variable, &state.ready, value == 1)
+        }))
+    }
+}

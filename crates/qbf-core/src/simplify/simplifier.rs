@@ -1,0 +1,128 @@
+//! A game that is being simplified, and how a pass records what it has done.
+
+use std::sync::Arc;
+
+use qbf_graph::{Edge, Graph, Level, Node, Substitution};
+use qbf_sat::Stop;
+use qcir_parse::Quantifier;
+
+use crate::game::stage::{Justification, Rule, Stage};
+use crate::game::{Game, History, Images, Outer, Version};
+use crate::options::Options;
+use crate::statistics::Statistics;
+
+/// The ticks of hashing and copying one node or operand of a graph.
+const COPYING: u64 = 10;
+
+pub(crate) struct Simplifier {
+    pub game: Game,
+    history: History,
+    outer: Outer,
+    /// The budgets of the passes are multiplied by this.
+    pub effort: usize,
+    pub keeps_proofs: bool,
+    pub statistics: Statistics,
+    /// That of the current turn.
+    pub stop: Stop,
+}
+
+impl Simplifier {
+    pub fn new(Version { game, history, outer, effort }: Version, options: &Options) -> Self {
+        let (statistics, stop) = Default::default();
+        Self { game, history, outer, effort, keeps_proofs: options.proofs, statistics, stop }
+    }
+
+    /// The result, on the layered graph that the engines work on.
+    pub fn finish(mut self) -> (Version, Statistics) {
+        self.rebuild(Graph::layered);
+        let Self { game, history, outer, effort, statistics, .. } = self;
+        (Version { game, history, outer, effort }, statistics)
+    }
+
+    pub fn bytes(&self) -> usize {
+        let stages = self.history.0.iter().filter(|stage| Arc::strong_count(stage) == 1);
+        self.game.graph.bytes() + stages.map(|stage| stage.graph.bytes()).sum::<usize>()
+    }
+
+    /// Whether the outer block must stay as it is, for pins to refer to.
+    pub fn is_frozen(&self) -> bool {
+        self.outer == Outer::Frozen
+    }
+
+    pub fn may_remove(&self, level: usize) -> bool {
+        level > 0 || !self.is_frozen()
+    }
+
+    /// The substitution of the functions, each of which may read the variables of those before it,
+    /// and the rules that play them.
+    pub fn substitution(
+        &mut self,
+        functions: &[(Node, Edge)],
+    ) -> (Substitution, Vec<(Quantifier, Rule)>) {
+        let (Game { graph, blocks, .. }, mut substitution) =
+            (&mut self.game, Substitution::default());
+        let rule = |&(variable, function): &(Node, Edge)| {
+            let function = substitution.apply(graph, function, 0);
+            substitution.set(variable, function);
+            (
+                blocks[graph.level(variable.is(true)) as usize].player,
+                Rule::Function(variable, function),
+            )
+        };
+        let rules = functions.iter().map(rule).collect();
+        (substitution, rules)
+    }
+
+    /// Makes an edge of the current graph the new matrix.
+    pub fn commit(
+        &mut self,
+        matrix: Edge,
+        rules: Vec<(Quantifier, Rule)>,
+        why: impl Justification + 'static,
+    ) {
+        let before = std::mem::replace(&mut self.game.matrix, matrix);
+        let next = self.game.rebuilt(self.is_frozen(), Graph::new);
+        self.advance(next, [before, matrix], rules, Some(Box::new(why)));
+    }
+
+    /// Moves the game to a fresh graph, which drops what failed passes have left behind.
+    pub fn rebuild(&mut self, new_graph: fn(Vec<Level>) -> Graph) {
+        let next = self.game.rebuilt(self.is_frozen(), new_graph);
+        self.advance(next, [self.game.matrix; 2], Vec::new(), None);
+    }
+
+    /// Rebuilds the game with its gates in an order of our own. Their numbers decide what the SAT
+    /// solvers see first and what lies together in memory, which should not be up to the file.
+    pub fn reorder(&mut self) {
+        let Game { graph, matrix, .. } = &self.game;
+        let next =
+            self.game.rebuilt_in_order(graph.depth_first(*matrix), self.is_frozen(), Graph::new);
+        self.advance(next, [*matrix; 2], Vec::new(), None);
+    }
+
+    pub fn advance(
+        &mut self,
+        (next, images): (Game, Images),
+        matrices: [Edge; 2],
+        rules: Vec<(Quantifier, Rule)>,
+        justification: Option<Box<dyn Justification>>,
+    ) {
+        let mut graph = std::mem::replace(&mut self.game, next).graph;
+        debug_assert!(
+            rules.iter().all(|(_, rule)| rule.is_causal(&graph)),
+            "a rule reads no later block"
+        );
+        graph.shrink();
+        self.stop.charge(COPYING * graph.size() as u64);
+        if justification.is_some() {
+            let (blocks, variables) = (self.game.blocks.len(), self.game.open_variables());
+            tracing::info!(blocks, variables, size = self.game.graph.size(), "simplified");
+        }
+        let stage = Stage { graph, matrices, rules, justification, images };
+        if self.keeps_proofs {
+            self.history.0.push(Arc::new(stage));
+        } else if !stage.rules.is_empty() {
+            self.history.0.push(Arc::new(stage.without_proof(self.game.variables)));
+        }
+    }
+}
