@@ -4,20 +4,32 @@
 use std::ops::Range;
 
 use indexmap::IndexMap;
-use qbf_tuning::MAX_ENCODED_GATES;
+use qbf_core::Options;
 use qcir_parse::{Builder, Formula, Lit, Quantifier, Var};
 
+use crate::budget::Budget;
 use crate::gates::{all, any, at_most_one};
 use crate::safeness::ensure_safe;
 use crate::unfold::Unfolding;
-use crate::{Error, Game, Memory};
+use crate::{Error, Game, Memory, limits};
 
 /// The formula that is true if the game has a winning strategy with this much memory, under which
 /// every run of `steps` markings repeats one.
 pub fn encode(game: &Game, steps: usize, memory: Memory) -> Result<Formula, Error> {
-    ensure_safe(game, &qbf_core::Options::default())?;
-    let unfolding = Unfolding::new(game, memory, steps)?;
-    Ok(Encoding::new(&unfolding, steps, Goal::Win)?.formula)
+    encode_with(game, steps, memory, &Options::default())
+}
+
+/// The same as [`encode`], but it stops at the time limit of `options`, or when that is cancelled.
+pub fn encode_with(
+    game: &Game,
+    steps: usize,
+    memory: Memory,
+    options: &Options,
+) -> Result<Formula, Error> {
+    let budget = Budget::new(options);
+    ensure_safe(game, &budget)?;
+    let unfolding = Unfolding::new(game, memory, steps, &budget)?;
+    Ok(Encoding::new(&unfolding, steps, Goal::Win, &budget)?.formula)
 }
 
 /// What the formula asks of a strategy.
@@ -42,18 +54,24 @@ pub(crate) struct Encoding {
 }
 
 impl Encoding {
-    pub fn new(unfolding: &Unfolding, steps: usize, goal: Goal) -> Result<Self, Error> {
+    pub fn new(
+        unfolding: &Unfolding,
+        steps: usize,
+        goal: Goal,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
         // In the exact unfolding no marking ever repeats.
         let loops = goal == Goal::Win && unfolding.memory != Memory::Exact;
         check_size(unfolding, steps, loops)?;
-        let mut encoder = Encoder::declare(unfolding, steps);
+        let mut encoder = Encoder::declare(unfolding, steps, budget)?;
         let mut conditions = encoder.routes_are_functions();
         let mut sequence = encoder.initial();
         for step in 0..steps {
+            budget.check()?;
             let (enabled, can) = encoder.activity(step);
             let mut win = encoder.win(step, &enabled, &can);
             if step + 1 == steps && goal == Goal::Win {
-                let repeats = if loops { encoder.repeats() } else { encoder.builder.or([]) };
+                let repeats = if loops { encoder.repeats(budget)? } else { encoder.builder.or([]) };
                 win = encoder.builder.and([win, repeats]);
             }
             conditions.push(encoder.builder.or([!sequence, win]));
@@ -74,13 +92,21 @@ fn check_size(unfolding: &Unfolding, steps: usize, loops: bool) -> Result<(), Er
             "a run has at least one marking, so -n must be 1 or more".into(),
         ));
     }
-    let places = unfolding.net.original.len() + 1;
+    let Unfolding { game, net, choices, place_names, .. } = unfolding;
+    let places = net.original.len() + 1;
     let comparisons = if loops { (steps / 2).saturating_mul(places) } else { 0 };
-    let bad: usize = unfolding.game.bad_markings.iter().map(Vec::len).sum();
-    let per_step = comparisons.saturating_add(3 * places + 5 * unfolding.net.events.len() + bad);
-    if per_step.saturating_mul(steps) > MAX_ENCODED_GATES {
+    let bad: usize = game.bad_markings.iter().map(Vec::len).sum();
+    let landings = net.events.iter().flat_map(|event| &event.post).map(Range::len);
+    let routes: usize = landings.filter(|&copies| copies > 1).sum();
+    let arcs: usize = net.events.iter().map(|event| event.pre.len() + event.post.len()).sum();
+    // Operands and the bytes of names take room too, though less than gates.
+    let name_bytes: usize = place_names.iter().map(String::len).sum();
+    let extras = routes + arcs / 4 + name_bytes / 256;
+    let per_step = comparisons.saturating_add(3 * places + 5 * net.events.len() + bad + extras);
+    let most = limits::gates();
+    if per_step.saturating_mul(steps).saturating_add(4 * (choices.len() + routes)) > most {
         return Err(Error::TooLarge(format!(
-            "the formula for -n {steps} -b {} has more than {MAX_ENCODED_GATES} gates; lower a bound",
+            "the formula for -n {steps} -b {} has more than {most} gates; lower a bound",
             unfolding.memory
         )));
     }
@@ -96,7 +122,7 @@ struct Encoder<'a> {
 }
 
 impl<'a> Encoder<'a> {
-    fn declare(unfolding: &'a Unfolding, steps: usize) -> Self {
+    fn declare(unfolding: &'a Unfolding, steps: usize, budget: &Budget) -> Result<Self, Error> {
         let Unfolding { game, net, choices, place_names: names, .. } = unfolding;
         let mut builder = Builder::new();
         let mut exists = |name: String| builder.var(Quantifier::Exists, name);
@@ -115,10 +141,10 @@ impl<'a> Encoder<'a> {
         }
         let marking = |step| {
             let var = |name| builder.var(Quantifier::Forall, format!("at{step}_{name}"));
-            names.iter().map(var).collect()
+            budget.check().map(|()| names.iter().map(var).collect())
         };
-        let marked = (1..=steps).map(marking).collect();
-        Self { unfolding, builder, allow, route, marked }
+        let marked = (1..=steps).map(marking).collect::<Result<_, _>>()?;
+        Ok(Self { unfolding, builder, allow, route, marked })
     }
 
     fn routes_are_functions(&mut self) -> Vec<Lit> {
@@ -214,15 +240,16 @@ impl<'a> Encoder<'a> {
     }
 
     /// Two of the markings are the same.
-    fn repeats(&mut self) -> Lit {
+    fn repeats(&mut self, budget: &Budget) -> Result<Lit, Error> {
         let mut pairs = Vec::new();
         for later in 1..self.marked.len() {
+            budget.check()?;
             for earlier in 0..later {
                 let equalities = self.equalities(earlier, later);
                 pairs.push(self.builder.and(equalities));
             }
         }
-        self.builder.or(pairs)
+        Ok(self.builder.or(pairs))
     }
 
     fn equalities(&mut self, one: usize, other: usize) -> Vec<Lit> {

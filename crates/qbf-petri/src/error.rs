@@ -21,6 +21,10 @@ pub enum Error {
     /// A bound, a family or a name given by the caller makes no sense.
     #[error("{0}")]
     Parameter(String),
+    /// No strategy was found within bounds that the caller left open, so nothing is known. The text
+    /// gives advice.
+    #[error("{0}")]
+    Undecided(String),
     /// The time limit passed or the solver was cancelled.
     #[error("stopped before an answer was found")]
     Stopped,

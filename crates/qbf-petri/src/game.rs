@@ -31,20 +31,9 @@ pub struct Game {
     pub(crate) bad_markings: Vec<Marking>,
     pub(crate) steps: Option<usize>,
     pub(crate) memory: Option<Memory>,
-    pub(crate) warnings: Vec<String>,
 }
 
 impl Game {
-    /// The number of places.
-    pub fn place_count(&self) -> usize {
-        self.places.len()
-    }
-
-    /// The number of transitions.
-    pub fn transition_count(&self) -> usize {
-        self.transitions.len()
-    }
-
     /// The bound that the file's net option `n` suggests.
     pub fn suggested_steps(&self) -> Option<usize> {
         self.steps
@@ -53,11 +42,6 @@ impl Game {
     /// The bound that the file's net option `b` suggests.
     pub fn suggested_memory(&self) -> Option<Memory> {
         self.memory
-    }
-
-    /// What the reader passed over.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
     }
 
     /// For each place, the transitions that take its token.

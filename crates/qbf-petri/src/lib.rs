@@ -18,6 +18,7 @@
 
 mod apt;
 mod behaviour;
+mod budget;
 mod counterexample;
 mod draw;
 mod encode;
@@ -25,15 +26,15 @@ mod error;
 mod families;
 mod game;
 mod gates;
+mod limits;
 mod play;
 mod safeness;
 mod search;
 mod strategy;
 mod unfold;
 
-pub use behaviour::Behaviour;
 pub use counterexample::{Counterexample, Flaw, Refutation};
-pub use encode::encode;
+pub use encode::{encode, encode_with};
 pub use error::Error;
 pub use families::generate;
 pub use game::Game;

@@ -2,12 +2,15 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{CommandFactory, Parser};
-use qbf_petri::{Ban, Game, Limits, Memory, Outcome, Refutation, Strategy};
-use qbf_program::arguments::{Solving, Verbosity, print_completions};
+use qbf_petri::{Ban, Error, Game, Limits, Memory, Outcome, Refutation, Strategy};
+use qbf_program::arguments::{Solving, Verbosity, print_completions, seconds};
+use qbf_program::deadline::Deadline;
 use qbf_program::output::{self, Output};
 use qbf_program::{Result, status, streams};
+use qcir_parse::Formula;
 
 /// Solves safety Petri games by bounded synthesis with QBF
 #[derive(Parser)]
@@ -26,6 +29,9 @@ enum Command {
         /// Write here [default: standard output]
         #[arg(short, long, value_name = "OUT.qcir")]
         output: Option<PathBuf>,
+        /// Give up after this long
+        #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+        timeout: Option<Duration>,
     },
     /// Write a game of a scalable family, as .apt
     ///
@@ -80,22 +86,17 @@ fn main() {
     let command = Command::parse();
     qbf_program::run_synthesis(
         || run(command),
-        |error| matches!(error.downcast_ref(), Some(qbf_petri::Error::Stopped)),
+        |error| matches!(error.downcast_ref(), Some(Error::Stopped | Error::Undecided(_))),
     )
 }
 
 fn run(command: Command) -> Result<i32> {
     match command {
         Command::Solve(arguments) => return arguments.run(),
-        Command::Encode { problem, output } => {
+        Command::Encode { problem, output, timeout } => {
             let [output] = output::prepare(&[&problem.game], [(output.as_deref(), output::QCIR)])?;
-            let (game, limits) = problem.read()?;
-            let (Some(steps), Some(memory)) = (limits.steps, limits.memory) else {
-                let kind = clap::error::ErrorKind::MissingRequiredArgument;
-                Command::command().error(kind, "encode needs both bounds, -n and -b").exit()
-            };
-            let formula =
-                qbf_petri::encode(&game, steps, memory).map_err(|error| problem.blame(error))?;
+            let deadline = Deadline::after(timeout);
+            let formula = deadline.run(move || problem.encode(deadline))?.ok_or(Error::Stopped)?;
             output.unwrap_or_default().write(|out| qcir_parse::write::named_qcir(&formula, out))?;
         }
         Command::Generate { family, parameters, output } => {
@@ -109,58 +110,79 @@ fn run(command: Command) -> Result<i32> {
 }
 
 impl Problem {
-    fn read(&self) -> Result<(Game, Limits)> {
-        let game = Game::from_apt(&qcir_parse::bytes::read(&self.game, usize::MAX)?)
-            .map_err(|error| self.blame(error))?;
-        for warning in game.warnings() {
-            streams::warn(format_args!("{}: {warning}", self.game.display()));
-        }
+    fn read(&self, deadline: Deadline) -> Result<(Game, Limits)> {
+        let game = Game::from_path(&self.game).map_err(|error| self.blame(error))?;
         let mut limits = Limits::default();
         limits.steps = self.steps.map(NonZeroUsize::get).or(game.suggested_steps());
         limits.memory = self.copies.or(game.suggested_memory());
+        limits.solver.timeout = deadline.left();
         Ok((game, limits))
     }
 
-    fn blame(&self, error: qbf_petri::Error) -> qbf_program::Error {
+    fn encode(&self, deadline: Deadline) -> Result<Formula> {
+        let (game, limits) = self.read(deadline)?;
+        let (Some(steps), Some(memory)) = (limits.steps, limits.memory) else {
+            let kind = clap::error::ErrorKind::MissingRequiredArgument;
+            Command::command().error(kind, "encode needs both bounds, -n and -b").exit()
+        };
+        let formula = qbf_petri::encode_with(&game, steps, memory, &limits.solver);
+        formula.map_err(|error| self.blame(error))
+    }
+
+    fn blame(&self, error: Error) -> qbf_program::Error {
         match error {
-            qbf_petri::Error::Read(error) => error.in_file(&self.game).into(),
-            qbf_petri::Error::Stopped => error.into(),
+            Error::Read(error) => error.into(),
+            Error::Stopped | Error::Undecided(_) => error.into(),
             _ => format!("{}: {error}", self.game.display()).into(),
         }
     }
 }
 
+/// All that `solve` has to write. It is made before any is written, so that the time limit covers
+/// counterexamples and drawings too.
+struct Answer {
+    status: i32,
+    report: String,
+    files: Vec<(Output, String)>,
+}
+
 impl Solve {
-    fn run(&self) -> Result<i32> {
+    fn run(self) -> Result<i32> {
         self.verbosity.start_logging();
         let wanted = [
             (self.strategy.as_deref(), &["apt"][..]),
             (self.dot.as_deref(), output::DOT),
             (self.svg.as_deref(), &["svg"]),
         ];
-        let [net, dot, svg] = output::prepare(&[&self.problem.game], wanted)?;
-        let (game, mut limits) = self.problem.read()?;
-        limits.solver.timeout = self.solving.timeout;
+        let outputs = output::prepare(&[&self.problem.game], wanted)?;
+        let deadline = Deadline::after(self.solving.timeout);
+        let answer = deadline.run(move || self.answer(outputs, deadline))?.ok_or(Error::Stopped)?;
+        for (file, text) in answer.files {
+            file.write(|out| out.write_all(text.as_bytes()))?;
+        }
+        streams::print(|out| out.write_all(answer.report.as_bytes()))?;
+        Ok(answer.status)
+    }
+
+    fn answer(&self, [net, dot, svg]: [Option<Output>; 3], deadline: Deadline) -> Result<Answer> {
+        let (game, mut limits) = self.problem.read(deadline)?;
         limits.solver.threads = self.solving.threads.get();
-        let save = |file: Option<Output>, text: &dyn Fn() -> String| {
-            file.map_or(Ok(()), |file| file.write(|out| out.write_all(text().as_bytes())))
-        };
+        let mut files = Vec::new();
         let (status, report) =
             match qbf_petri::solve(&game, &limits).map_err(|error| self.problem.blame(error))? {
                 Outcome::Winning(strategy) => {
-                    save(net, &|| strategy.to_apt())?;
-                    save(dot, &|| strategy.to_dot())?;
-                    save(svg, &|| strategy.to_svg())?;
+                    files.extend(net.map(|file| (file, strategy.to_apt())));
+                    files.extend(dot.map(|file| (file, strategy.to_dot())));
+                    files.extend(svg.map(|file| (file, strategy.to_svg())));
                     (status::TRUE, self.describe_win(&strategy)?)
                 }
                 Outcome::Losing(refutation) => {
-                    save(dot, &|| game.to_dot())?;
-                    save(svg, &|| game.to_svg())?;
+                    files.extend(dot.map(|file| (file, game.to_dot())));
+                    files.extend(svg.map(|file| (file, game.to_svg())));
                     (status::FALSE, self.describe_loss(&refutation)?)
                 }
             };
-        streams::print(|out| out.write_all(report.as_bytes()))?;
-        Ok(status)
+        Ok(Answer { status, report, files })
     }
 
     fn describe_win(&self, strategy: &Strategy) -> Result<String> {

@@ -1,14 +1,14 @@
 //! Solves a game, raising the bounds that the caller leaves open.
 
-use std::time::Instant;
-
 use qbf_core::{Options, Solution};
 
+use crate::behaviour::Behaviour;
+use crate::budget::Budget;
 use crate::encode::{Encoding, Goal};
 use crate::play::Decisions;
 use crate::safeness::ensure_safe;
 use crate::unfold::Unfolding;
-use crate::{Behaviour, Error, Game, Memory, Refutation, Strategy};
+use crate::{Error, Game, Memory, Refutation, Strategy};
 
 /// No memory gives the smallest strategies, and the exact unfolding gives final answers. Copies
 /// are for games that the exact unfolding does not settle.
@@ -34,34 +34,52 @@ pub struct Limits {
 pub enum Outcome {
     /// The system wins.
     Winning(Box<Strategy>),
-    /// It does not, at least within some bounds.
+    /// It does not, at least within the bounds that the caller gave.
     Losing(Box<Refutation>),
 }
 
-/// Finds a winning strategy, or shows that there is none within the bounds.
+/// Finds a winning strategy, or shows that there is none within the bounds that `limits` gives.
+///
+/// A bound that is left open is never the reason for [`Outcome::Losing`]. If raising it settles
+/// nothing, the search ends with [`Error::Undecided`].
 pub fn solve(game: &Game, limits: &Limits) -> Result<Outcome, Error> {
-    let search = Search { game, limits, start: Instant::now() };
-    let ladder = search.step_ladder(ensure_safe(game, &limits.solver)?);
-    let mut refuted = None;
+    let search = Search { game, limits, budget: Budget::new(&limits.solver) };
+    let behaviour = ensure_safe(game, &search.budget)?;
+    let runs_end = behaviour.is_some_and(|behaviour| behaviour.longest_run.is_some());
+    let (ladder, mut refuted, mut obstacle) = (search.step_ladder(behaviour), Vec::new(), None);
     for memory in limits.memory.map_or(MEMORIES.to_vec(), |memory| vec![memory]) {
+        let mut furthest = None;
         for &steps in &ladder {
             let refutation = match search.attempt(steps, memory) {
-                Ok(Outcome::Losing(refutation)) if !refutation.is_final() => refutation,
-                Err(Error::TooLarge(_)) if refuted.is_some() => break,
+                Ok(Outcome::Losing(refutation)) => refutation,
+                Err(Error::TooLarge(cause)) if furthest.is_some() || !refuted.is_empty() => {
+                    obstacle.get_or_insert(cause);
+                    break;
+                }
                 settled => return settled,
             };
-            if refuted.insert(refutation).holds_for_all_steps() {
+            let covers_steps = limits.steps.is_some() || refutation.holds_for_all_steps();
+            // Other memory can beat the exact unfolding only by runs that repeat a marking.
+            let covers_memory = limits.memory.is_some() || runs_end && memory == Memory::Exact;
+            if refutation.is_final() || covers_steps && covers_memory {
+                return Ok(Outcome::Losing(refutation));
+            }
+            furthest = Some(steps);
+            if refutation.holds_for_all_steps() {
                 break;
             }
         }
+        refuted.extend(furthest.map(|steps| format!("-n {steps} -b {memory}")));
     }
-    Ok(Outcome::Losing(refuted.expect("the first attempt returns or refutes")))
+    let advice = obstacle.unwrap_or_else(|| "give -n and -b to try larger bounds".into());
+    let refuted = refuted.join(", ");
+    Err(Error::Undecided(format!("no strategy wins with {refuted}, but one may exist; {advice}")))
 }
 
 struct Search<'a> {
     game: &'a Game,
     limits: &'a Limits,
-    start: Instant,
+    budget: Budget,
 }
 
 impl Search<'_> {
@@ -81,7 +99,7 @@ impl Search<'_> {
 
     fn attempt(&self, steps: usize, memory: Memory) -> Result<Outcome, Error> {
         tracing::info!("trying -n {steps} -b {memory}");
-        let unfolding = Unfolding::new(self.game, memory, steps)?;
+        let unfolding = Unfolding::new(self.game, memory, steps, &self.budget)?;
         let (mut encoding, mut solution) = self.decide(&unfolding, steps, Goal::Win)?;
         if solution.is_true() {
             let mut values = vec![false; encoding.formula.vars().len()];
@@ -89,7 +107,8 @@ impl Search<'_> {
                 values[var.index()] = value;
             }
             let decisions = Decisions::decode(&unfolding, &encoding, &values);
-            return Ok(Outcome::Winning(Strategy::verified(unfolding, decisions, steps)?.into()));
+            let strategy = Strategy::verified(unfolding, decisions, steps, &self.budget)?;
+            return Ok(Outcome::Winning(strategy.into()));
         }
         // The weaker goal tells whether the bound on steps is to blame.
         let mut goal = Goal::Win;
@@ -110,12 +129,8 @@ impl Search<'_> {
         steps: usize,
         goal: Goal,
     ) -> Result<(Encoding, Solution), Error> {
-        let encoding = Encoding::new(unfolding, steps, goal)?;
-        let mut options = self.limits.solver.clone();
-        if let Some(timeout) = &mut options.timeout {
-            *timeout = timeout.checked_sub(self.start.elapsed()).ok_or(Error::Stopped)?;
-        }
-        let solution = qbf_core::solve(&encoding.formula, &options)?;
+        let encoding = Encoding::new(unfolding, steps, goal, &self.budget)?;
+        let solution = qbf_core::solve(&encoding.formula, &self.budget.remaining())?;
         Ok((encoding, solution))
     }
 }

@@ -3,10 +3,11 @@
 use std::fmt;
 
 use crate::behaviour::{Search, steps_to};
+use crate::budget::Budget;
 use crate::game::{Place, Transition, doubled};
 use crate::play::{Decisions, Play};
 use crate::unfold::Unfolding;
-use crate::{Ban, Counterexample, Error, Flaw, Game, Memory};
+use crate::{Ban, Counterexample, Error, Flaw, Game, Memory, limits};
 
 /// The most markings that a verification visits.
 const MARKING_LIMIT: usize = 5_000_000;
@@ -43,8 +44,9 @@ impl Strategy {
         unfolding: Unfolding,
         decisions: Decisions,
         steps: usize,
+        budget: &Budget,
     ) -> Result<Self, Error> {
-        let reach = search(Play { unfolding: &unfolding, decisions: &decisions })?
+        let reach = search(Play { unfolding: &unfolding, decisions: &decisions }, budget)?
             .map_err(|run| Error::Unverified(format!("the strategy loses: {run}")))?;
         Ok(Self { unfolding, decisions, steps, reach })
     }
@@ -68,7 +70,8 @@ impl Strategy {
     /// `None` if that wins too.
     pub fn counterexample(&self, bans: &[Ban]) -> Result<Option<Counterexample>, Error> {
         let decisions = Decisions::banning(&self.unfolding, bans)?;
-        Ok(search(Play { unfolding: &self.unfolding, decisions: &decisions })?.err())
+        Ok(search(Play { unfolding: &self.unfolding, decisions: &decisions }, &Budget::default())?
+            .err())
     }
 
     /// The strategy as a net in the `.apt` format. Its forbidden and unreachable transitions are
@@ -169,15 +172,16 @@ impl fmt::Display for Strategy {
 /// Visits every marking that the decisions can reach, or finds a shortest run to a flaw.
 ///
 /// What is enabled is taken from the game itself, so a fault in the unfolding cannot hide.
-fn search(play: Play<'_>) -> Result<Result<Reach, Counterexample>, Error> {
+fn search(play: Play<'_>, budget: &Budget) -> Result<Result<Reach, Counterexample>, Error> {
     let Unfolding { game, net, .. } = play.unfolding;
     let consumers = game.consumers();
     let mut places = vec![Status::Unreachable; net.original.len()];
     let mut events = vec![Status::Unreachable; net.events.len()];
     let mut search = Search::default();
     search.insert(net.initial.clone(), (0, 0));
-    let mut index = 0;
+    let (mut index, mut bytes, most_bytes) = (0, 0, limits::search_bytes());
     while let Some((marking, _)) = search.get_index(index) {
+        budget.check()?;
         let marking = marking.clone();
         let enabled = play.enabled(&marking);
         let mut image: Vec<_> = marking.iter().map(|&copy| net.original[copy]).collect();
@@ -196,12 +200,16 @@ fn search(play: Play<'_>) -> Result<Result<Reach, Counterexample>, Error> {
         for event in enabled {
             events[event] = if play.allows(event) { Status::Reached } else { Status::Forbidden };
             if play.allows(event) {
-                search.entry(play.fire(&marking, event)).or_insert((index, event));
+                search.entry(play.fire(&marking, event)).or_insert_with_key(|next| {
+                    bytes += limits::bytes_of(next);
+                    (index, event)
+                });
             }
-        }
-        if search.len() > MARKING_LIMIT {
-            let cause = format!("the strategy has more than {MARKING_LIMIT} markings to verify");
-            return Err(Error::TooLarge(cause));
+            if search.len() > MARKING_LIMIT || bytes > most_bytes {
+                let seen = search.len() - 1;
+                let cause = format!("the strategy has more than {seen} markings to verify");
+                return Err(Error::TooLarge(cause));
+            }
         }
         index += 1;
     }

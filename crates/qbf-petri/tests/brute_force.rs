@@ -66,7 +66,8 @@ impl Net {
             text += &format!(".options condition=GLOBAL_SAFETY .final_markings {}\n", set(marking));
         }
         for (place, &environment) in self.environment.iter().enumerate() {
-            let bad = if place + 1 == self.environment.len() { ", bad" } else { "" };
+            let is_bad = self.bad_markings.is_empty() && place + 1 == self.environment.len();
+            let bad = if is_bad { ", bad" } else { "" };
             text += &format!(".places {place}[{}{bad}]\n", if environment { "env" } else { "sys" });
         }
         for (index, (pre, post)) in self.transitions.iter().enumerate() {

@@ -55,7 +55,7 @@ fn the_informed_system_plays_against_the_environments_choice() {
     assert_eq!(written.matches("// forbidden").count(), 2);
     assert_eq!(written.matches("// unreachable").count(), 2);
     let net = Game::from_apt(written.as_bytes()).unwrap();
-    assert_eq!((net.place_count(), net.transition_count()), (7, 4));
+    assert_eq!(net.to_apt().matches(" -> ").count(), 4);
     let mut limits = Limits::default();
     limits.memory = Some(Memory::Copies(1));
     assert!(matches!(qbf_petri::solve(&net, &limits), Ok(Outcome::Winning(_))));

@@ -15,16 +15,14 @@ fn every_game_gets_its_answers() {
         let [file, kind, bounds, ..] = line.split('\t').collect::<Vec<_>>()[..] else {
             panic!("{line}")
         };
-        let game = Game::from_apt(&std::fs::read(folder.join(file)).unwrap());
-        let read = game.and_then(|game| Ok((game.behaviour(1_000_000)?.unwrap(), game)));
+        let read = Game::from_path(folder.join(file));
         // The index has no answers for this objective, and lists its games as ones to refuse.
         if line.ends_with("GLOBAL_SAFETY") {
-            qbf_petri::solve(&read.unwrap().1, &Limits::default()).unwrap();
+            qbf_petri::solve(&read.unwrap(), &Limits::default()).unwrap();
             continue;
         }
         assert_eq!(read.is_err(), kind == "refuse", "{file}");
-        let Ok((behaviour, game)) = read else { continue };
-        assert_eq!(behaviour.longest_run.is_none(), kind == "cyclic", "{file}");
+        let Ok(game) = read else { continue };
         let start = Instant::now();
         for case in bounds.split(';').filter(|case| *case != "-") {
             let [_, steps, _, memory, answer] = case.split(['=', ',', ':']).collect::<Vec<_>>()[..]

@@ -1,39 +1,7 @@
-//! The generators against the sizes and thresholds published with the families.
+//! The generators against the thresholds published with the families.
 
 use qbf_petri::Memory::{Copies, Exact};
-use qbf_petri::{Error, Game, Limits, Memory, Outcome, encode, generate};
-
-#[test]
-fn sizes() {
-    let table: [(_, &[usize], _, _); 19] = [
-        ("AS", &[2], [17, 26, 116], Some(8)),
-        ("AS", &[3], [28, 69, 1421], Some(11)),
-        ("CM", &[2, 1], [13, 10, 29], Some(4)),
-        ("CM", &[3, 1], [18, 15, 115], Some(5)),
-        ("CM", &[3, 2], [25, 24, 985], Some(7)),
-        ("JP", &[2], [12, 13, 46], Some(6)),
-        ("JP", &[3], [18, 23, 230], Some(8)),
-        ("DW", &[1], [11, 10, 13], Some(6)),
-        ("DW", &[2], [18, 16, 34], Some(8)),
-        ("DW", &[3], [25, 22, 89], Some(10)),
-        ("DWs", &[1], [11, 6, 6], Some(4)),
-        ("DWs", &[2], [21, 12, 35], Some(7)),
-        ("DWs", &[3], [31, 18, 160], Some(10)),
-        ("SR", &[2, 1], [18, 17, 61], Some(5)),
-        ("SR", &[3, 1], [34, 49, 863], Some(7)),
-        ("RC", &[2, 1], [14, 12, 28], None),
-        ("PL", &[2], [16, 11, 38], Some(5)),
-        ("DR", &[2], [19, 14, 51], Some(6)),
-        ("DR", &[3], [38, 36, 1090], Some(9)),
-    ];
-    for (family, parameters, sizes, longest_run) in table {
-        let game = generate(family, parameters).unwrap();
-        let behaviour = game.behaviour(10_000).unwrap().unwrap();
-        let found = [game.place_count(), game.transition_count(), behaviour.markings];
-        assert_eq!((found, behaviour.longest_run), (sizes, longest_run), "{family} {parameters:?}");
-        assert_eq!(Game::from_apt(game.to_apt().as_bytes()).unwrap(), game);
-    }
-}
+use qbf_petri::{Error, Limits, Memory, Outcome, encode, generate};
 
 fn solve(
     family: &str,

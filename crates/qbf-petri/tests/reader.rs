@@ -21,6 +21,7 @@ fn spellings_of_one_game() {
         PLAIN.lines().rev().collect::<Vec<_>>().join("\t"),
         PLAIN.replace("condition=\"A_", "winningCondition=\""),
         PLAIN.replace("[env]", "[env=\"3\", token=3, xCoord=-3.5, label=\"// x\"]"),
+        PLAIN.replace("[bad]", "[bad=TRUE, init=\"true\", label=\"env\", shade=2]"),
         PLAIN.replace("{b, 7}", "{1*b, 1 * 7, 0*a}[tfl=\"a -> b\"]"),
     ] {
         assert_eq!(read(&text).unwrap(), read(PLAIN).unwrap(), "{text}");
@@ -28,15 +29,70 @@ fn spellings_of_one_game() {
 }
 
 #[test]
-fn options_give_bounds_and_oddities_give_warnings() {
-    let game =
-        read(&format!("{PLAIN}.options n=9, b=2 .transitions idle .places c[env=\"false\"]"))
-            .unwrap();
+fn options_give_bounds() {
+    let game = read(&format!("{PLAIN}.options n=9, b=2")).unwrap();
     assert_eq!(
         (game.suggested_steps(), game.suggested_memory()),
         (Some(9), Some(Memory::Copies(2)))
     );
-    assert_eq!((game.warnings().len(), game.transition_count()), (2, 1));
+}
+
+#[track_caller]
+fn assert_refused(from: &str, to: &str, line: usize, cause: &str) {
+    let Err(Error::Read(error)) = read(&PLAIN.replace(from, to)) else { panic!("{to}") };
+    assert!(error.position().unwrap().0 == line && error.cause().contains(cause), "{to}: {error}");
+}
+
+#[test]
+fn a_flag_that_is_misspelt_false_or_misplaced_is_refused() {
+    for key in ["Bad", "BAD", "bda", "ba", "badd", "isBad", "unsafe", "kind=\"bad\""] {
+        assert_refused("[bad]", &format!("[{key}]"), 3, "did you mean `bad`");
+    }
+    for key in ["Env=\"true\"", "evn", "environment", "is_env", "owner=Environment"] {
+        assert_refused("[env]", &format!("[{key}]"), 3, "did you mean `env`");
+    }
+    for value in ["\"false\"", "False", "\"flase\"", "0", "\"no\"", "\"\"", "-1"] {
+        assert_refused("[bad]", &format!("[bad, bad={value}]"), 3, "`bad` has the value");
+        assert_refused("[env]", &format!("[env={value}]"), 3, "`env` has the value");
+    }
+    assert_refused(".transitions t", ".transitions t[env]", 4, "only a place");
+    assert_refused(".transitions t", ".transitions t[Bad]", 4, "only a place");
+    assert_refused("condition=", "bad=\"b\", condition=", 2, "only a place");
+}
+
+#[test]
+fn what_a_lost_line_leaves_is_refused() {
+    assert_refused(".initial_marking {a}\n", "", 6, "cut off");
+    assert_refused("marking {a}", "marking", 7, "expected `{`");
+    assert_refused("marking {a}", "marking {}", 6, "no token");
+    assert_refused("marking {a}", "marking {0*a}", 6, "no token");
+    assert_refused("t: {a} -> {b, 7}", "", 4, "`t` has no arc");
+    assert_refused(
+        "A_SAFETY\"\n.places a[env] b 7[bad]",
+        "GLOBAL_SAFETY\" .places a b 7",
+        2,
+        "cut off",
+    );
+}
+
+#[test]
+fn nothing_that_names_a_goal_is_passed_over() {
+    assert_refused("condition=\"A_SAFETY\"", "Condition=LTL", 2, "did you mean `condition`");
+    assert_refused("condition=\"A_SAFETY\"", "goal=E_SAFETY", 2, "did you mean `condition`");
+    assert_refused(" b 7", " b[reach] 7", 3, "other than safety");
+    assert_refused(".flows", ".final_markings {b} .flows", 5, "GLOBAL_SAFETY");
+    assert_refused("A_SAFETY\"", "GLOBAL_SAFETY\" .final_markings {b}", 3, "no effect");
+    let marked = "GLOBAL_SAFETY\" .final_markings {b} {} .places a b 7";
+    assert_refused("A_SAFETY\"\n.places a[env] b 7[bad]", marked, 2, "empty final marking");
+}
+
+#[test]
+fn a_refusal_names_the_format_that_the_file_is_in() {
+    for (text, format) in
+        [("HOA: v1\n", "HOA"), ("aag 0 0 0 0 0\n", "AIGER"), ("p cnf 1 1", "DIMACS")]
+    {
+        assert_refused(PLAIN, text, 1, format);
+    }
 }
 
 #[test]
@@ -47,8 +103,8 @@ fn errors_name_line_and_cause() {
         ("{b, 7}", "{b}[kind=reset]", 5, "`kind` is not supported"),
         ("[env]", "[env, capacity=0]", 3, "`capacity` is not supported"),
         (".transitions t", ".transitions t[priority=2]", 4, "`priority` is not supported"),
-        ("condition=\"A_SAFETY\"", ".places c[reach]", 2, "no `condition`"),
-        ("condition=\"A_SAFETY\"", ".final_markings {a}", 2, "no `condition`"),
+        ("condition=\"A_SAFETY\"", ".places c[reach]", 2, "other than safety"),
+        ("condition=\"A_SAFETY\"", ".final_markings {a}", 2, "GLOBAL_SAFETY"),
         (".flows", ".options condition=GLOBAL_SAFETY .flows", 5, "different objective"),
         (".type LPN", "<?xml?><pnml>", 1, "PNML"),
         ("{b, 7}", "{2*b}", 5, "1-safe"),
@@ -65,12 +121,9 @@ fn errors_name_line_and_cause() {
         (".type LPN", "", 1, "no `.type"),
         ("marking {a}\n", "marking {a", 6, "the end of the file"),
     ] {
-        let Err(Error::Read(error)) = read(&PLAIN.replace(from, to)) else { panic!("{to}") };
-        assert!(
-            error.position().unwrap().0 == line && error.cause().contains(cause),
-            "{to}: {error}"
-        );
+        assert_refused(from, to, line, cause);
     }
+    assert_refused(" b 7", &format!(" b {} 7", "c".repeat(1001)), 3, "limit of 1000 bytes");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 //! the way that a run ends. This crate is internal, and its interface may change.
 
 pub mod arguments;
+pub mod deadline;
 pub mod output;
 pub mod signals;
 pub mod streams;

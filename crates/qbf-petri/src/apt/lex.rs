@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{Fault, syntax};
+use crate::limits::NAME_BYTES;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -30,7 +31,7 @@ impl fmt::Display for Token<'_> {
         match self.kind {
             Kind::End => f.write_str("the end of the file"),
             Kind::Text => f.write_str("a string"),
-            _ => write!(f, "`{:.60}`", self.text.escape_debug().to_string()),
+            _ => write!(f, "`{}`", format!("{:.60}", self.text).escape_debug()),
         }
     }
 }
@@ -42,6 +43,9 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>, Fault> {
     while offset < text.len() {
         let rest = &text[offset..];
         let (kind, length) = measure(rest).map_err(|cause| syntax(offset, cause))?;
+        if kind == Some(Kind::Name) && length > NAME_BYTES {
+            return Err(syntax(offset, format!("past the limit of {NAME_BYTES} bytes in a name")));
+        }
         let lexeme = &rest[..length];
         if let Some(kind) = kind {
             let text = if kind == Kind::Text { &lexeme[1..length - 1] } else { lexeme };

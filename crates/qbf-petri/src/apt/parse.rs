@@ -4,8 +4,8 @@
 use super::lex::{Kind, Token};
 use super::{Fault, syntax};
 
-/// Keys with their values; a key without a value has the empty one.
-pub(super) type Options<'a> = Vec<(Token<'a>, &'a str)>;
+/// Keys, each with its value if it has one.
+pub(super) type Options<'a> = Vec<(Token<'a>, Option<&'a str>)>;
 
 pub(super) struct Flow<'a> {
     pub transition: Token<'a>,
@@ -46,9 +46,17 @@ pub(super) fn parse(tokens: Vec<Token<'_>>) -> Result<Sections<'_>, Fault> {
             seen.push(head.text);
         }
         parser.section(head, &mut sections)?;
+        // Without a token nothing can happen, so the system would win any such game.
+        if head.text == ".initial_marking" && sections.initial.is_empty() {
+            return Err(syntax(head.offset, "the initial marking has no token"));
+        }
     }
     if !seen.contains(&".type") {
         return Err(syntax(0, "no `.type LPN` section; is this an .apt file?"));
+    }
+    if sections.initial.is_empty() {
+        let cause = "no `.initial_marking` section, so there is no token; is the file cut off?";
+        return Err(syntax(parser.peek().offset, cause));
     }
     Ok(sections)
 }
@@ -81,8 +89,7 @@ impl<'a> Parser<'a> {
                     sections.flows.push(Flow { transition, pre, post, options });
                 }
             }
-            ".initial_marking" if self.sees("{") => sections.initial = self.set()?,
-            ".initial_marking" => {}
+            ".initial_marking" => sections.initial = self.set()?,
             ".final_markings" => {
                 while self.sees("{") {
                     sections.final_markings.push((self.peek().offset, self.set()?));
@@ -113,11 +120,11 @@ impl<'a> Parser<'a> {
     fn options(&mut self) -> Result<Options<'a>, Fault> {
         let mut options = Vec::new();
         while let Some(key) = self.take(Kind::Name) {
-            let mut value = "";
+            let mut value = None;
             if self.skips("=") {
                 let token =
                     [Kind::Text, Kind::Name, Kind::Number].iter().find_map(|&k| self.take(k));
-                value = token.ok_or_else(|| self.unexpected("a value"))?.text;
+                value = Some(token.ok_or_else(|| self.unexpected("a value"))?.text);
             }
             options.push((key, value));
             if !self.skips(",") {

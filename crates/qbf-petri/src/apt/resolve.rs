@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::lex::Token;
-use super::options::{Objective, read_options};
+use super::options::read_options;
 use super::parse::{Options, Sections};
-use super::{Fault, syntax};
+use super::{Fault, keys, syntax};
 use crate::Game;
 use crate::game::{Place, Transition, doubled};
 
@@ -13,33 +13,21 @@ type Names<'a> = FxHashMap<&'a str, usize>;
 
 pub(super) fn resolve(sections: Sections<'_>) -> Result<Game, Fault> {
     let mut game = Game { title: sections.title.into(), ..Game::default() };
-    let objective = read_options(&sections, &mut game)?;
+    keys::check(&sections)?;
+    read_options(&sections, &mut game)?;
     let places = declare(&sections.places, &Names::default())?;
     let transitions = declare(&sections.transitions, &places)?;
     for (name, options) in &sections.places {
-        // As in ADAM, only the presence of a key counts.
-        let mut has = |wanted: &str| {
-            let value = options.iter().find(|(key, _)| key.text == wanted).map(|option| option.1);
-            if value == Some("false") {
-                game.warnings.push(format!(
-                    "{wanted}=\"false\" on {name} counts as {wanted}, as in ADAM; remove it to unset it"
-                ));
-            }
-            value.is_some()
-        };
-        let (environment, bad) = (has("env"), has("bad"));
-        if bad && objective == Objective::Markings {
-            game.warnings
-                .push(format!("`bad` on {name} is ignored, as the objective is GLOBAL_SAFETY"));
-        }
-        let bad = bad && objective == Objective::Places;
-        game.places.push(Place { name: name.text.into(), environment, bad });
+        let has = |flag: &str| options.iter().any(|(key, _)| key.text == flag);
+        game.places.push(Place {
+            name: name.text.into(),
+            environment: has("env"),
+            bad: has("bad"),
+        });
     }
     game.initial = place_set(&sections.initial, &places, &game)?;
-    if objective == Objective::Markings {
-        let bad = sections.final_markings.iter().map(|(_, names)| place_set(names, &places, &game));
-        game.bad_markings = bad.collect::<Result<_, _>>()?;
-    }
+    let bad = sections.final_markings.iter().map(|(_, names)| place_set(names, &places, &game));
+    game.bad_markings = bad.collect::<Result<_, _>>()?;
 
     let mut flows = vec![(Vec::new(), Vec::new()); transitions.len()];
     for flow in sections.flows {
@@ -54,8 +42,8 @@ pub(super) fn resolve(sections: Sections<'_>) -> Result<Game, Fault> {
             return Err(syntax(place.offset, cause));
         }
         if pre.is_empty() {
-            game.warnings.push(format!("{name} has no flow and is dropped"));
-            continue;
+            let cause = format!("{name} has no arc under `.flows`; give it one, or remove it");
+            return Err(syntax(name.offset, cause));
         }
         let (pre, post) = (place_set(&pre, &places, &game)?, place_set(&post, &places, &game)?);
         game.transitions.push(Transition { name: name.text.into(), pre, post });

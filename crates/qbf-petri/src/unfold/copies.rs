@@ -1,7 +1,7 @@
 //! The unfolding with a fixed number of copies per place. It suits every game, cyclic or not.
 
 use super::{Event, Net, SIZE_LIMIT};
-use crate::Game;
+use crate::{Game, limits};
 
 /// One event for each transition and each choice of copies in its preset; `None` if too large.
 pub(super) fn unfold(game: &Game, copies: usize) -> Option<Net> {
@@ -18,9 +18,12 @@ pub(super) fn unfold(game: &Game, copies: usize) -> Option<Net> {
         ranges.push(start..end);
     }
     net.initial = game.initial.iter().map(|&place| ranges[place].start).collect();
+    let mut arcs_left = limits::gates();
     for (index, transition) in game.transitions.iter().enumerate() {
         let presets = copies.checked_pow(transition.pre.len().try_into().ok()?)?;
         net.events.len().checked_add(presets).filter(|&total| total <= limit)?;
+        arcs_left =
+            arcs_left.checked_sub(presets * (transition.pre.len() + transition.post.len()))?;
         for mut digits in 0..presets {
             let pick = |&place: &usize| {
                 let copy = ranges[place].start + digits % copies;

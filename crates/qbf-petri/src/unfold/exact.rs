@@ -6,11 +6,12 @@
 use fixedbitset::FixedBitSet;
 
 use super::{Event, Net, SIZE_LIMIT};
-use crate::Game;
+use crate::budget::Budget;
+use crate::{Game, limits};
 
 /// All events whose causal past, themselves included, has at most `depth` events; `None` if too
-/// large.
-pub(super) fn unfold(game: &Game, depth: usize) -> Option<Net> {
+/// large, or if the budget runs out.
+pub(super) fn unfold(game: &Game, depth: usize, budget: &Budget) -> Option<Net> {
     let mut unfolder = Unfolder {
         game,
         consumers: game.consumers(),
@@ -19,11 +20,13 @@ pub(super) fn unfold(game: &Game, depth: usize) -> Option<Net> {
         concurrent: Vec::new(),
         past: Vec::new(),
         tries_left: 2000 * SIZE_LIMIT,
+        arcs_left: limits::gates(),
     };
     unfolder.net.initial = unfolder.produce(&game.initial, &FixedBitSet::new(), &[])?;
     let mut newest = 0;
     while let Some(&place) = unfolder.net.original.get(newest) {
         for transition in unfolder.consumers[place].clone() {
+            budget.check().ok()?;
             for pre in unfolder.presets(transition, newest)? {
                 unfolder.add_event(transition, pre, depth)?;
             }
@@ -46,6 +49,7 @@ struct Unfolder<'a> {
     past: Vec<FixedBitSet>,
     /// Bounds the search for presets, which may try many that lead nowhere.
     tries_left: usize,
+    arcs_left: usize,
 }
 
 impl Unfolder<'_> {
@@ -65,7 +69,8 @@ impl Unfolder<'_> {
                 let fits =
                     |set: &&Vec<usize>| set.iter().all(|&c| self.concurrent[copy].contains(c));
                 longer.extend(partial.iter().filter(fits).map(|set| [set, &[copy][..]].concat()));
-                if longer.len() > 10 * SIZE_LIMIT {
+                let arcs = longer.len() * longer.first().map_or(0, Vec::len);
+                if longer.len() > 10 * SIZE_LIMIT || arcs > self.arcs_left {
                     return None;
                 }
             }
@@ -82,6 +87,7 @@ impl Unfolder<'_> {
         }
         past.grow_and_insert(self.net.events.len());
         let post = self.produce(&self.game.transitions[transition].post, &past, &pre)?;
+        self.arcs_left = self.arcs_left.checked_sub(pre.len() + post.len())?;
         let post = post.into_iter().map(|copy| copy..copy + 1).collect();
         self.net.events.push(Event { transition, pre, post });
         (self.net.events.len() <= SIZE_LIMIT).then_some(())

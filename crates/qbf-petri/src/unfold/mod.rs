@@ -13,7 +13,8 @@ use std::str::FromStr;
 
 use indexmap::IndexSet;
 
-use crate::{Error, Game};
+use crate::budget::Budget;
+use crate::{Error, Game, limits};
 
 /// The most places, and the most events, of an unfolding.
 const SIZE_LIMIT: usize = 20_000;
@@ -86,15 +87,17 @@ pub(crate) struct Unfolding {
 
 impl Unfolding {
     /// An unfolding of a 1-safe game that keeps the invariant in runs of up to `steps` markings.
-    pub fn new(game: &Game, memory: Memory, steps: usize) -> Result<Self, Error> {
+    pub fn new(game: &Game, memory: Memory, steps: usize, budget: &Budget) -> Result<Self, Error> {
         let (net, advice) = match memory {
             Memory::Copies(copies) => (copies::unfold(game, copies.max(1)), "a smaller -b"),
-            Memory::Exact => (exact::unfold(game, steps), "-b 1, -b 2 or -b 3"),
+            Memory::Exact => (exact::unfold(game, steps, budget), "-b 1, -b 2 or -b 3"),
         };
+        budget.check()?;
         let net = net.ok_or_else(|| {
             Error::TooLarge(format!(
-                "the unfolding for -b {memory} has more than {SIZE_LIMIT} places or events; \
-                 try {advice}"
+                "the unfolding for -b {memory} has more than {SIZE_LIMIT} places or events, or \
+                 more than {} arcs; try {advice}",
+                limits::gates()
             ))
         })?;
         let mut choices = IndexSet::new();
@@ -107,10 +110,9 @@ impl Unfolding {
         }
         let places: Vec<_> = game.places.iter().map(|place| &*place.name).collect();
         let transitions: Vec<_> = game.transitions.iter().map(|t| &*t.name).collect();
-        let mut separator = String::from("__");
-        while places.iter().chain(&transitions).any(|name| name.contains(&separator)) {
-            separator.push('_');
-        }
+        let underscores =
+            places.iter().chain(&transitions).flat_map(|name| name.split(|c| c != '_'));
+        let separator = "_".repeat(1 + underscores.map(str::len).fold(1, usize::max));
         let place_names = name_copies(&places, &net.original, &separator);
         let originals: Vec<_> = net.events.iter().map(|event| event.transition).collect();
         let event_names = name_copies(&transitions, &originals, &separator);
