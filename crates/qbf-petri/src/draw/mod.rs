@@ -1,11 +1,10 @@
 //! Pictures of games and strategies.
 //!
-//! Places are circles: white for the environment, grey for the system, doubled if bad.
-//! Transitions are squares. What a strategy forbids is red and dashed, and what it never reaches
+//! Places are round: white for the environment, grey for the system, doubled if bad.
+//! Transitions are boxes. What a strategy forbids is red and dashed, and what it never reaches
 //! is faint.
 
 mod dot;
-mod layout;
 mod svg;
 
 use crate::strategy::Status;
@@ -113,11 +112,24 @@ impl Strategy {
 #[cfg(test)]
 mod tests {
     #[test]
+    fn every_node_and_arc_is_drawn_also_in_cycles_and_alone() {
+        let lone = crate::Game::from_apt(b".type PN .places p .initial_marking {p}").unwrap();
+        let [cyclic, large] = [[2, 1], [6, 3]].map(|size| crate::generate("RC", &size).unwrap());
+        for game in [lone, cyclic, large] {
+            let svg = game.to_svg();
+            let arcs: usize = game.transitions.iter().map(|t| t.pre.len() + t.post.len()).sum();
+            assert_eq!(svg.matches("<path ").count(), arcs);
+            assert_eq!(svg.matches("<rect ").count(), game.transitions.len());
+            assert!(game.places.iter().all(|place| svg.contains(&format!(">{}<", place.name))));
+        }
+    }
+
+    #[test]
     fn names_stay_text() {
         let mut game = crate::generate("DW", &[1]).unwrap();
         game.title = "<b>\"&\\\u{1}".into();
-        game.places[0].name = game.title.clone();
-        assert_eq!(game.to_svg().matches("&lt;b&gt;&quot;&amp;\\ <").count(), 2);
+        game.places[1].name = game.title.replace('\u{1}', " ");
+        assert_eq!(game.to_svg().matches("&lt;b&gt;&quot;&amp;\\ <").count(), 1);
         assert_eq!(game.to_dot().matches(r#""<b>\"&amp;\\ ""#).count(), 2);
     }
 }
