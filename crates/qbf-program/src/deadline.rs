@@ -26,7 +26,7 @@ impl Deadline {
 
     /// The result of `work`, or `None` if that is late. Work that stops by itself may have an
     /// answer to hand in, so it gets a moment more. After that it is left running on its thread,
-    /// so it must not write anything, and the caller has to end the process.
+    /// so it must not write any output, and the caller has to end the process.
     pub fn run<T: Send + 'static>(
         self,
         work: impl FnOnce() -> Result<T> + Send + 'static,

@@ -108,6 +108,11 @@ impl Output {
         self.0 == Path::new("-")
     }
 
+    /// Whether its suffix asks for Verilog.
+    pub fn is_verilog(&self) -> bool {
+        matches!(&*format_suffix(&self.0), "v" | "sv")
+    }
+
     /// The path as the user gave it.
     pub fn path(&self) -> &Path {
         &self.0

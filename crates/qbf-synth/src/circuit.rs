@@ -5,6 +5,7 @@ use qbf_graph::{Aig, Edge};
 use qcir_parse::aiger::Aiger;
 
 use crate::Error;
+use crate::automaton::Player;
 
 /// The lines of an AIGER file.
 pub(crate) type Listing = flussab_aiger::aig::Aig<u32>;
@@ -15,15 +16,17 @@ pub struct Controller {
     pub(crate) aiger: String,
     pub(crate) gates: usize,
     pub(crate) latches: usize,
+    pub(crate) player: Player,
 }
 
 impl Controller {
     /// A file that holds nothing but the machine. The caller verifies it.
-    pub(crate) fn of(listing: &Listing) -> Self {
+    pub(crate) fn of(listing: &Listing, player: Player) -> Self {
         Self {
             aiger: text(listing),
             gates: listing.and_gates.len(),
             latches: listing.latches.len(),
+            player,
         }
     }
 
@@ -31,6 +34,19 @@ impl Controller {
     /// specification with its controllable inputs defined by gates.
     pub fn aiger(&self) -> &str {
         &self.aiger
+    }
+
+    /// The same circuit as a Verilog module, named `controller` or `environment`.
+    ///
+    /// Registers have initial values. With `has_reset` the last two ports are `clk` and `rst`, and
+    /// a rising edge while `rst` is high brings these values back.
+    pub fn verilog(&self, has_reset: bool) -> Result<String, Error> {
+        let circuit = Aiger::with_properties(self.aiger.as_bytes()).map_err(Error::unverified)?;
+        let module = if self.player == Player::System { "controller" } else { "environment" };
+        let mut text = Vec::new();
+        qcir_parse::write::verilog(&circuit, module, has_reset, &mut text)
+            .map_err(Error::unverified)?;
+        String::from_utf8(text).map_err(Error::unverified)
     }
 
     /// Its AND gates, not counting those of the specification.

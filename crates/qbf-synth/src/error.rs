@@ -22,6 +22,14 @@ pub enum Error {
 }
 
 impl Error {
+    /// The same error, naming the file if it is about a place in one.
+    pub(crate) fn in_file(self, path: &std::path::Path) -> Self {
+        match self {
+            Self::Read(error) => Self::Read(error.in_file(path)),
+            other => other,
+        }
+    }
+
     pub(crate) fn unverified(cause: impl ToString) -> Self {
         Self::Unverified(cause.to_string())
     }

@@ -5,12 +5,13 @@
 //! SAT solver alone. So is the strategy of the environment, where that wins.
 //!
 //! ```
-//! use qbf_synth::{Automaton, Semantics};
+//! use qbf_synth::{Automaton, Search, Semantics, Verdict};
 //!
 //! let arbiter = Automaton::generate("arbiter", &[3])?;
-//! let found = arbiter.synthesize(Semantics::Mealy, 8, &Default::default())?;
-//! let (states, controller) = found.expect("round robin serves every client");
-//! assert_eq!(states, 3);
+//! let verdict = arbiter.decide(Semantics::Mealy, Search::default(), &Default::default())?;
+//! let Verdict::Realizable { controller, .. } = verdict else {
+//!     unreachable!("round robin serves every client")
+//! };
 //! assert!(controller.aiger().starts_with("aag "));
 //! # Ok::<(), qbf_synth::Error>(())
 //! ```
@@ -22,6 +23,7 @@ mod diagram;
 mod error;
 mod family;
 mod hoa;
+mod limits;
 mod omega;
 mod parity;
 mod query;

@@ -6,13 +6,13 @@ use qbf_cert::{Certificate, Encoding};
 use qbf_core::{Options, SolveError};
 use qbf_graph::{Aig, Edge};
 use qbf_sat::Stop;
-use qbf_tuning::{CONTROLLER_MINIMIZING, MAX_ENCODED_GATES};
+use qbf_tuning::CONTROLLER_MINIMIZING;
 use qcir_parse::aiger::Aiger;
 use qcir_parse::{Builder, Formula, Quantifier};
 use rustc_hash::FxHashMap;
 
-use crate::Error;
 use crate::circuit::Circuit;
+use crate::{Error, limits};
 
 /// The solver's options, with its time limit spread over all steps of a synthesis.
 pub(crate) struct Budget {
@@ -45,11 +45,9 @@ impl Budget {
 
 /// Fails unless a formula of about the product of `factors` gates can be built.
 pub(crate) fn check_size(factors: &[usize]) -> Result<(), Error> {
-    if factors.iter().fold(1usize, |size, &factor| size.saturating_mul(factor)) > MAX_ENCODED_GATES
-    {
-        return Err(Error::TooLarge(format!(
-            "the formula has more than {MAX_ENCODED_GATES} gates; lower the bound"
-        )));
+    let most = limits::gates();
+    if factors.iter().fold(1usize, |size, &factor| size.saturating_mul(factor)) > most {
+        return Err(Error::TooLarge(format!("the formula would have more than {most} gates")));
     }
     Ok(())
 }

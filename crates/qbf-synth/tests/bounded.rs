@@ -1,10 +1,15 @@
 //! Bounded synthesis: smallest machines, and the corners of the HOA format.
 
 use qbf_synth::Semantics::{Mealy, Moore};
-use qbf_synth::{Automaton, Error, Semantics};
+use qbf_synth::{Automaton, Error, Reading, Search, Semantics, Verdict};
 
 fn least_states(automaton: &Automaton, semantics: Semantics) -> Option<usize> {
-    automaton.synthesize(semantics, 4, &Default::default()).unwrap().map(|(states, _)| states)
+    let mut search = Search::default();
+    (search.max_states, search.shrinking) = (Some(4), None);
+    match automaton.decide(semantics, search, &Default::default()).unwrap() {
+        Verdict::Realizable { states, is_smallest, .. } => states.filter(|_| is_smallest),
+        _ => None,
+    }
 }
 
 #[test]
@@ -31,7 +36,8 @@ const HEAD: &str = "HOA: v1\nStart: 0\nAP: 2 \"i\" \"o\"\ncontrollable-AP: 1\n";
 const DIFFERS: &str = "Acceptance: 1 Inf(0)\n--BODY--\nState: 0\n[t] 0\n[0&!1 | !0&1] 1\nState: 1 {0}\n[t] 1\n--END--\n";
 
 fn read(rest: &str) -> Result<Automaton, Error> {
-    Automaton::from_hoa(format!("{HEAD}{rest}").as_bytes(), None)
+    let reading = if rest.contains("Fin") { Reading::Specification } else { Reading::Negation };
+    Ok(Automaton::from_hoa(format!("{HEAD}{rest}").as_bytes(), None)?.read_as(reading))
 }
 
 #[test]
@@ -74,12 +80,59 @@ fn outputs_can_be_named_by_the_caller() {
     let with = |outputs: Option<&[String]>| Automaton::from_hoa(text.as_bytes(), outputs);
     assert!(with(None).is_err());
     assert_eq!(with(Some(&["x".into()])).unwrap().free_outputs(), ["x"]);
-    let (_, machine) = with(Some(&["i".into()]))
-        .unwrap()
-        .synthesize(Mealy, 1, &Default::default())
-        .unwrap()
-        .unwrap();
-    assert_eq!(machine.aiger(), "aag 1 1 0 1 0\n2\n2\ni0 o\no0 i\n");
+    let swapped = with(Some(&["i".into()])).unwrap().read_as(Reading::Negation);
+    let mut search = Search::default();
+    search.shrinking = None;
+    let verdict = swapped.decide(Mealy, search, &Default::default()).unwrap();
+    let Verdict::Realizable { controller, .. } = verdict else { panic!("{verdict:?}") };
+    assert_eq!(controller.aiger(), "aag 1 1 0 1 0\n2\n2\ni0 o\no0 i\n");
+}
+
+#[test]
+fn an_output_that_is_nearly_a_proposition_is_refused() {
+    let with = |header: &str, outputs: &str| {
+        let text = format!(
+            r#"HOA: v1 AP: 4 "request" "grant" "g" "q[0]" {header} Acceptance: 0 t --BODY-- --END--"#
+        );
+        let outputs: Vec<_> = outputs.split(',').map(String::from).collect();
+        Automaton::from_hoa(text.as_bytes(), Some(&outputs))
+    };
+    for (outputs, meant) in [
+        ("G", "g"),
+        ("g,G", "g"),
+        ("gg", "g"),
+        ("grnat", "grant"),
+        ("granted", "grant"),
+        ("g, grant", "grant"),
+        ("q", "q[0]"),
+        ("q0", "q[0]"),
+        ("1", "grant"),
+    ] {
+        let error = with("", outputs).unwrap_err().to_string();
+        assert!(error.contains(&format!("did you mean `{meant}`")), "{outputs}: {error}");
+    }
+    assert!(with("", "g,g").unwrap_err().to_string().contains("twice"));
+    assert!(with("controllable-AP: 2", "h").unwrap_err().to_string().contains("mean `g`"));
+    assert_eq!(with("", "q[0],q[1],idle").unwrap().free_outputs(), ["q[1]", "idle"]);
+}
+
+#[test]
+fn the_library_does_not_guess_the_reading() {
+    let automaton = Automaton::from_hoa(format!("{HEAD}{DIFFERS}").as_bytes(), None).unwrap();
+    let verdict = automaton.decide(Mealy, Search::default(), &Default::default());
+    for error in [verdict.unwrap_err(), automaton.formula(Mealy, 1).unwrap_err()] {
+        assert!(error.to_string().contains("--automaton"), "{error}");
+    }
+}
+
+#[test]
+fn a_known_machine_is_the_answer_when_the_search_is_stopped() {
+    let (options, mut search) = (qbf_core::Options::default(), Search::default());
+    search.shrinking = None;
+    let automaton = read("Acceptance: 1 Fin(0) --BODY-- State: 0 [1] 1 State: 1 [!1] 0 --END--");
+    let stop = |_: &Verdict| options.cancel.cancel();
+    let verdict = automaton.unwrap().decide_and_tell(Mealy, search, &options, &stop).unwrap();
+    assert!(matches!(verdict, Verdict::Realizable { is_smallest: false, .. }), "{verdict:?}");
 }
 
 #[test]
@@ -97,6 +150,11 @@ fn errors_name_line_and_cause() {
         ("[t] 0", "[t] 99999999999999999999999", 8, "less than"),
         ("{0}", "{1}", 10, "acceptance set"),
         ("State: 1", "State: 0", 10, "twice"),
+        ("State: 1 {0}\n[t] 1\n", "", 9, "state 1 is used but never listed"),
+        ("Acceptance", "Start: 2 Acceptance", 5, "state 2 is used but never listed"),
+        ("Acceptance", "start: 1 Acceptance", 5, "did you mean `Start:`"),
+        ("Acceptance", "qbf_synth_automaton: negation Acceptance", 5, "did you mean"),
+        ("Acceptance", "qbf-synth-automaton: negated Acceptance", 5, "`negation`"),
         ("--END--\n", "", 12, "the file ends"),
         ("--END--", "--END-- HOA: v1", 12, "only one"),
     ] {
@@ -116,6 +174,7 @@ fn damaged_files_are_refused_or_get_a_verified_answer() {
         let at = random.usize(..bytes.len());
         bytes[at] = if random.bool() { random.u8(..) } else { bytes[random.usize(..bytes.len())] };
         if let Ok(automaton) = Automaton::from_hoa(&bytes, None) {
+            let automaton = automaton.read_as(Reading::Negation);
             automaton.decide(Mealy, Default::default(), &Default::default()).unwrap();
         }
     }

@@ -237,7 +237,8 @@ fn agree(seeds: Range<u64>) {
         let expected = sample.is_realizable();
         counts[usize::from(expected)] += 1;
         // The formulas must find a machine where the game's has one state, and none if it is lost.
-        let by_formula = automaton.synthesize(semantics, 1, &Default::default()).unwrap().is_some();
+        let formula = automaton.formula(semantics, 1).unwrap();
+        let by_formula = qbf_core::solve(&formula, &Default::default()).unwrap().is_true();
         match automaton.decide(semantics, search, &Default::default()).unwrap() {
             Verdict::Realizable { states, .. } if expected && (by_formula || states != Some(1)) => {
             }

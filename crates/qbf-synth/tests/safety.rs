@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use qbf_core::Options;
-use qbf_synth::{Controller, Form, SafetyGame, Verdict};
+use qbf_synth::{Controller, Form, SafetyGame};
 use qcir_parse::aiger::Aiger;
 
 /// The next state and the error; words are numbers, first port lowest.
@@ -76,8 +76,9 @@ fn random_games_agree_with_an_explicit_fixed_point() {
         counts[usize::from(expected)] += 1;
         let game = SafetyGame::from_aiger(text.as_bytes()).unwrap();
         let direct = game.synthesize(&options).unwrap();
-        let tree = game.synthesize_tree(8, &options).unwrap().map(|(_, controller)| controller);
-        for controller in [direct, tree] {
+        let [tree, unbounded] = [game.synthesize_tree(8, &options), game.decide_tree(&options)]
+            .map(|found| found.unwrap().map(|(_, controller)| controller));
+        for controller in [direct, tree, unbounded] {
             assert_eq!(controller.as_ref().map(never_errs), expected.then_some(true), "{text}");
         }
     }
@@ -142,78 +143,47 @@ fn what_is_no_game_is_refused() {
     assert!(open.tree_formula(1).unwrap_err().to_string().contains("no initial value"));
 }
 
-/// A random game with two bad states, a constraint, an output that does not count, and perhaps a
-/// latch without an initial value.
-fn random_game_with_properties(random: &mut fastrand::Rng) -> String {
-    let mut lines: Vec<_> = random_game(random).lines().map(String::from).collect();
-    let counts: Vec<usize> = lines[0].split(' ').skip(1).map(|n| n.parse().unwrap()).collect();
-    let (last, latches) = (counts[0], counts[2]);
-    lines[0] += " 2 1";
-    if latches > 0 && random.bool() {
-        lines[4].pop();
-        lines[4].push('8');
-    }
-    let constraint = random.usize(2..2 * last + 2);
-    lines[4 + latches] = format!("1\n{}\n{}\n{constraint}", 2 * last, 2 * last - 2);
-    lines.join("\n") + "\nb1 worse\nc0 assumed\n"
+#[test]
+fn a_tree_has_no_bound_on_its_depth_unless_one_is_given() {
+    let game = SafetyGame::generate("counter", &[5]).unwrap();
+    assert_eq!(game.decide_tree(&Options::default()).unwrap().unwrap().0, 16);
 }
 
-/// The next state, whether a bad state counts, and whether the constraint holds.
-fn step_with_properties(game: &Aiger, state: u64, inputs: u64) -> (u64, bool, bool) {
-    let [one, other, assumed] = [&game.bad[0], &game.bad[1], &game.constraints[0]].map(|port| {
-        let mut plain = game.clone();
-        plain.outputs[0] = port.clone();
-        step(&plain, state, inputs)
-    });
-    (one.0, assumed.1 && (one.1 || other.1), assumed.1)
+/// The error is the second of three inputs.
+fn with_symbols(symbols: &str) -> Result<SafetyGame, qbf_synth::Error> {
+    SafetyGame::from_aiger(format!("aag 3 3 0 1 0\n2\n4\n6\n4\n{symbols}").as_bytes())
 }
 
 #[test]
-fn games_with_bad_states_constraints_and_open_latches_agree_too() {
-    let (options, mut counts) = (Options::default(), [0, 0]);
-    for seed in 0..300 {
-        let text = random_game_with_properties(&mut fastrand::Rng::with_seed(seed));
-        let file = Aiger::with_properties(text.as_bytes()).unwrap();
-        assert!(Aiger::from_bytes(text.as_bytes()).is_err());
-        let states = 0..1u64 << file.latches.len();
-        let mut winning: BTreeSet<_> = states.clone().collect();
-        for _ in states.clone() {
-            let before = winning.clone();
-            let stays = |state, inputs| {
-                let (next, error, assumed) = step_with_properties(&file, state, inputs);
-                !assumed || !error && before.contains(&next)
-            };
-            winning.retain(|&state| {
-                (0..4).all(|moves| stays(state, moves) || stays(state, moves + 4))
-            });
-        }
-        let is_initial = |state: &u64| {
-            file.latches
-                .iter()
-                .zip(0..)
-                .all(|(latch, bit)| latch.reset != Some(state >> bit & 1 == 0))
-        };
-        let expected = states.filter(is_initial).all(|state| winning.contains(&state));
-        counts[usize::from(expected)] += 1;
-
-        let game = SafetyGame::from_aiger(text.as_bytes()).unwrap();
-        if let Ok(tree) = game.tree_formula(1).map(|_| game.synthesize_tree(3, &options)) {
-            assert!(tree.unwrap().is_none() || expected, "{text}");
-        }
-        let plain = SafetyGame::from_aiger(game.to_aiger().as_bytes()).unwrap();
-        assert_eq!(plain.synthesize(&options).unwrap().is_some(), expected, "{text}");
-        match game.decide(&options).unwrap() {
-            Verdict::Realizable { controller, .. } if expected => {
-                let solution = Aiger::with_properties(controller.aiger().as_bytes()).unwrap();
-                let mut binary = Vec::new();
-                qcir_parse::write::circuit(&solution, "aig", "", &mut binary).unwrap();
-                let binary = Aiger::with_properties(&binary).unwrap();
-                assert_eq!(binary.constraints[0].name.as_deref(), Some("assumed"));
-                assert_eq!((binary.bad, binary.constraints), (solution.bad, solution.constraints));
-            }
-            Verdict::Unrealizable { .. } if !expected => {}
-            verdict => panic!("{text}{verdict:?}"),
-        }
+fn names_say_who_sets_an_input() {
+    for (symbols, controls) in [
+        ("i0 u\ni1 controllable0\ni2 controllable_x\n", 2),
+        ("i0 uncontrollable_u\ni1 controller_on\ni2 c\n", 0),
+        ("i2 controllable_c\n", 1),
+    ] {
+        assert_eq!(with_symbols(symbols).unwrap().control_count(), controls, "{symbols}");
     }
-    assert!(counts[0] > 30 && counts[1] > 30, "{counts:?}");
+}
+
+#[test]
+fn names_that_are_lost_or_misspelt_are_refused() {
+    let misspelt = [
+        "Controllable_c",
+        "controlable_c",
+        "contorllablec",
+        "\\controllable_c",
+        "c controllable_c",
+    ];
+    let misspelt = misspelt.map(|name| (format!("i0 u\ni1 {name}\ni2 v\n"), 7, "starts with"));
+    for (symbols, line, cause) in misspelt.into_iter().chain([
+        ("i0 u\n".into(), 6, "input 1 has no name"),
+        ("i0 controllable_c\n".into(), 6, "input 1 has no name"),
+        ("i0 u\ni2 controllable_c\no0 error\n".into(), 7, "input 1 has no name"),
+        ("i0 u\ni1 v\ni2 contr".into(), 8, "cut off"),
+    ]) {
+        let Err(qbf_synth::Error::Read(error)) = with_symbols(&symbols) else {
+            panic!("{symbols}")
+        };
+        assert!(error.position().unwrap().0 == line && error.cause().contains(cause), "{error}");
+    }
 }

@@ -1,4 +1,4 @@
-//! What automata mean, and the command's final verdicts, notes and counter-strategies.
+//! What automata mean, and the command's final verdicts and counter-strategies.
 
 use std::process::Command;
 
@@ -42,15 +42,12 @@ fn conditions_mean_what_the_standard_says() {
         ("Inf(0) & Inf(1) | Fin(0) & Fin(1)", [true, false]),
     ] {
         // The second body is nondeterministic, and its extra runs die.
-        for body in [BY_LETTER.into(), format!("{BY_LETTER} [t] 1 {{1}}")] {
+        for body in [BY_LETTER.into(), format!("{BY_LETTER} [t] 1 {{1}} State: 1")] {
             for (reading, wins) in ["specification", "negation"].into_iter().zip(expected) {
                 let text = hoa(&format!("2 {condition}"), &body);
                 let (_, out, err, _) = run("a.hoa", &text, &format!("--automaton {reading}"));
                 let verdict = if wins { "REALIZABLE\n" } else { "UNREALIZABLE\n" };
-                assert!(
-                    out.starts_with(verdict) && err.contains(reading),
-                    "{reading} {text}: {out}{err}"
-                );
+                assert!(out.starts_with(verdict), "{reading} {text}: {out}{err}");
             }
         }
     }
@@ -64,17 +61,35 @@ fn one_accepting_run_is_enough() {
 }
 
 #[test]
-fn the_name_gives_the_reading_unless_the_flag_does() {
-    let text = hoa("2 Fin(0) | Inf(1)", BY_LETTER);
-    for (name, arguments, status, note) in [
-        ("a.ehoa", "", 10, "specification itself"),
-        ("a.ehoa.gz", "", 10, "specification itself"),
-        ("a.ehoa.hoa", "", 20, "to avoid"),
-        ("a.ehoa", "--automaton negation", 20, "to avoid"),
+fn the_content_or_the_option_gives_the_reading_and_never_the_name() {
+    let game = hoa("2 Fin(0) | Inf(1)", BY_LETTER);
+    let guessing = game.replace("--END", "[t] 0 {0} --END");
+    let plain = |text: &str| text.replace("controllable-AP: 1", "");
+    let stating = |words| guessing.replace("Start", &format!("qbf-synth-automaton: {words} Start"));
+    for (text, arguments, status) in [
+        (game.clone(), "", 10),
+        (game.clone(), "--automaton negation", 20),
+        (plain(&game), "--outputs o", 1),
+        (plain(&hoa("2 Fin(1)", BY_LETTER)), "--outputs o", 1),
+        (guessing.clone(), "", 1),
+        (guessing.clone(), "--emit -", 1),
+        (stating("specification"), "", 10),
+        (stating("negation"), "", 20),
+        (stating("negation"), "--automaton specification", 10),
     ] {
-        let (found, _, err, _) = run(name, &text, arguments);
-        assert!(found == status && err.contains(note), "{name} {arguments}: {err}");
+        for name in ["a.hoa", "a.ehoa"] {
+            let (found, _, err, _) = run(name, &text, arguments);
+            assert_eq!(found, status, "{name} {arguments}: {text} {err}");
+            assert_eq!(err.contains("--automaton"), status == 1, "{err}");
+        }
     }
+}
+
+#[test]
+fn there_is_no_bound_on_states_unless_one_is_given() {
+    let text = qbf_synth::Automaton::generate_hoa("divider", &[11]).unwrap();
+    let (status, _, err, _) = run("a.hoa", &text, "--shrink 0");
+    assert!(status == 10 && err.contains("(states: 11)"), "{err}");
 }
 
 #[test]
@@ -85,9 +100,9 @@ fn rare_but_legal_files_are_read() {
         (text.replace("Start: 0", "").replace("!1", "t"), 10),
         (format!("HOA: v1 AP: 7 --ABORT-- {text} HOA: --ABORT--").replace("!1", "t"), 20),
     ] {
-        assert_eq!(run("a.hoa", &text, "").0, status, "{text}");
+        assert_eq!(run("a.hoa", &text, "--automaton negation").0, status, "{text}");
     }
-    let (status, out, err, _) = run("a.hoa", &text, "--outputs o,idle");
+    let (status, out, err, _) = run("a.hoa", &text, "--automaton negation --outputs o,idle");
     assert!(status == 10 && out.contains("o1 idle") && err.contains("warning"), "{out}{err}");
 }
 
@@ -99,8 +114,15 @@ fn refusals_name_the_feature() {
     for (name, text, feature) in [
         ("a.tlsf", "INFO { } MAIN { }".into(), "syfco"),
         ("a.hoa", text.replace("Start", "spot-state-player: 0 Start"), "arenas"),
-        ("a.hoa", text.replace("Start: 0", "Start: 0&1 Start: 2"), "alternating"),
+        (
+            "a.hoa",
+            text.replace("Start: 0", "Start: 0&1 Start: 1").replace("--END", "State: 1 --END"),
+            "alternating",
+        ),
         ("a.hoa", hoa(&format!("80 {}", pairs.join("|")), ""), "terms"),
+        ("a.hoa", "aag 0 0 0 0 0\n".into(), "in AIGER, but HOA"),
+        ("a.hoa", ".type LPN\n".into(), "in APT, but HOA"),
+        ("a.aag", text.clone(), "in HOA, but AIGER"),
         ("a.hoa", "HOA: v1 --ABORT--".into(), "aborted"),
         ("a.aag", "aag 1 1 0 0 0 0 0 1\n2\n1\n2\n".into(), "justice"),
     ] {
@@ -113,7 +135,7 @@ fn refusals_name_the_feature() {
 fn a_bound_that_is_too_small_is_no_final_verdict() {
     let text = qbf_synth::Automaton::generate_hoa("divider", &[3]).unwrap();
     assert!(run("a.hoa", &text, "--states 2").1.starts_with("NO CONTROLLER WITHIN THE BOUND"));
-    assert!(run("a.hoa", &text, "").2.contains("A smallest Mealy machine (states: 3)"));
+    assert!(run("a.hoa", &text, "--shrink 600").2.contains("A smallest Mealy machine (states: 3)"));
     assert!(run("a.hoa", &text, "--shrink 0").2.contains("A Mealy machine (states: 3)"));
 }
 

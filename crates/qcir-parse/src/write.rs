@@ -13,6 +13,7 @@ pub use dot::{aiger_dot, dot};
 pub use qaiger::qaiger;
 pub use qcir::{named_qcir, portable_qcir, qcir};
 pub use qdimacs::qdimacs;
+pub use verilog::verilog;
 
 use std::borrow::Cow;
 

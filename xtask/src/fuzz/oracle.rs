@@ -55,8 +55,7 @@ fn examine(&Case { target, seed, ref bytes }: &Case) -> bool {
         Target::Apt => qbf_petri::Game::from_apt(bytes).is_ok_and(|game| {
             let again = qbf_petri::Game::from_apt(game.to_apt().as_bytes())
                 .expect("a written game can be read");
-            let size = |game: &qbf_petri::Game| (game.place_count(), game.transition_count());
-            assert_eq!(size(&again), size(&game), "writing changes the game");
+            assert_eq!(again.to_apt(), game.to_apt(), "writing changes the game");
             true
         }),
         Target::Hoa => qbf_synth::Automaton::from_hoa(bytes, None)

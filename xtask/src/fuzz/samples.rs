@@ -106,7 +106,7 @@ pub fn words(target: Target) -> &'static str {
         }
         Target::Hoa => {
             "HOA: States: Start: AP: Alias: @a Alias:_@a_@a Acceptance: Inf(0) Fin(0) Inf(!0) controllable-AP: \
-             properties: State: --BODY-- --END-- --ABORT-- [ ] { } {0} ( ) ! & | t f \" \\ /* */"
+             qbf-synth-automaton: negation properties: State: --BODY-- --END-- --ABORT-- [ ] { } {0} ( ) ! & | t f \" \\ /* */"
         }
     }
 }

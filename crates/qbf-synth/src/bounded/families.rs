@@ -1,6 +1,7 @@
 //! Parametric specifications, as Büchi automata for what must not happen.
 
 use crate::family::{self, Family};
+use crate::hoa::READING;
 use crate::{Automaton, Error};
 
 const FAMILIES: [Family<String>; 3] = [
@@ -35,8 +36,8 @@ fn hoa(name: String, propositions: &[String], sink: usize, body: String) -> Stri
     let outputs: String = (count / 2..count).map(|index| format!(" {index}")).collect();
     format!(
         "HOA: v1\nname: \"violations of {name}\"\nStates: {}\nStart: 0\nAP: {count}{names}\n\
-         controllable-AP:{outputs}\nacc-name: Buchi\nAcceptance: 1 Inf(0)\n--BODY--\n\
-         {body}State: {sink} \"failed\" {{0}}\n[t] {sink}\n--END--\n",
+         controllable-AP:{outputs}\n{READING} negation\nacc-name: Buchi\nAcceptance: 1 Inf(0)\n\
+         --BODY--\n{body}State: {sink} \"failed\" {{0}}\n[t] {sink}\n--END--\n",
         sink + 1
     )
 }

@@ -27,7 +27,7 @@ pub struct Search {
     /// The most states of the system's machine; no bound by default.
     pub max_states: Option<usize>,
     /// How long to look for a smaller machine than the game's; a second by default. With `None`
-    /// the machine is a smallest one.
+    /// the machine is a smallest one, unless a limit ends the search.
     pub shrinking: Option<Duration>,
 }
 
@@ -57,7 +57,7 @@ pub enum Verdict {
         /// A machine that reads what the system sets, and sets what the system reads.
         strategy: Controller,
     },
-    /// The system has no machine within the bound, but may have a larger one.
+    /// The system has no machine within the caller's bound, but may have a larger one.
     NoneWithinBound,
 }
 
@@ -71,27 +71,27 @@ impl Automaton {
             .map(|encoding| encoding.query.formula(encoding.matrix))
     }
 
-    /// The least number of states up to `max_states` that suffices, and a verified machine with
-    /// that many. `None` does not show that no larger one exists.
-    pub fn synthesize(
-        &self,
-        semantics: Semantics,
-        max_states: usize,
-        options: &Options,
-    ) -> Result<Option<(usize, Controller)>, Error> {
-        let budget = Budget::new(options);
-        let task = Task::new(self, semantics, &budget)?;
-        task.smallest(&*task.violations(Player::System, None)?, 1..=max_states, None)
-    }
-
-    /// A verified machine of the system, or else one of the environment.
+    /// A verified machine of the system, or else one of the environment. If the time runs out while
+    /// a smaller machine is sought, the one that is known is the answer.
     pub fn decide(
         &self,
         semantics: Semantics,
         search: Search,
         options: &Options,
     ) -> Result<Verdict, Error> {
-        Task::new(self, semantics, &Budget::new(options))?.decide(search)
+        self.decide_and_tell(semantics, search, options, &|_| {})
+    }
+
+    /// The same, but `tell` hears of a verified machine before a smaller one is sought. That serves
+    /// a caller who cannot wait until the search has noticed its time limit.
+    pub fn decide_and_tell(
+        &self,
+        semantics: Semantics,
+        search: Search,
+        options: &Options,
+        tell: &dyn Fn(&Verdict),
+    ) -> Result<Verdict, Error> {
+        Task::new(self, semantics, &Budget::new(options))?.decide(search, tell)
     }
 }
 
@@ -100,6 +100,8 @@ struct Task<'a> {
     /// The system's.
     semantics: Semantics,
     is_deterministic: bool,
+    /// Who wins the plays that the automaton accepts.
+    seeker: Player,
     budget: &'a Budget,
 }
 
@@ -110,53 +112,59 @@ impl<'a> Task<'a> {
         budget: &'a Budget,
     ) -> Result<Self, Error> {
         let is_deterministic = automaton.omega.is_deterministic(budget)?;
-        Ok(Self { automaton, semantics, is_deterministic, budget })
+        let seeker = automaton.seeker(is_deterministic)?;
+        Ok(Self { automaton, semantics, is_deterministic, seeker, budget })
     }
 
     /// Most games are small. A large one may still have a small machine, which the formulas find
     /// without determinising, so they get their turn before the game gets all its steps.
-    fn decide(&self, search: Search) -> Result<Verdict, Error> {
+    fn decide(&self, search: Search, tell: &dyn Fn(&Verdict)) -> Result<Verdict, Error> {
         let play = |steps, limit| {
             let attempt = Attempt { budget: &self.budget.within(limit), ..self.attempt(steps) };
-            attempt.solve(self.automaton.seeker(), self.semantics)
+            attempt.solve(self.seeker, self.semantics)
         };
+        let mut sizes = 1..=search.max_states.unwrap_or(usize::MAX);
         let ([quick, thorough], start) = (PARITY_GAME_STEPS, Instant::now());
         match play(quick, Some(QUICK_PARITY_GAME)) {
             Err(Error::TooLarge(_) | Error::Stopped) => self.budget.check()?,
-            win => return self.conclude(win?, search),
+            win => return self.conclude(win?, sizes, search.shrinking, tell),
         }
-        if self.automaton.seeker() == Player::System && !self.is_deterministic {
+        if self.seeker == Player::System && !self.is_deterministic {
             // The formulas would need the parity automaton too.
-            return self.conclude(play(thorough, None)?, search);
+            return self.conclude(play(thorough, None)?, sizes, search.shrinking, tell);
         }
+        // Determinising may never end, and neither may the formulas. So they take turns that grow,
+        // until one of them is past its size limit and the other gets all the time.
         let violations = self.violations(Player::System, None)?;
-        let sizes = 1..=search.max_states.unwrap_or(usize::MAX);
-        // Determinising may never end, so it must not hold up a search that does.
-        let may_wait = self.is_deterministic || search.max_states.is_none();
-        let mut is_too_large = false;
-        for limit in [Some(MACHINE_SHRINKING), None] {
-            let is_exhausted = match self.smallest(&violations, sizes.clone(), limit) {
-                Ok(None) => true,
-                Err(Error::Stopped | Error::TooLarge(_)) if limit.is_some() => false,
+        let mut turn = Some(MACHINE_SHRINKING);
+        loop {
+            let has_rival = match self.smallest(&violations, &mut sizes, turn) {
+                Ok(None) if turn.is_some() => true,
+                Err(Error::Stopped) if turn.is_some() => self.budget.check().map(|()| true)?,
+                Err(Error::TooLarge(_)) if turn.is_some() => false,
                 found => return found.map(smallest_verdict),
             };
-            if !is_too_large {
-                match play(thorough, (!may_wait).then(|| LATE_DETERMINIZING.max(start.elapsed()))) {
-                    Err(Error::TooLarge(_)) => is_too_large = true,
-                    Err(Error::Stopped) => {}
-                    Ok(Win { player: Player::System, .. }) if is_exhausted => {}
-                    win => return self.conclude(win?, search),
+            let is_limited = has_rival && !self.is_deterministic;
+            match play(thorough, is_limited.then(|| LATE_DETERMINIZING.max(start.elapsed()))) {
+                Err(Error::TooLarge(_) | Error::Stopped) if sizes.is_empty() => {
+                    return Ok(Verdict::NoneWithinBound);
                 }
-            }
-            if is_exhausted {
-                break;
+                Err(Error::TooLarge(_)) => turn = None,
+                Err(Error::Stopped) => turn = Some(start.elapsed()),
+                win => return self.conclude(win?, sizes, search.shrinking, tell),
             }
         }
-        Ok(Verdict::NoneWithinBound)
     }
 
-    /// Verifies the winner's machine, or a smaller one of the system.
-    fn conclude(&self, win: Win, search: Search) -> Result<Verdict, Error> {
+    /// Verifies the winner's machine, or a smaller one of the system. `sizes` are those within the
+    /// caller's bound that are not yet ruled out.
+    fn conclude(
+        &self,
+        win: Win,
+        mut sizes: RangeInclusive<usize>,
+        shrinking: Option<Duration>,
+        tell: &dyn Fn(&Verdict),
+    ) -> Result<Verdict, Error> {
         let Win { player, states, machine, complement } = win;
         tracing::info!("the {player:?} wins the game with {states} states");
         let violations = self.violations(player, complement)?;
@@ -165,23 +173,29 @@ impl<'a> Task<'a> {
                 strategy: self.verified(player, &machine, &violations)?,
             });
         }
-        let bound = search.max_states.unwrap_or(usize::MAX);
-        if states > bound {
-            return self.smallest(&violations, 1..=bound, None).map(smallest_verdict);
+        if states > *sizes.end() {
+            return self.smallest(&violations, &mut sizes, None).map(smallest_verdict);
         }
-        // This comes first, so that a time limit that ends the search below loses nothing.
+        let missed = || Error::unverified("the formulas miss a machine that exists");
+        if !sizes.contains(&states) {
+            return Err(missed());
+        }
+        // This comes first, so that a limit that ends the search below loses nothing.
         let controller = self.verified(player, &machine, &violations)?;
-        // Without a hurry the same size is tried too, since certificates give smaller circuits.
-        let largest = states - usize::from(search.shrinking.is_some());
-        let is_smallest = match self.smallest(&violations, 1..=largest, search.shrinking) {
-            Ok(None) if largest == states => {
-                return Err(Error::unverified("the formulas miss a machine that exists"));
-            }
-            Ok(None) => true,
-            Err(Error::Stopped | Error::TooLarge(_)) if search.shrinking.is_some() => false,
-            found => return found.map(smallest_verdict),
+        let known = |is_smallest| Verdict::Realizable {
+            controller: controller.clone(),
+            states: Some(states),
+            is_smallest,
         };
-        Ok(Verdict::Realizable { controller, states: Some(states), is_smallest })
+        tell(&known(false));
+        // Without a hurry the same size is tried too, since certificates give smaller circuits.
+        let mut sizes = *sizes.start()..=states - usize::from(shrinking.is_some());
+        match self.smallest(&violations, &mut sizes, shrinking) {
+            Ok(None) if shrinking.is_none() => Err(missed()),
+            Ok(None) => Ok(known(true)),
+            Err(Error::Stopped | Error::TooLarge(_)) => Ok(known(*sizes.start() == states)),
+            found => found.map(smallest_verdict),
+        }
     }
 
     fn attempt(&self, steps: usize) -> Attempt<'a> {
@@ -198,7 +212,7 @@ impl<'a> Task<'a> {
     ) -> Result<Cow<'a, Omega>, Error> {
         let omega = &self.automaton.omega;
         let mut violations = match complement {
-            _ if player != self.automaton.seeker() => Cow::Borrowed(omega),
+            _ if player != self.seeker => Cow::Borrowed(omega),
             _ if self.is_deterministic => Cow::Owned(omega.clone().dual()),
             Some(complement) => Cow::Owned(complement),
             None => Cow::Owned(self.attempt(PARITY_GAME_STEPS[1]).complement()?),
@@ -210,15 +224,16 @@ impl<'a> Task<'a> {
         Ok(violations)
     }
 
-    /// The system's verified machine of the first size that has one. `limit` is for the search alone.
+    /// The system's verified machine of the first size that has one. The sizes that have none are
+    /// taken out of `sizes`, so that a later call goes on from there. `limit` is for the search alone.
     fn smallest(
         &self,
         violations: &Omega,
-        sizes: RangeInclusive<usize>,
+        sizes: &mut RangeInclusive<usize>,
         limit: Option<Duration>,
     ) -> Result<Option<(usize, Controller)>, Error> {
         let (buchi, budget) = (violations.to_buchi()?, self.budget.within(limit));
-        for states in sizes {
+        for states in sizes.clone() {
             budget.check()?;
             tracing::info!("trying {states} states");
             let encoding = Encoding::new(&buchi, self.semantics, states)?;
@@ -226,6 +241,7 @@ impl<'a> Task<'a> {
                 let machine = encoding.machine(&skolem);
                 return Ok(Some((states, self.verified(Player::System, &machine, violations)?)));
             }
+            sizes.next();
         }
         Ok(None)
     }
@@ -237,10 +253,11 @@ impl<'a> Task<'a> {
         violations: &Omega,
     ) -> Result<Controller, Error> {
         let Automaton { input_names, output_names, .. } = self.automaton;
-        let controller = Controller::of(&match player {
+        let listing = match player {
             Player::System => machine.listing(input_names, output_names),
             Player::Environment => machine.listing(output_names, input_names),
-        });
+        };
+        let controller = Controller::of(&listing, player);
         let written = Circuit::reread(controller.aiger())?;
         violations.verify_avoided(&written, player.semantics(self.semantics), self.budget)?;
         Ok(controller)

@@ -6,6 +6,7 @@ use qcir_parse::ReadError;
 
 use super::label::expression;
 use super::lex::{Kind, Tokens};
+use crate::limits::ACCEPTANCE_OPERATORS;
 use crate::omega::{Colours, Term};
 
 /// A colour stands for the edges inside an acceptance set or, as in `Inf(!0)`, for those outside.
@@ -58,6 +59,11 @@ impl Acceptance {
             colours.push(Colour { set, is_inside, leaf });
             Ok(leaf.negate_if(!is_inf))
         })?;
+        if aig.len() > 1 + colours.len() + ACCEPTANCE_OPERATORS {
+            let cause =
+                format!("past the limit of {ACCEPTANCE_OPERATORS} operators in a condition");
+            return Err(tokens.error(start, cause));
+        }
         let [accepting, rejecting] = normal_forms(&aig, &colours, root).ok_or_else(|| {
             let cause = format!(
                 "acceptance conditions that take more than {MAX_ACCEPTANCE_TERMS} terms to write \
@@ -74,10 +80,21 @@ impl Acceptance {
         })
     }
 
-    /// The colours of an edge that is in these sets.
-    pub fn colours(&self, sets: &[usize]) -> Colours {
-        let has = |colour: &Colour| Colours::from(sets.contains(&colour.set) == colour.is_inside);
-        self.colours.iter().rev().fold(0, |higher, colour| higher << 1 | has(colour))
+    /// The colours that speak of a set, whether of its inside or of its outside.
+    pub fn mentioning(&self, set: usize) -> Colours {
+        self.those(|colour| colour.set == set)
+    }
+
+    /// The colours of an edge, given [`Self::mentioning`] of all the sets that it is in.
+    pub fn colours(&self, mentioning: Colours) -> Colours {
+        mentioning ^ self.those(|colour| !colour.is_inside)
+    }
+
+    fn those(&self, holds: impl Fn(&Colour) -> bool) -> Colours {
+        self.colours
+            .iter()
+            .rev()
+            .fold(0, |higher, colour| higher << 1 | Colours::from(holds(colour)))
     }
 }
 

@@ -2,13 +2,18 @@
 
 use qbf_graph::Aig;
 use qcir_parse::ReadError;
+use qcir_parse::slips::nearest;
 use rustc_hash::FxHashSet;
 
 use super::acceptance::Acceptance;
 use super::label::Labels;
 use super::lex::{Kind, Token, Tokens};
+use crate::{Reading, limits};
 
 const STATE_LIMIT: usize = 1_000_000;
+
+/// Our own header, with the values of the option `--automaton`. Other tools pass over it.
+pub(crate) const READING: &str = "qbf-synth-automaton:";
 
 pub(super) struct Header<'a> {
     /// State numbers are below this.
@@ -18,6 +23,7 @@ pub(super) struct Header<'a> {
     pub labels: Labels<'a>,
     pub controllable: Option<Vec<usize>>,
     pub acceptance: Acceptance,
+    pub reading: Option<Reading>,
 }
 
 impl<'a> Header<'a> {
@@ -28,20 +34,24 @@ impl<'a> Header<'a> {
         }
         let (mut state_limit, mut starts, mut labels) =
             (STATE_LIMIT, Vec::new(), Labels::default());
-        let (mut controllable, mut condition) = (None, None);
+        let (mut controllable, mut condition, mut reading) = (None, None, None);
         // Headers come in any order, but aliases need the propositions.
-        tokens.hoist("AP:");
+        let mut after_propositions = tokens.after("AP:");
+        if let Some(tokens) = &mut after_propositions {
+            propositions(tokens, aig, &mut labels)?;
+        }
         let mut seen = FxHashSet::default();
         while let Some(heading) = tokens.take(Kind::Heading) {
             let once =
-                matches!(heading.text, b"States:" | b"AP:" | b"Acceptance:" | b"controllable-AP:");
+                matches!(heading.text, b"States:" | b"AP:" | b"Acceptance:" | b"controllable-AP:")
+                    || heading.text == READING.as_bytes();
             if once && !seen.insert(heading.text) {
                 return Err(tokens.error(heading, "this header may be given only once"));
             }
             match heading.text {
                 b"States:" => state_limit = tokens.number("the number of states", STATE_LIMIT)?,
                 b"Start:" => starts.push((tokens.peek(), conjunction(tokens, STATE_LIMIT)?)),
-                b"AP:" => propositions(tokens, aig, &mut labels)?,
+                b"AP:" => *tokens = after_propositions.take().expect("the first such header"),
                 b"Alias:" => {
                     let name =
                         tokens.take(Kind::Word).ok_or_else(|| tokens.expected("an alias"))?;
@@ -59,6 +69,15 @@ impl<'a> Header<'a> {
                         indices.push((tokens.peek(), tokens.number("a proposition", usize::MAX)?));
                     }
                 }
+                name if name == READING.as_bytes() => {
+                    reading = Some(if tokens.skips("negation") {
+                        Reading::Negation
+                    } else if tokens.skips("specification") {
+                        Reading::Specification
+                    } else {
+                        return Err(tokens.expected("`specification` or `negation`"));
+                    });
+                }
                 b"spot-state-player:" | b"spot.state-player:" => {
                     let cause = "game arenas, whose states belong to players, are not supported; \
                         give the automaton before it is split";
@@ -68,10 +87,19 @@ impl<'a> Header<'a> {
                 [b'A'..=b'Z', ..] => {
                     let name = String::from_utf8_lossy(heading.text);
                     return Err(
-                        tokens.error(heading, format!("the header `{name}` is not supported"))
+                        tokens.error(heading, format!("the header `{name:.60}` is not supported"))
                     );
                 }
-                _ => {
+                name => {
+                    // An unknown header is passed over, but the loss of these changes the game.
+                    let name = String::from_utf8_lossy(name);
+                    let near = nearest(&name, ["Start:", "controllable-AP:", READING]);
+                    if let Some((meant, _)) =
+                        near.filter(|&(meant, edits)| edits <= meant.len() / 6)
+                    {
+                        let cause = format!("unknown header `{name:.60}`; did you mean `{meant}`?");
+                        return Err(tokens.error(heading, cause));
+                    }
                     while [Kind::Word, Kind::Number, Kind::Text]
                         .iter()
                         .any(|&kind| tokens.take(kind).is_some())
@@ -95,7 +123,7 @@ impl<'a> Header<'a> {
         }
         let controllable =
             controllable.map(|indices| indices.into_iter().map(|(_, index)| index).collect());
-        Ok(Self { state_limit, starts, labels, controllable, acceptance })
+        Ok(Self { state_limit, starts, labels, controllable, acceptance, reading })
     }
 }
 
@@ -114,7 +142,7 @@ fn propositions(
     labels: &mut Labels<'_>,
 ) -> Result<(), ReadError> {
     let mut names = FxHashSet::default();
-    for _ in 0..tokens.number("the number of propositions", usize::MAX)? {
+    for _ in 0..tokens.number("the number of propositions", limits::variables() + 1)? {
         let name =
             tokens.take(Kind::Text).ok_or_else(|| tokens.expected("the name of a proposition"))?;
         if !names.insert(name.unquoted()) {

@@ -35,61 +35,70 @@ impl Token<'_> {
     }
 }
 
+/// A place in the text. Tokens are cut as they are asked for, since a list of them would take many
+/// times the room of the file.
+#[derive(Clone)]
 pub(super) struct Tokens<'a> {
+    /// It is known to consist of tokens.
     source: &'a [u8],
-    /// In reverse; the token [`Kind::End`] is never taken.
-    rest: Vec<Token<'a>>,
+    next: Token<'a>,
 }
 
 impl<'a> Tokens<'a> {
+    /// Stands before the first automaton that was not aborted.
     pub fn new(source: &'a [u8]) -> Result<Self, ReadError> {
-        let (mut rest, mut offset) = (Vec::<Token<'a>>::new(), 0);
-        while offset < source.len() {
-            let (kind, length) =
-                measure(&source[offset..]).map_err(|cause| ReadError::at(source, offset, cause))?;
-            rest.extend(kind.map(|kind| Token {
-                kind,
-                text: &source[offset..offset + length],
-                offset,
-            }));
-            offset += length;
-            // A tool that gives up on an automaton says so, and may then start another.
-            if rest.last().is_some_and(|token| token.text == b"--ABORT--") {
-                while rest.pop_if(|token| token.text != b"--END--").is_some() {}
-                if rest.is_empty() && source[offset..].trim_ascii().is_empty() {
-                    let cause = "the automaton was aborted, and no other follows";
-                    return Err(ReadError::at(source, offset - length, cause));
-                }
+        let first = token_at(source, 0)?;
+        let mut last = first;
+        loop {
+            match token_at(source, last.offset + last.text.len())? {
+                Token { kind: Kind::End, .. } => break,
+                token => last = token,
             }
         }
-        rest.push(Token { kind: Kind::End, text: b"", offset });
-        rest.reverse();
-        Ok(Self { source, rest })
+        let mut tokens = Self { source, next: first };
+        tokens.skip_aborted();
+        if tokens.next.kind == Kind::End && last.kind != Kind::End {
+            return Err(tokens.error(last, "the automaton was aborted, and no other follows"));
+        }
+        Ok(tokens)
     }
 
-    /// Makes the first header of this name, with its numbers and strings, the next to be read.
-    pub fn hoist(&mut self, heading: &str) {
-        let found = self
-            .rest
-            .iter()
-            .rposition(|token| token.text == heading.as_bytes() || token.text == b"--BODY--");
-        if let Some(at) = found.filter(|&at| self.rest[at].kind == Kind::Heading) {
-            let is_value = |token: &&Token<'_>| matches!(token.kind, Kind::Number | Kind::Text);
-            let values = self.rest[..at].iter().rev().take_while(is_value).count();
-            self.rest[at - values..].rotate_left(values + 1);
+    /// A tool that gives up on an automaton says so, and may then start another.
+    pub fn skip_aborted(&mut self) {
+        let mut ahead = self.clone();
+        while ahead.next.kind != Kind::End && ahead.next.text != b"--END--" {
+            if ahead.advance().text == b"--ABORT--" {
+                self.next = ahead.next;
+            }
         }
+    }
+
+    /// The place after the first header of this name.
+    pub fn after(&self, heading: &str) -> Option<Self> {
+        let mut ahead = self.clone();
+        while ahead.next.kind != Kind::End && ahead.next.text != b"--BODY--" {
+            if ahead.advance().text == heading.as_bytes() {
+                return Some(ahead);
+            }
+        }
+        None
+    }
+
+    fn advance(&mut self) -> Token<'a> {
+        let after = token_at(self.source, self.next.offset + self.next.text.len());
+        std::mem::replace(&mut self.next, after.expect("`new` has seen all tokens"))
     }
 
     pub fn peek(&self) -> Token<'a> {
-        self.rest[self.rest.len() - 1]
+        self.next
     }
 
     pub fn take(&mut self, kind: Kind) -> Option<Token<'a>> {
-        self.rest.pop_if(|token| token.kind == kind)
+        (self.next.kind == kind).then(|| self.advance())
     }
 
     pub fn skips(&mut self, text: &str) -> bool {
-        self.rest.pop_if(|token| token.text == text.as_bytes()).is_some()
+        (self.next.text == text.as_bytes()).then(|| self.advance()).is_some()
     }
 
     pub fn expect(&mut self, text: &str) -> Result<(), ReadError> {
@@ -111,6 +120,19 @@ impl<'a> Tokens<'a> {
     pub fn error(&self, at: Token<'_>, cause: impl Into<String>) -> ReadError {
         ReadError::at(self.source, at.offset, cause)
     }
+}
+
+/// The first token at or after `offset`.
+fn token_at(source: &[u8], mut offset: usize) -> Result<Token<'_>, ReadError> {
+    while offset < source.len() {
+        let (kind, length) =
+            measure(&source[offset..]).map_err(|cause| ReadError::at(source, offset, cause))?;
+        if let Some(kind) = kind {
+            return Ok(Token { kind, text: &source[offset..offset + length], offset });
+        }
+        offset += length;
+    }
+    Ok(Token { kind: Kind::End, text: b"", offset })
 }
 
 /// The kind and length of the token that starts `rest`; blanks and comments have no kind.

@@ -13,7 +13,7 @@ use std::hash::Hash;
 
 use oxidd::{BooleanFunction, ManagerRef};
 use qbf_graph::Edge;
-use qbf_tuning::{BDD_CACHE_ENTRIES, BDD_MAX_NODES, PARITY_NODES_PER_STEP};
+use qbf_tuning::{BDD_CACHE_ENTRIES, PARITY_NODES_PER_STEP};
 use rustc_hash::FxHashMap;
 
 use self::arena::Arena;
@@ -22,7 +22,7 @@ use crate::circuit::Circuit;
 use crate::diagram::{self, Abort, Allowance, Bdd, Multiplexers};
 use crate::omega::{Colours, Omega, Term, Transition};
 use crate::query::Budget;
-use crate::{Error, Semantics};
+use crate::{Error, Semantics, limits};
 
 /// A deterministic and complete automaton, as the edges of each state. It starts in state 0, and
 /// accepts if the least priority that occurs infinitely often is even.
@@ -97,7 +97,7 @@ impl Attempt<'_> {
         order.sort_unstable_by_key(|leaf| leaf.code());
         let levels = order.len();
         let attempt = || {
-            let nodes = BDD_MAX_NODES.min(steps * PARITY_NODES_PER_STEP);
+            let nodes = limits::diagram_nodes().min(steps * PARITY_NODES_PER_STEP);
             let manager = oxidd::bcdd::new_manager(nodes, BDD_CACHE_ENTRIES.min(steps / 8), 1);
             let variables = order.iter().copied().zip(diagram::variables(&manager, levels)?);
             let context = Context {

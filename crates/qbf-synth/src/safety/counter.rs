@@ -5,6 +5,7 @@ use qbf_graph::Edge;
 
 use super::SafetyGame;
 use super::region::Attack;
+use crate::automaton::Player;
 use crate::circuit::{self, Circuit, replace};
 use crate::query::Budget;
 use crate::sat::Sat;
@@ -34,7 +35,7 @@ impl SafetyGame {
         let added = std::iter::repeat_n(None, self.added_latches());
         let names = added.chain(self.file.latches.iter().map(|latch| latch.name.as_ref()));
         circuit::name(&mut listing, SymbolTarget::Latch, names);
-        let strategy = Controller::of(&listing);
+        let strategy = Controller::of(&listing, Player::Environment);
         self.verify_attack(&Circuit::reread(strategy.aiger())?, attack, budget)?;
         Ok(strategy)
     }

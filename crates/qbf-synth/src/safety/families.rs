@@ -2,7 +2,8 @@
 
 use qbf_graph::{Aig, Edge};
 
-use super::{CONTROLLABLE, SafetyGame};
+use super::SafetyGame;
+use super::owners::CONTROLLABLE;
 use crate::Error;
 use crate::circuit::{self, Circuit, width};
 use crate::family::{self, Family};
@@ -31,15 +32,6 @@ impl SafetyGame {
         let Draft { circuit, names } = family::build(&FAMILIES, family, parameters)?;
         Self::from_aiger(circuit::text(&circuit.listing(&names, &["error".into()])).as_bytes())
     }
-
-    /// The game in AIGER's text format, with one output in place of bad states and constraints.
-    pub fn to_aiger(&self) -> String {
-        let name = |port: &qcir_parse::aiger::Port| port.name.clone().unwrap_or_default();
-        let errors = if self.file.bad.is_empty() { &self.file.outputs } else { &self.file.bad };
-        let [inputs, outputs] = [&self.file.inputs[..], &errors[..1]]
-            .map(|ports| ports.iter().map(name).collect::<Vec<_>>());
-        circuit::text(&self.circuit.listing(&inputs, &outputs))
-    }
 }
 
 #[derive(Default)]
@@ -55,7 +47,7 @@ impl Draft {
     }
 
     fn controls(&mut self, name: &str, bits: usize) -> Vec<Edge> {
-        self.moves(&format!("{CONTROLLABLE}{name}"), bits)
+        self.moves(&format!("{CONTROLLABLE}_{name}"), bits)
     }
 
     fn forbid(mut self, errors: Vec<Edge>) -> Self {

@@ -1,27 +1,32 @@
 //! Safety games in SYNTCOMP's AIGER format.
 
+mod constraints;
 mod counter;
 mod families;
 mod order;
+mod owners;
 mod region;
 mod solution;
 mod stay;
+mod symbolic;
 mod tree;
+
+use std::path::Path;
 
 use qbf_graph::{Aig, Edge};
 use qcir_parse::aiger::Aiger;
+use qcir_parse::{ReadError, bytes};
 
 pub use self::stay::Form;
-use crate::Error;
 use crate::circuit::Circuit;
-
-const CONTROLLABLE: &str = "controllable_";
+use crate::{Error, limits};
 
 /// A circuit whose one output, the error, must never be 1. With the bad states and
 /// constraints of AIGER 1.9, the error is a bad state while all constraints have held so far.
+/// The system must not be the reason why they fail, now or later.
 ///
 /// In each step the environment sets its inputs. The system sees them, and sets those whose names
-/// start with `controllable_`.
+/// start with `controllable`.
 #[derive(Clone, Debug)]
 pub struct SafetyGame {
     file: Aiger,
@@ -32,9 +37,19 @@ pub struct SafetyGame {
 }
 
 impl SafetyGame {
-    /// Reads text or binary AIGER.
+    /// Reads text or binary AIGER, compressed or not.
     pub fn from_aiger(bytes: &[u8]) -> Result<Self, Error> {
-        let file = Aiger::with_properties(bytes)?;
+        let text = bytes::decode(bytes, limits::input_bytes())?;
+        let file = Aiger::with_properties(&text)?;
+        let ports = file.outputs.len() + file.bad.len() + file.constraints.len();
+        for (what, count, most) in [
+            ("inputs and latches", file.inputs.len() + file.latches.len(), limits::variables()),
+            ("gates and outputs", file.ands.len() + ports, limits::parts()),
+        ] {
+            if count > most {
+                return Err(ReadError::limit(what, most).into());
+            }
+        }
         if file.bad.is_empty() && file.outputs.len() != 1 {
             let cause = format!(
                 "a safety game has one output, the error, or bad states; this has {} outputs",
@@ -42,9 +57,21 @@ impl SafetyGame {
             );
             return Err(Error::Invalid(cause));
         }
-        let names = file.inputs.iter().map(|port| port.name.as_deref().unwrap_or_default());
-        let controllable = names.map(|name| name.starts_with(CONTROLLABLE)).collect();
+        let controllable = owners::controllable(&file, &text)?;
         Ok(Self { circuit: plain_game(&file), file, controllable })
+    }
+
+    /// The same for a file, or for standard input if the path is `-`.
+    pub fn from_path(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let bytes = bytes::read(path.as_ref(), limits::input_bytes())?;
+        Self::from_aiger(&bytes).map_err(|error| error.in_file(path.as_ref()))
+    }
+
+    /// The game in AIGER's text format.
+    pub fn to_aiger(&self) -> String {
+        let mut text = Vec::new();
+        qcir_parse::write::circuit(&self.file, "aag", "", &mut text).expect("writing to memory");
+        String::from_utf8_lossy(&text).into_owned()
     }
 
     /// The number of inputs that the system sets.

@@ -1,16 +1,14 @@
 //! The winning region, as a greatest fixed point over binary decision diagrams.
 
-use oxidd::{
-    BooleanFunction, BooleanFunctionQuant, BooleanOperator, FunctionSubst, ManagerRef, Subst,
-};
+use oxidd::{BooleanFunction, BooleanFunctionQuant, BooleanOperator};
 use qbf_graph::{Aig, Edge};
-use qbf_tuning::{BDD_ALLOWANCES, BDD_CACHE_ENTRIES, BDD_HEADROOM, BDD_MAX_NODES};
 use rustc_hash::FxHashMap;
 
-use super::{SafetyGame, order};
+use super::SafetyGame;
+use super::symbolic::{self, Symbolic};
 use crate::Error;
 use crate::circuit::replace;
-use crate::diagram::{self, Abort, Allowance, Bdd, Multiplexers, diagrams, skolemize};
+use crate::diagram::{Abort, Bdd, Multiplexers};
 use crate::query::Budget;
 
 /// The states from which the system can avoid the error for ever.
@@ -43,8 +41,9 @@ pub(super) fn solve(
     wants_attack: bool,
     budget: &Budget,
 ) -> Result<Outcome, Error> {
-    let variables = game.circuit.inputs.len() + game.circuit.latches.len();
-    diagram::with_stack(variables, || try_orders(game, wants_attack, budget))
+    symbolic::run(&game.circuit, &game.controllable, budget, "winning region", |diagrams| {
+        fixed_point(game, diagrams, wants_attack)
+    })
 }
 
 impl Region {
@@ -61,70 +60,19 @@ impl Region {
     }
 }
 
-/// No order suits every circuit, so they take turns with a rising allowance.
-fn try_orders(game: &SafetyGame, wants_attack: bool, budget: &Budget) -> Result<Outcome, Error> {
-    let orders = order::candidates(&game.circuit);
-    for nodes in BDD_ALLOWANCES {
-        for order in &orders {
-            tracing::info!("winning region, with up to {nodes} nodes in a diagram");
-            match fixed_point(game, order, wants_attack, &Allowance { budget, nodes }) {
-                Ok(outcome) => return Ok(outcome),
-                Err(Abort::Stopped) => return Err(Error::Stopped),
-                Err(Abort::Costly) => {}
-            }
-        }
-    }
-    Err(Error::TooLarge("the decision diagrams for the winning region grow too large".into()))
-}
-
 fn fixed_point(
     game: &SafetyGame,
-    order: &[Edge],
+    diagrams: &Symbolic<'_>,
     wants_attack: bool,
-    allowance: &Allowance<'_>,
 ) -> Result<Outcome, Abort> {
-    let circuit = &game.circuit;
-    let manager = oxidd::bcdd::new_manager(
-        BDD_MAX_NODES.min(allowance.nodes.saturating_mul(BDD_HEADROOM)),
-        BDD_CACHE_ENTRIES,
-        1,
-    );
-    let level: FxHashMap<_, _> = order.iter().copied().zip(0u32..).collect();
-    let latches: Vec<_> =
-        (0..circuit.latches.len()).filter(|&i| level.contains_key(&circuit.latches[i])).collect();
-    let roots: Vec<_> =
-        latches.iter().map(|&i| circuit.next[i]).chain([!circuit.outputs[0]]).collect();
-    let variables = diagram::variables(&manager, order.len())?;
-    let mut next =
-        diagrams(&manager, &circuit.aig, order.iter().zip(&variables), &roots, allowance)?;
-    let safe = next.pop().expect("the last root");
-    let levels: Vec<_> = latches.iter().map(|&i| level[&circuit.latches[i]]).collect();
-    let step = Subst::new(levels, next);
-
-    let everything = manager.with_manager_shared(|manager| Bdd::t(manager));
-    let mut sides = [everything.clone(), everything.clone()];
-    for (input, &controllable) in circuit.inputs.iter().zip(&game.controllable) {
-        if let Some(&level) = level.get(input) {
-            let side = &mut sides[usize::from(controllable)];
-            *side = side.and(&variables[level as usize])?;
-        }
-    }
-    let [moves, controls] = sides;
-    let variable = |leaf: &Edge| Some(&variables[*level.get(leaf)? as usize]);
-    let mut initial = everything.clone();
-    for (latch, value) in circuit.latches.iter().zip(&circuit.initial) {
-        if let Some(latch) = variable(latch).filter(|_| value.is_constant()) {
-            initial =
-                initial.and(&if *value == Edge::TRUE { latch.clone() } else { latch.not()? })?;
-        }
-    }
-
+    let Symbolic { allowance, order, everything, moves, controls, initial, .. } = diagrams;
+    let (circuit, safe) = (&game.circuit, diagrams.output.not()?);
     let (mut attacks, mut ranks) = (everything.not()?, Vec::new());
-    let mut region = everything;
+    let mut region = everything.clone();
     let lost_starts = loop {
-        let after = allowance.admit(region.substitute(&step)?)?;
-        let answerable = after.apply_exists(BooleanOperator::And, &safe, &controls)?;
-        let smaller = answerable.forall(&moves)?;
+        let after = diagrams.leading_into(&region)?;
+        let answerable = after.apply_exists(BooleanOperator::And, &safe, controls)?;
+        let smaller = answerable.forall(moves)?;
         if smaller == region {
             return Ok(Outcome::Won(as_circuit(&region, order, &circuit.latches)));
         }
@@ -144,18 +92,9 @@ fn fixed_point(
     }
 
     let (mut aig, mut gates) = (circuit.aig.clone(), Multiplexers::new(order.to_vec()));
-    // What the error does not depend on has no variable, and becomes false.
-    let mut choose = |relation, leaves: &[Edge]| {
-        let chosen: Vec<_> = leaves.iter().filter_map(variable).cloned().collect();
-        let mut functions = skolemize(relation, &chosen, allowance)?.0.into_iter();
-        let function = |leaf| {
-            let function = variable(leaf).and_then(|_| functions.next());
-            function.map_or(Edge::FALSE, |function| gates.build(&mut aig, &function))
-        };
-        Ok::<Vec<_>, Abort>(leaves.iter().map(function).collect())
-    };
-    let moves = choose(attacks, &game.side(&circuit.inputs, false).copied().collect::<Vec<_>>())?;
-    let picked = choose(lost_starts, &circuit.latches)?;
+    let inputs: Vec<_> = game.side(&circuit.inputs, false).copied().collect();
+    let moves = diagrams.choose(attacks, &inputs, &mut aig, &mut gates)?;
+    let picked = diagrams.choose(lost_starts, &circuit.latches, &mut aig, &mut gates)?;
     let start = replace(&circuit.initial, &picked)
         .map(|(given, picked)| if given.is_constant() { given } else { picked })
         .collect();

@@ -5,6 +5,7 @@ use qbf_graph::Edge;
 use qcir_parse::aiger::{Aiger, Port};
 
 use super::{SafetyGame, plain_game};
+use crate::automaton::Player;
 use crate::circuit::{self, Circuit, Listing, replace};
 use crate::query::Budget;
 use crate::sat::Sat;
@@ -19,10 +20,10 @@ impl SafetyGame {
         invariant: Edge,
         budget: &Budget,
     ) -> Result<Controller, Error> {
-        let listing = self.solution(strategy);
+        let (listing, controls) = self.solution(strategy);
         let aiger = circuit::text(&listing);
-        let closed =
-            plain_game(&Aiger::with_properties(aiger.as_bytes()).map_err(Error::unverified)?);
+        let written = Aiger::with_properties(aiger.as_bytes()).map_err(Error::unverified)?;
+        let closed = plain_game(&written);
 
         let state_leaves = [&strategy.inputs[self.move_count()..], &strategy.latches].concat();
         let mut aig = closed.aig.clone();
@@ -30,19 +31,27 @@ impl SafetyGame {
             |state| aig.copy(&strategy.aig, replace(&state_leaves, state), &[invariant])[0];
         let [initially, before, after] =
             [&closed.initial, &closed.latches, &closed.next].map(|s| holds_in(s));
-        let fails = aig.or(closed.outputs[0], !after);
+        let mut fails = aig.or(closed.outputs[0], !after);
+        if !self.file.constraints.is_empty() {
+            // The file has no word for a foul, so the game judges the values of the file's gates.
+            let own_latches = &closed.latches[self.added_latches()..];
+            let controls = probe(written, &controls)?.step(&mut aig, own_latches, &closed.inputs).1;
+            let state = &closed.latches[..self.circuit.latches.len()];
+            let (_, error) = self.step(&mut aig, state, &closed.inputs, &controls);
+            fails = aig.or(fails, error);
+        }
         let escapes = aig.and(before, fails);
         let mut sat = Sat::new(budget);
         if sat.can_hold(&aig, !initially)? || sat.can_hold(&aig, escapes)? {
             return Err(Error::unverified("the controller does not keep its invariant"));
         }
         let gates = listing.and_gates.len() - self.file.ands.len();
-        Ok(Controller { aiger, gates, latches: strategy.latches.len() })
+        Ok(Controller { aiger, gates, latches: strategy.latches.len(), player: Player::System })
     }
 
     /// The game's own lines keep their numbers, as SYNTCOMP's syntactic check demands. The
-    /// strategy follows them, and each controllable input becomes a gate.
-    fn solution(&self, strategy: &Circuit) -> Listing {
+    /// strategy follows them, and each controllable input becomes a gate, whose literal is returned.
+    fn solution(&self, strategy: &Circuit) -> (Listing, Vec<u32>) {
         let file = &self.file;
         let numbers = self.numbers_in_file();
         let number = |literal: u32| Edge::from_code(literal).through(&numbers).code();
@@ -97,7 +106,7 @@ impl SafetyGame {
         name(SymbolTarget::Output, &file.outputs);
         name(SymbolTarget::BadStateProperty, &file.bad);
         name(SymbolTarget::InvariantConstraint, &file.constraints);
-        listing
+        (listing, inputs(true).map(|port| number(port.literal)).collect())
     }
 
     /// For each of the reader's dense variables, the literal that the file used. A file with
@@ -116,6 +125,15 @@ impl SafetyGame {
         }
         numbers
     }
+}
+
+/// The circuit whose outputs are these literals of a file.
+fn probe(mut file: Aiger, literals: &[u32]) -> Result<Circuit, Error> {
+    let port = |&literal: &u32| Some(Port::named(file.renumbered(literal)?, ""));
+    let ports = literals.iter().map(port).collect::<Option<_>>();
+    file.outputs = ports.ok_or_else(|| Error::unverified("a controllable input is not defined"))?;
+    (file.bad, file.constraints) = Default::default();
+    Ok(Circuit::from_aiger(&file))
 }
 
 #[cfg(test)]
@@ -139,5 +157,20 @@ mod tests {
         assert!(!passes(!input, !latch));
         assert!(!passes(input, Edge::TRUE));
         assert!(!passes(!input, Edge::FALSE));
+    }
+
+    #[test]
+    fn a_strategy_that_breaks_a_constraint_does_not_pass() {
+        // No state is bad, and the constraint is `c`.
+        let game = b"aag 1 1 0 0 0 1 1\n2\n0\n2\ni0 controllable_c\n";
+        let (game, budget) =
+            (SafetyGame::from_aiger(game).unwrap(), Budget::new(&Default::default()));
+        let game = game.with_fouls(&budget).unwrap();
+        let mut strategy = Circuit::default();
+        strategy.add_inputs(1);
+        for keeps in [true, false] {
+            strategy.outputs = vec![Edge::constant(keeps)];
+            assert_eq!(game.verified_solution(&strategy, Edge::TRUE, &budget).is_ok(), keeps);
+        }
     }
 }

@@ -36,23 +36,25 @@ impl SafetyGame {
     /// A verified controller, or `None` if the game is unrealizable.
     pub fn synthesize(&self, options: &Options) -> Result<Option<Controller>, Error> {
         let budget = Budget::new(options);
-        let Some(region) = Region::of(self, &budget)? else { return Ok(None) };
-        self.controller(&region, &budget).map(Some)
+        let game = self.with_fouls(&budget)?;
+        let Some(region) = Region::of(&game, &budget)? else { return Ok(None) };
+        game.controller(&region, &budget).map(Some)
     }
 
     /// A verified circuit of whichever player wins. The environment's takes longer to find than
     /// the bare answer of [`Self::synthesize`].
     pub fn decide(&self, options: &Options) -> Result<Verdict, Error> {
         let budget = Budget::new(options);
-        Ok(match region::solve(self, true, &budget)? {
+        let game = self.with_fouls(&budget)?;
+        Ok(match region::solve(&game, true, &budget)? {
             Outcome::Won(region) => Verdict::Realizable {
-                controller: self.controller(&region, &budget)?,
+                controller: game.controller(&region, &budget)?,
                 states: None,
                 is_smallest: false,
             },
             Outcome::Lost(attack) => {
                 let attack = attack.expect("it was asked for");
-                Verdict::Unrealizable { strategy: self.counter_strategy(&attack, &budget)? }
+                Verdict::Unrealizable { strategy: game.counter_strategy(&attack, &budget)? }
             }
         })
     }
@@ -71,8 +73,9 @@ impl SafetyGame {
 
     /// The formula over the winning region, or `None` if the game is unrealizable.
     pub fn region_formula(&self, form: Form, options: &Options) -> Result<Option<Formula>, Error> {
-        let encoding =
-            Region::of(self, &Budget::new(options))?.map(|region| self.encode(&region, form));
+        let budget = Budget::new(options);
+        let game = self.with_fouls(&budget)?;
+        let encoding = Region::of(&game, &budget)?.map(|region| game.encode(&region, form));
         Ok(encoding.map(|encoding| encoding.query.formula(encoding.matrix)))
     }
 

@@ -1,15 +1,21 @@
 //! Tree models: a tree of bounded depth that branches on the environment's inputs, is labelled
 //! with the system's, and on each branch returns to an earlier state before any error.
 
+use std::time::{Duration, Instant};
+
 use qbf_core::Options;
 use qbf_graph::{Aig, Edge};
 use qcir_parse::Formula;
 use qcir_parse::Quantifier::{Exists, Forall};
 
 use super::SafetyGame;
+use super::region::Region;
 use crate::circuit::{Circuit, replace, width};
 use crate::query::{Budget, Query, Skolem, check_size};
 use crate::{Controller, Error};
+
+/// The least time for the winning region beside an unbounded search. Small games need far less.
+const FIRST_REGION_TURN: Duration = Duration::from_secs(1);
 
 /// Words by level.
 type Levels = Vec<Vec<Edge>>;
@@ -34,7 +40,8 @@ impl SafetyGame {
     /// The formula that is true if the game has a tree model of this depth. It has one quantifier
     /// alternation for each level.
     pub fn tree_formula(&self, depth: usize) -> Result<Formula, Error> {
-        self.encode_tree(depth).map(|encoding| encoding.query.formula(encoding.matrix))
+        let encoding = self.with_fouls(&Budget::new(&Options::default()))?.encode_tree(depth)?;
+        Ok(encoding.query.formula(encoding.matrix))
     }
 
     /// The least depth up to `max_depth` that has a tree model, and a verified controller made
@@ -45,16 +52,45 @@ impl SafetyGame {
         options: &Options,
     ) -> Result<Option<(usize, Controller)>, Error> {
         let budget = Budget::new(options);
-        for depth in 1..=max_depth {
-            tracing::info!("trying depth {depth}");
-            let encoding = self.encode_tree(depth)?;
-            if let Some(skolem) = encoding.query.solve(encoding.matrix, &budget)? {
-                let (strategy, invariant) = self.walk_tree(&encoding, &skolem);
-                return Ok(Some((depth, self.verified_solution(&strategy, invariant, &budget)?)));
+        let game = self.with_fouls(&budget)?;
+        (1..=max_depth).find_map(|depth| game.tree_of_depth(depth, &budget).transpose()).transpose()
+    }
+
+    /// The same without a bound on the depth, so `None` means that the game is unrealizable.
+    pub fn decide_tree(&self, options: &Options) -> Result<Option<(usize, Controller)>, Error> {
+        let (budget, start) = (Budget::new(options), Instant::now());
+        let game = self.with_fouls(&budget)?;
+        let (mut depth, mut asks_region) = (1usize, true);
+        loop {
+            if let Some(found) = game.tree_of_depth(depth, &budget)? {
+                return Ok(Some(found));
             }
-            budget.check()?;
+            // No depth shows that a game is lost, but its winning region does. That may be out of
+            // reach where a tree is not, so it gets a turn only when the depth has doubled.
+            if asks_region && depth.is_power_of_two() {
+                let turn = FIRST_REGION_TURN.max(start.elapsed());
+                match Region::of(&game, &budget.within(Some(turn))) {
+                    Ok(None) => return Ok(None),
+                    Ok(Some(_)) | Err(Error::TooLarge(_)) => asks_region = false,
+                    Err(Error::Stopped) => {}
+                    Err(error) => return Err(error),
+                }
+            }
+            depth += 1;
         }
-        Ok(None)
+    }
+
+    fn tree_of_depth(
+        &self,
+        depth: usize,
+        budget: &Budget,
+    ) -> Result<Option<(usize, Controller)>, Error> {
+        budget.check()?;
+        tracing::info!("trying depth {depth}");
+        let encoding = self.encode_tree(depth)?;
+        let Some(skolem) = encoding.query.solve(encoding.matrix, budget)? else { return Ok(None) };
+        let (strategy, invariant) = self.walk_tree(&encoding, &skolem);
+        Ok(Some((depth, self.verified_solution(&strategy, invariant, budget)?)))
     }
 
     fn encode_tree(&self, depth: usize) -> Result<Encoding, Error> {

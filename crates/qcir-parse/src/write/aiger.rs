@@ -14,7 +14,7 @@ use crate::error::printable;
 #[doc(hidden)]
 pub fn circuit(circuit: &Aiger, suffix: &str, module: &str, out: impl Write) -> io::Result<()> {
     if matches!(suffix, "v" | "sv") {
-        return verilog(circuit, module, out);
+        return verilog(circuit, module, false, out);
     }
     let inputs =
         circuit.inputs.iter().zip(0..).map(|(port, at)| (SymbolTarget::Input(at), &port.name));

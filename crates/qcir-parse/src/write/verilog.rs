@@ -8,7 +8,16 @@ use crate::aiger::Aiger;
 
 /// Ports keep their names and their order. A circuit with latches gets a clock as its last port.
 /// Bad states and constraints become further outputs.
-pub(super) fn verilog(circuit: &Aiger, module: &str, mut out: impl Write) -> io::Result<()> {
+///
+/// With `has_reset` the last two ports are always a clock and a reset. While the reset is high, a
+/// rising edge gives each latch its initial value, if it has one.
+#[doc(hidden)]
+pub fn verilog(
+    circuit: &Aiger,
+    module: &str,
+    has_reset: bool,
+    mut out: impl Write,
+) -> io::Result<()> {
     let (mut taken, mut clashes) = (FxHashSet::default(), 0);
     let mut declare = |name: Option<&String>, stem: &str, position: usize| {
         let name = name.filter(|name| !name.is_empty());
@@ -29,10 +38,12 @@ pub(super) fn verilog(circuit: &Aiger, module: &str, mut out: impl Write) -> io:
         .flat_map(|&(ports, stem)| ports.iter().zip(0..).map(move |(port, at)| (port, stem, at)));
     let outputs: Vec<String> =
         driven.clone().map(|(port, stem, at)| declare(port.name.as_ref(), stem, at)).collect();
-    let clock = (!circuit.latches.is_empty()).then(|| declare(Some(&"clk".to_owned()), "", 0));
+    let mut added = |name: &str| declare(Some(&name.to_owned()), "", 0);
+    let clock = (has_reset || !circuit.latches.is_empty()).then(|| added("clk"));
+    let reset = has_reset.then(|| added("rst"));
     let ports = wires[1..].iter().map(|name| ("input", name));
     let ports = ports.chain(outputs.iter().map(|name| ("output", name)));
-    let ports = ports.chain(clock.iter().map(|name| ("input", name)));
+    let ports = ports.chain(clock.iter().chain(&reset).map(|name| ("input", name)));
     let ports: Vec<String> = ports.map(|(side, name)| format!("\n  {side} {name}")).collect();
     writeln!(out, "module {module}({});", ports.join(","))?;
 
@@ -55,7 +66,9 @@ pub(super) fn verilog(circuit: &Aiger, module: &str, mut out: impl Write) -> io:
     }
     for (latch, clock) in circuit.latches.iter().zip(clock.iter().cycle()) {
         let [now, next] = [latch.literal, latch.next].map(|literal| wire(&wires, literal));
-        writeln!(out, "  always @(posedge {clock}) {now}<= {next};")?;
+        let choice = reset.as_ref().zip(latch.reset);
+        let choice = choice.map(|(reset, value)| format!("{reset}? 1'b{} : ", u8::from(value)));
+        writeln!(out, "  always @(posedge {clock}) {now}<= {}{next};", choice.unwrap_or_default())?;
     }
     writeln!(out, "endmodule")
 }
