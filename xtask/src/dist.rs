@@ -1,5 +1,7 @@
 //! `cargo xtask dist`
 
+mod command_lines;
+
 use std::env::consts::{ARCH, OS};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -26,24 +28,20 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let name = format!("quabs-{VERSION}-{ARCH}-{OS}");
     let scratch = tempfile::tempdir()?;
     let stage = scratch.path().join(&name);
-    for program in PROGRAMS {
+    let pages = stage.join("share/man/man1");
+    fs::create_dir_all(&pages)?;
+    for command in command_lines::all() {
+        let program = command.get_name();
         let binary = binaries.join(program);
         fs::copy(&binary, with_folder(stage.join("bin").join(program))?)?;
-        let help = output(&binary, &["--help"])?;
-        let page = with_folder(stage.join(format!("share/man/man1/{program}.1")))?;
-        fs::write(page, manual(program, &binary, &help)?)?;
-        if subcommands(&help).contains(&"completions") {
-            for (shell, file) in [
-                ("bash", format!("share/bash-completion/completions/{program}")),
-                ("zsh", format!("share/zsh/site-functions/_{program}")),
-                ("fish", format!("share/fish/vendor_completions.d/{program}.fish")),
-            ] {
-                fs::write(
-                    with_folder(stage.join(file))?,
-                    output(&binary, &["completions", shell])?,
-                )?;
-            }
+        for (shell, file) in [
+            ("bash", format!("share/bash-completion/completions/{program}")),
+            ("zsh", format!("share/zsh/site-functions/_{program}")),
+            ("fish", format!("share/fish/vendor_completions.d/{program}.fish")),
+        ] {
+            fs::write(with_folder(stage.join(file))?, output(&binary, &["completions", shell])?)?;
         }
+        clap_mangen::generate_to(command, &pages)?;
     }
     if arguments.bin_dir.is_none() {
         workspace::run(&mut workspace::cargo(&["build", "--release", "--package", "qbf-ffi"]))?;
@@ -107,31 +105,22 @@ fn output(binary: &Path, arguments: &[&str]) -> Result<String> {
     Ok(String::from_utf8(output.stdout)?)
 }
 
-fn subcommands(help: &str) -> Vec<&str> {
-    let list = help.lines().skip_while(|line| *line != "Commands:").skip(1);
-    let entries = list.take_while(|line| !line.is_empty()).filter(|line| !line.starts_with("   "));
-    entries
-        .filter_map(|line| line.split_whitespace().next())
-        .filter(|name| *name != "help")
-        .collect()
-}
-
-/// A manual page made of the program's own help, so that the two cannot disagree.
-fn manual(program: &str, binary: &Path, help: &str) -> Result<String> {
-    let verbatim = |text: &str| {
-        let escape = |line: &str| format!("\\&{}\n", line.replace('\\', "\\e").replace('-', "\\-"));
-        text.lines().map(escape).collect::<String>()
-    };
-    let (summary, rest) = help.split_once('\n').unwrap_or((help, ""));
-    let mut page = format!(
-        ".TH {} 1 \"\" \"quabs {VERSION}\"\n.SH NAME\n{program} \\- {}.SH DESCRIPTION\n.nf\n{}.fi\n",
-        program.to_uppercase(),
-        verbatim(summary),
-        verbatim(rest.trim())
-    );
-    for command in subcommands(help) {
-        let help = verbatim(&output(binary, &[command, "--help"])?);
-        page += &format!(".SH \"{program} {command}\"\n.nf\n{help}.fi\n");
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn each_program_and_subcommand_gets_a_manual_page() {
+        let folder = tempfile::tempdir().unwrap();
+        for command in super::command_lines::all() {
+            clap_mangen::generate_to(command, folder.path()).unwrap();
+        }
+        for (page, text) in [
+            ("quabs-solve", "\\-\\-cert"),
+            ("qbf-check", "Exit status"),
+            ("qbf-petri-encode", "\\-\\-timeout"),
+            ("qbf-synth-bounded", "\\-\\-automaton"),
+        ] {
+            let page = std::fs::read_to_string(folder.path().join(format!("{page}.1"))).unwrap();
+            assert!(page.contains(text), "{page}");
+        }
     }
-    Ok(page)
 }

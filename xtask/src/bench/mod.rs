@@ -42,10 +42,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         write(path, &row::to_csv(results.rows(), true)?)?;
     }
     if let Some(path) = &arguments.report {
-        write(path, report::page(&results).as_bytes())?;
+        write(path, report::page(&results)?.as_bytes())?;
     }
     if let Some(path) = &arguments.cactus {
-        write(path, report::cactus(&results).as_bytes())?;
+        write(path, report::cactus(&results)?.as_bytes())?;
     }
     let faults = results.faults(arguments.require_all);
     ensure!(faults.is_empty(), "the benchmark found faults:\n  {}", faults.join("\n  "));

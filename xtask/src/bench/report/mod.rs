@@ -1,7 +1,8 @@
 //! The report: one HTML page that needs no other file and runs no script.
 
-mod chart;
 mod plots;
+
+use anyhow::Result;
 
 pub use self::plots::cactus;
 use super::results::Results;
@@ -14,7 +15,7 @@ const STYLE: &str = "body{font:15px/1.45 system-ui,sans-serif;color:#1b1f24;back
     th{border-bottom-color:#1b1f24}.label{text-align:left}svg{max-width:100%;height:auto}\
     .fault{color:#b71c1c}";
 
-pub fn page(results: &Results) -> String {
+pub fn page(results: &Results) -> Result<String> {
     let mut page = format!(
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width\">\n<title>QBF benchmark</title>\n\
@@ -28,17 +29,19 @@ pub fn page(results: &Results) -> String {
         );
     }
     page.extend(faults.iter().map(|fault| format!("<p class=\"fault\">{}</p>\n", escaped(fault))));
-    page += &format!("<h2>Files solved over time</h2>\n{}<h2>Tables</h2>\n", cactus(results));
+    page += &format!("<h2>Files solved over time</h2>\n{}<h2>Tables</h2>\n", cactus(results)?);
     page.extend(tables::all(results).iter().map(html));
     if let [_, peers @ ..] = &results.solvers()[..]
         && !peers.is_empty()
     {
         page += "<h2>Time against each peer</h2>\n<p>One point for each file; below the diagonal we \
                  are faster. Unsolved files lie on the far edges.</p>\n";
-        page.extend(peers.iter().map(|peer| plots::scatter(results, peer)));
+        for peer in peers {
+            page += &plots::scatter(results, peer)?;
+        }
     }
-    page += &format!("<h2>Certificate sizes</h2>\n{}", plots::sizes(results));
-    page + &format!("<h2>Files</h2>\n{}</html>\n", html(&files(results)))
+    page += &format!("<h2>Certificate sizes</h2>\n{}", plots::sizes(results)?);
+    Ok(page + &format!("<h2>Files</h2>\n{}</html>\n", html(&files(results))))
 }
 
 fn files(results: &Results) -> Table {
@@ -77,4 +80,27 @@ fn html(table: &Table) -> String {
 fn escaped(text: &str) -> String {
     let text = text.replace(char::is_control, " ").replace('&', "&amp;");
     text.replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_stay_text_whether_or_not_anything_is_solved() {
+        for (outcome, gates) in [("SAT", "0"), ("timeout", "")] {
+            let row = |solver, role| {
+                format!("1,<b>,<b>,{solver},{role},SAT,{outcome},0,10,1,,{gates},,{gates},,,\n")
+            };
+            let header = "format,family,file,solver,role,expected,outcome,seconds,timeout,peak_mib,\
+                certificate,gates,check_seconds,reference_gates,note,certificate_bytes,check_peak_mib";
+            let text = format!("{header}\n{}{}", row("ours", "ours"), row("<b>&\u{1}", "peer"));
+            let file = tempfile::NamedTempFile::new().unwrap();
+            std::fs::write(&file, text).unwrap();
+            let results = Results::new(crate::bench::row::load(file.path()).unwrap()).unwrap();
+            let page = page(&results).unwrap();
+            assert!(!page.contains("<b>") && !page.contains('\u{1}'), "{page}");
+            assert!(page.contains("&lt;b&gt;&amp;  (s)") && page.matches("<svg").count() >= 3);
+        }
+    }
 }
