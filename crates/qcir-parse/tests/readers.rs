@@ -190,7 +190,7 @@ fn qdimacs_that_is_written_keeps_to_the_grammar() {
         ("output(g) / g = and()", "p cnf 1 1 / e 1 0 / 1 0"),
         ("exists(1) / output(2) / 2 = and()", "p cnf 2 1 / e 1 2 0 / 2 0"),
         ("p cnf 1 2 / e 1 0 / 1 0 / 0", "p cnf 2 3 / e 1 2 0 / 1 0 / -2 0 / 2 0"),
-        ("forall(1) / output(1)", "p cnf 2 2 / a 1 0 / e 2 0 / 1 0 / 2 0"),
+        ("forall(1) / output(1)", "p cnf 2 2 / a 1 0 / e 2 0 / 1 0 / 1 2 0"),
     ] {
         let mut out = Vec::new();
         write::qdimacs(&read(text).unwrap().formula, &mut out).unwrap();

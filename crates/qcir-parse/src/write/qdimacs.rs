@@ -10,7 +10,7 @@ use crate::formula::{Formula, GateKind, Lit, Node, Quantifier};
 /// is a list of clauses. Variables are numbered as by [`qcir`](super::qcir()).
 ///
 /// The standard allows no empty clause, no empty matrix and no universal innermost block. In those
-/// cases one more existential variable stands for true.
+/// cases there is one more existential variable.
 pub fn qdimacs(formula: &Formula, mut out: impl Write) -> io::Result<()> {
     let formula = &*lower(formula);
     let mut clauses: Vec<Vec<Lit>> = conjuncts(formula, formula.output())
@@ -47,7 +47,7 @@ pub fn qdimacs(formula: &Formula, mut out: impl Write) -> io::Result<()> {
         innermost.splice(..0, own);
     }
     let mut largest = i64::from(numbering.largest());
-    if innermost.is_empty() || clauses.is_empty() || clauses.iter().any(Vec::is_empty) {
+    if clauses.is_empty() || clauses.iter().any(Vec::is_empty) {
         largest += 1;
         innermost.push(largest);
         clauses
@@ -55,6 +55,12 @@ pub fn qdimacs(formula: &Formula, mut out: impl Write) -> io::Result<()> {
             .filter(|clause| clause.is_empty())
             .for_each(|clause| clause.push(-largest));
         clauses.push(vec![largest]);
+    } else if innermost.is_empty() {
+        // The new variable only weakens a copy of a clause. Either value will do for it, so a
+        // certificate of the formula fits the file too.
+        largest += 1;
+        innermost.push(largest);
+        clauses.push([&clauses[0][..], &[largest]].concat());
     }
     blocks.push((Quantifier::Exists, innermost));
 
