@@ -235,7 +235,8 @@ def compare(calls: list[Call], given: argparse.Namespace) -> str:
         refuted += differ
         if "incremental" in verdicts and (differ or index % math.ceil(len(calls) / 20) == 0):
             formula, certificate = ours.solver.get_formula(), ours.solver.get_certificate()
-            if quabs.check(formula, certificate, call.assumptions).truth != verdicts["incremental"]:
+            winner = "exists" if verdicts["incremental"] else "forall"
+            if quabs.check(formula, certificate, call.assumptions).winner != winner:
                 raise SystemExit(f"call {index}: the certificate is invalid")
     times = ", ".join(f"{name} {seconds[name]:.3f} s for {answered[name]}" for name in solvers)
     wrong = f", {refuted} of them refuted" if refuted else ""

@@ -4,8 +4,9 @@
  *
  * Misuse is never undefined. The call does nothing and returns 0, a line goes to standard error,
  * and quabs_error gives the message. That covers null, released and invented handles. If the call
- * was meant to change the formula, qipasir_solve returns 0 from then on, so that no answer is given
- * for a formula that the caller did not mean. After a refused assumption, only the next one does.
+ * was meant to change the formula, qipasir_solve and the functions that write files fail from then
+ * on, so that nothing is given for a formula that the caller did not mean. After a refused
+ * assumption, only the next qipasir_solve fails.
  */
 #ifndef QIPASIR_H
 #define QIPASIR_H
@@ -24,7 +25,8 @@ void *qipasir_init(void);
 void qipasir_release(void *solver);
 
 /* Declares a variable before its first use. Even levels are existential, and 0 is outermost.
- * An undeclared variable is on level 0. */
+ * An undeclared variable is on level 0. If others are declared, qipasir_solve warns of it once on
+ * standard error. */
 void qipasir_new_variable(void *solver, int variable, int level);
 
 /* Adds a literal to the current clause, or ends that clause with 0. */
@@ -63,7 +65,7 @@ int quabs_timed_out(void *solver);
 /* Writes the certificate of the latest answer: binary AIGER for .aig, and else text. */
 int quabs_write_certificate(void *solver, const char *path);
 
-/* Writes the formula as it stands, as QCIR, for qbf-check. */
+/* Writes the formula as it stands: QDIMACS for .qdimacs or .cnf, and else QCIR. */
 int quabs_write_formula(void *solver, const char *path);
 
 /* The message of the latest failed call on this thread since the last query, or null. It is valid

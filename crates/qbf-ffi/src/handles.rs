@@ -8,12 +8,12 @@ use std::collections::BTreeMap;
 use std::ffi::{CString, c_char, c_int, c_void};
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, PoisonError, RwLock, TryLockError};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock, TryLockError};
 
 use crate::session::Session;
 
-static SESSIONS: RwLock<BTreeMap<usize, Arc<Mutex<Session>>>> = RwLock::new(BTreeMap::new());
+static SESSIONS: RwLock<BTreeMap<usize, Arc<Slot>>> = RwLock::new(BTreeMap::new());
 static CREATED: AtomicUsize = AtomicUsize::new(0);
 
 const UNKNOWN: &str = "the handle is null, released, or not from qipasir_init";
@@ -21,6 +21,32 @@ const UNKNOWN: &str = "the handle is null, released, or not from qipasir_init";
 thread_local! {
     /// The message that has not been asked for, and the one that was handed out.
     static ERRORS: RefCell<[Option<CString>; 2]> = const { RefCell::new([None, None]) };
+}
+
+/// Refusals are noted outside the lock, since a busy solver is one cause of them.
+#[derive(Default)]
+struct Slot {
+    session: Mutex<Session>,
+    /// Whether a change was refused, so that the formula is not the one that the caller meant.
+    lacks_change: AtomicBool,
+    /// Whether an assumption for the next call was refused.
+    lacks_assumption: AtomicBool,
+}
+
+impl Slot {
+    fn session(&self) -> Result<MutexGuard<'_, Session>, String> {
+        self.session.try_lock().map_err(|fault| match fault {
+            TryLockError::WouldBlock => "the solver is busy with another call".into(),
+            TryLockError::Poisoned(_) => "the solver is broken by an earlier internal error".into(),
+        })
+    }
+
+    fn is_as_meant(&self) -> Result<(), String> {
+        match self.lacks_change.load(Ordering::SeqCst) {
+            true => Err("an earlier change to the formula was refused".into()),
+            false => Ok(()),
+        }
+    }
 }
 
 pub fn create() -> *mut c_void {
@@ -49,27 +75,65 @@ pub fn with(
     handle: *mut c_void,
     work: impl FnOnce(&mut Session) -> Result<c_int, String>,
 ) -> c_int {
-    guarded(function, || {
-        let sessions = SESSIONS.read().unwrap_or_else(PoisonError::into_inner);
-        let session = sessions.get(&handle.addr()).cloned().ok_or(UNKNOWN)?;
-        drop(sessions);
-        let mut session = session.try_lock().map_err(|fault| match fault {
-            TryLockError::WouldBlock => "the solver is busy with another call",
-            TryLockError::Poisoned(_) => "the solver is broken by an earlier internal error",
-        })?;
-        work(&mut session)
-    })
+    with_slot(function, handle, |slot| work(&mut *slot.session()?))
 }
 
-/// For work on the formula. If it fails, the formula is not the one that the caller meant.
+/// For work on the formula. If it fails, no answer or file is ever given for the formula again.
 pub fn change(
     function: &str,
     handle: *mut c_void,
     work: impl FnOnce(&mut Session) -> Result<(), String>,
 ) -> c_int {
-    with(function, handle, |session| {
-        session.answer = None;
-        work(session).inspect_err(|_| session.is_spoilt = true).map(|()| 1)
+    with_slot(function, handle, |slot| {
+        let changed = slot.session().and_then(|mut session| {
+            session.answer = None;
+            work(&mut session)
+        });
+        changed.inspect_err(|_| slot.lacks_change.store(true, Ordering::SeqCst)).map(|()| 1)
+    })
+}
+
+/// For work that writes the formula or its certificate.
+pub fn save(
+    function: &str,
+    handle: *mut c_void,
+    work: impl FnOnce(&Session) -> Result<(), String>,
+) -> c_int {
+    with_slot(function, handle, |slot| {
+        slot.is_as_meant()?;
+        work(&*slot.session()?).map(|()| 1)
+    })
+}
+
+/// A refused assumption also fails the call that it was meant for.
+pub fn assume(handle: *mut c_void, literal: c_int) {
+    with_slot("qipasir_assume", handle, |slot| {
+        let assumed = slot.session().and_then(|mut session| session.assume(literal));
+        assumed.inspect_err(|_| slot.lacks_assumption.store(true, Ordering::SeqCst)).map(|()| 1)
+    });
+}
+
+pub fn solve(handle: *mut c_void) -> c_int {
+    with_slot("qipasir_solve", handle, |slot| {
+        let mut session = slot.session()?;
+        let assumptions = match slot.lacks_assumption.swap(false, Ordering::SeqCst) {
+            true => Err("an assumption for this call was refused".into()),
+            false => Ok(()),
+        };
+        session.solve(slot.is_as_meant().and(assumptions))
+    })
+}
+
+fn with_slot(
+    function: &str,
+    handle: *mut c_void,
+    work: impl FnOnce(&Slot) -> Result<c_int, String>,
+) -> c_int {
+    guarded(function, || {
+        let sessions = SESSIONS.read().unwrap_or_else(PoisonError::into_inner);
+        let slot = sessions.get(&handle.addr()).cloned().ok_or(UNKNOWN)?;
+        drop(sessions);
+        work(&slot)
     })
 }
 

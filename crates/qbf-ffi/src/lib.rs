@@ -10,7 +10,7 @@ mod session;
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::path::PathBuf;
 
-use handles::{change, with};
+use handles::{change, save, with};
 use session::Terminate;
 
 #[unsafe(no_mangle)]
@@ -40,12 +40,12 @@ pub extern "C" fn qipasir_add(solver: *mut c_void, literal: c_int) {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn qipasir_assume(solver: *mut c_void, literal: c_int) {
-    with("qipasir_assume", solver, |session| session.assume(literal).map(|()| 1));
+    handles::assume(solver, literal);
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn qipasir_solve(solver: *mut c_void) -> c_int {
-    with("qipasir_solve", solver, session::Session::solve)
+    handles::solve(solver)
 }
 
 #[unsafe(no_mangle)]
@@ -108,7 +108,7 @@ pub unsafe extern "C" fn quabs_write_certificate(
 ) -> c_int {
     // SAFETY: The caller has promised what `path_of` needs.
     let path = unsafe { path_of(path) };
-    with("quabs_write_certificate", solver, |session| session.write_certificate(&path?).map(|()| 1))
+    save("quabs_write_certificate", solver, |session| session.write_certificate(&path?))
 }
 
 /// # Safety
@@ -118,7 +118,7 @@ pub unsafe extern "C" fn quabs_write_certificate(
 pub unsafe extern "C" fn quabs_write_formula(solver: *mut c_void, path: *const c_char) -> c_int {
     // SAFETY: The caller has promised what `path_of` needs.
     let path = unsafe { path_of(path) };
-    with("quabs_write_formula", solver, |session| session.write_formula(&path?).map(|()| 1))
+    save("quabs_write_formula", solver, |session| session.write_formula(&path?))
 }
 
 #[unsafe(no_mangle)]

@@ -1,9 +1,11 @@
 //! One solver with the states of QIPASIR. Errors are messages for the programmer.
 
+use std::io::Write;
 use std::path::Path;
 use std::time::Duration;
 
 use qbf_core::{CallError, Numbered, Term};
+use qcir_parse::write;
 
 pub type Terminate = Box<dyn FnMut() -> bool + Send>;
 
@@ -17,13 +19,10 @@ pub enum Answer {
 pub struct Session {
     numbered: Numbered,
     clause: Vec<Term>,
-    /// As they were given, so that a refused one also fails the call that it was meant for.
     assumptions: Vec<i32>,
     pub answer: Option<Answer>,
     pub terminate: Option<Terminate>,
     pub has_timed_out: bool,
-    /// Whether a change to the formula has been refused.
-    pub is_spoilt: bool,
 }
 
 const NO_ANSWER: &str = "there is no answer: the latest call gave none, or input has followed it";
@@ -55,17 +54,17 @@ impl Session {
 
     pub fn assume(&mut self, assumption: i32) -> Result<(), String> {
         self.answer = None;
-        self.assumptions.push(assumption);
-        literal(assumption).map(drop)
+        self.assumptions.push(literal(assumption)?);
+        Ok(())
     }
 
     pub fn push(&mut self) -> Result<(), String> {
-        self.between_clauses().map(|()| self.numbered.solver.push())
+        self.between_clauses().map(|()| self.numbered.push())
     }
 
     pub fn pop(&mut self) -> Result<(), String> {
         self.between_clauses()?;
-        self.numbered.solver.pop().then_some(()).ok_or("there is no frame to pop".into())
+        self.numbered.pop()
     }
 
     pub fn set_timeout(&mut self, seconds: f64) -> Result<(), String> {
@@ -80,15 +79,17 @@ impl Session {
         self.clause.is_empty().then_some(()).ok_or("the current clause lacks its closing 0".into())
     }
 
-    pub fn solve(&mut self) -> Result<i32, String> {
+    /// A call uses up its assumptions, even if it fails because earlier `input` was refused.
+    pub fn solve(&mut self, input: Result<(), String>) -> Result<i32, String> {
         (self.answer, self.has_timed_out) = (None, false);
         let assumptions = std::mem::take(&mut self.assumptions);
-        if self.is_spoilt {
-            return Err("an earlier change to the formula was refused".into());
-        }
+        input?;
         self.between_clauses()?;
         let numbered = &mut self.numbered;
         let assumptions = numbered.terms(&assumptions)?;
+        if let Some(warning) = numbered.take_warning() {
+            _ = writeln!(std::io::stderr(), "quabs: warning: {warning}");
+        }
         let result = match &mut self.terminate {
             Some(terminate) => numbered.solver.solve_polling(&assumptions, terminate),
             None => numbered.solver.solve(&assumptions),
@@ -96,7 +97,7 @@ impl Session {
         let answer = match numbered.lenient(result) {
             Ok(answer) => answer,
             Err(CallError::NotOuter(term)) => {
-                let literal = numbered.literal(term);
+                let literal = numbered.literal(term).expect("assumptions have numbers");
                 return Err(format!("the assumption {literal} is not in the outermost block"));
             }
             Err(stopped) => {
@@ -105,7 +106,8 @@ impl Session {
             }
         };
         let sorted = |terms: Vec<Term>| {
-            let mut literals: Vec<i32> = terms.iter().map(|&term| numbered.literal(term)).collect();
+            let mut literals: Vec<i32> =
+                terms.iter().filter_map(|&term| numbered.literal(term)).collect();
             literals.sort_unstable();
             literals
         };
@@ -146,10 +148,13 @@ impl Session {
     pub fn write_formula(&self, path: &Path) -> Result<(), String> {
         self.between_clauses()?;
         let formula = self.numbered.solver.formula();
-        qbf_output::check_suffix(path, qbf_output::QCIR)
-            .and_then(|()| {
-                qbf_output::write_packed(path, |out| qcir_parse::write::named_qcir(&formula, out))
+        let written = if qbf_output::CLAUSES.contains(&&*qbf_output::format_suffix(path)) {
+            qbf_output::write_packed(path, |out| write::qdimacs(&formula, out))
+        } else {
+            qbf_output::check_suffix(path, qbf_output::QCIR).and_then(|()| {
+                qbf_output::write_packed(path, |out| write::named_qcir(&formula, out))
             })
-            .map_err(|cause| cannot_write(path, cause))
+        };
+        written.map_err(|cause| cannot_write(path, cause))
     }
 }

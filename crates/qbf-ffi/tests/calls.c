@@ -63,6 +63,33 @@ static int enter_again(void *solver) {
     return 1;
 }
 
+static int add_meanwhile(void *solver) {
+    qipasir_add(solver, 0);
+    return 1;
+}
+
+static int assume_meanwhile(void *solver) {
+    qipasir_assume(solver, -1);
+    return 1;
+}
+
+/* Either input would have made the formula false, so the answer 10 would be wrong. */
+static void input_to_a_busy_solver(void) {
+    void *solver = example();
+    qipasir_set_terminate(solver, solver, assume_meanwhile);
+    EXPECT(qipasir_solve(solver) == 0 && reported("busy"));
+    qipasir_set_terminate(solver, NULL, NULL);
+    EXPECT(qipasir_solve(solver) == 0 && reported("refused") && qipasir_solve(solver) == 10);
+    qipasir_release(solver);
+
+    solver = example();
+    qipasir_set_terminate(solver, solver, add_meanwhile);
+    EXPECT(qipasir_solve(solver) == 0 && reported("busy"));
+    qipasir_set_terminate(solver, NULL, NULL);
+    EXPECT(qipasir_solve(solver) == 0 && qipasir_solve(solver) == 0 && reported("refused"));
+    qipasir_release(solver);
+}
+
 static void misuse(void) {
     void *solver = example();
     EXPECT(!qipasir_val(solver, 1) && reported("no answer"));
@@ -77,12 +104,13 @@ static void misuse(void) {
     EXPECT(!qipasir_val(solver, INT_MIN) && reported("not a literal"));
     EXPECT(!quabs_write_certificate(solver, NULL) && reported("null"));
     EXPECT(!quabs_write_certificate(solver, "no/such.aag") && reported("cannot write"));
-    EXPECT(!quabs_write_formula(solver, "f.qdimacs") && reported("name it .qcir"));
+    EXPECT(!quabs_write_formula(solver, "f.blif") && reported("name it .qcir"));
     qipasir_add(solver, 1);
     EXPECT(qipasir_solve(solver) == 0 && reported("closing 0"));
     qipasir_add(solver, 0);
     qipasir_new_variable(solver, 2, 0);
     EXPECT(reported("already on level 1") && qipasir_solve(solver) == 0 && reported("refused"));
+    EXPECT(!quabs_write_formula(solver, "f.qcir") && reported("refused"));
     qipasir_release(solver);
 
     EXPECT(qipasir_solve(solver) == 0 && reported("released"));
@@ -100,6 +128,7 @@ int main(void) {
     EXPECT(strncmp(qipasir_signature(), "quabs ", 6) == 0);
     frames();
     stopping();
+    input_to_a_busy_solver();
     misuse();
     return 0;
 }

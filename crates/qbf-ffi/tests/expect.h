@@ -10,6 +10,7 @@
 static void *example(void) {
     void *solver = qipasir_init();
     int clauses[] = {1, 2, 0, -2, 3, 0, 2, -3, 0};
+    qipasir_new_variable(solver, 1, 0);
     qipasir_new_variable(solver, 2, 1);
     qipasir_new_variable(solver, 3, 2);
     qipasir_new_variable(solver, 4, 0);

@@ -12,9 +12,9 @@ struct Solver {
 } // namespace CaDiCaL
 
 int main() {
-    // 9 pigeons in 8 holes take enough conflicts to need CaDiCaL.
+    // 8 pigeons in 7 holes take enough conflicts to need CaDiCaL.
     void *solver = example();
-    const int first = 10, holes = 8, seats = (holes + 1) * holes;
+    const int first = 10, holes = 7, seats = (holes + 1) * holes;
     for (int seat = 0; seat < seats; seat++) {
         qipasir_add(solver, first + seat);
         if (seat % holes == holes - 1) qipasir_add(solver, 0);

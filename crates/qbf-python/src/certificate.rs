@@ -3,19 +3,31 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
+use pyo3::types::PyType;
 use qcir_parse::aiger::Aiger;
 
 use crate::formula::Formula;
-use crate::{duration, error, read_error};
+use crate::{cannot_write, duration, error, read_error};
 
 /// A winning strategy with its proof, made from the content of an AIGER file.
 #[pyclass(frozen, module = "quabs")]
-pub struct Certificate(Aiger);
+pub struct Certificate {
+    circuit: Aiger,
+    /// The file as it was given, if it has no symbols. Its variables are then known by their
+    /// indices, which writing the circuit anew would change.
+    verbatim: Option<Vec<u8>>,
+}
 
 impl Certificate {
     pub fn of(certificate: &qbf_cert::Certificate) -> PyResult<Self> {
-        let bytes = certificate.to_bytes(qbf_cert::Encoding::Binary);
-        Aiger::from_bytes(&bytes).map(Self).map_err(read_error)
+        Self::read(&certificate.to_bytes(qbf_cert::Encoding::Binary))
+    }
+
+    fn read(data: &[u8]) -> PyResult<Self> {
+        let circuit = Aiger::from_bytes(data).map_err(read_error)?;
+        let has_symbols =
+            circuit.inputs.iter().chain(&circuit.outputs).any(|port| port.name.is_some());
+        Ok(Self { circuit, verbatim: (!has_symbols).then(|| data.to_vec()) })
     }
 }
 
@@ -23,20 +35,20 @@ impl Certificate {
 impl Certificate {
     #[new]
     fn new(py: Python<'_>, data: &[u8]) -> PyResult<Self> {
-        py.detach(|| Aiger::from_bytes(data)).map(Self).map_err(read_error)
+        py.detach(|| Self::read(data))
     }
 
     /// The number of AND gates.
     #[getter]
     fn gates(&self) -> usize {
-        self.0.ands.len()
+        self.circuit.ands.len()
     }
 
     /// The AIGER file, as text unless `binary` is set.
     #[pyo3(signature = (binary = false))]
     fn to_bytes(&self, py: Python<'_>, binary: bool) -> PyResult<Vec<u8>> {
         let (mut bytes, suffix) = (Vec::new(), if binary { "aig" } else { "aag" });
-        py.detach(|| qcir_parse::write::circuit(&self.0, suffix, "certificate", &mut bytes))?;
+        py.detach(|| qcir_parse::write::circuit(&self.circuit, suffix, "certificate", &mut bytes))?;
         Ok(bytes)
     }
 
@@ -47,49 +59,30 @@ impl Certificate {
         py.detach(|| {
             qbf_output::check_suffix(&path, qbf_output::CIRCUIT)?;
             qbf_output::write_packed(&path, |out| {
-                qcir_parse::write::circuit(&self.0, &suffix, "certificate", out)
+                qcir_parse::write::circuit(&self.circuit, &suffix, "certificate", out)
             })
         })
-        .map_err(|cause| error(format!("cannot write {}: {cause}", path.display())))
+        .map_err(|cause| cannot_write(&path, cause))
     }
 
     fn __bytes__(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
         self.to_bytes(py, false)
     }
-}
 
-/// The outcome of a check. It is true if the certificate is valid, and prints as `qbf-check` does.
-#[pyclass(frozen, module = "quabs")]
-pub struct Verdict(qbf_check::Verdict);
-
-#[pymethods]
-impl Verdict {
-    /// Whether the certificate is a winning strategy.
-    #[getter]
-    fn valid(&self) -> bool {
-        self.0.is_valid()
-    }
-
-    /// The truth of the formula, if the certificate proves it.
-    #[getter]
-    fn truth(&self) -> Option<bool> {
-        self.0.truth()
-    }
-
-    /// False if the time ran out.
-    #[getter]
-    fn decided(&self) -> bool {
-        self.0 != qbf_check::Verdict::Unknown
-    }
-
-    fn __bool__(&self) -> bool {
-        self.valid()
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, (Vec<u8>,))> {
+        let data = self.verbatim.clone().map_or_else(|| self.to_bytes(py, true), Ok)?;
+        Ok((py.get_type::<Self>(), (data,)))
     }
 
     fn __repr__(&self) -> String {
-        self.0.to_string()
+        let Aiger { inputs, outputs, ands, .. } = &self.circuit;
+        let (inputs, outputs, gates) = (inputs.len(), outputs.len(), ands.len());
+        format!("<quabs.Certificate with {inputs} inputs, {outputs} outputs and {gates} gates>")
     }
 }
+
+/// The line of `qbf-check`, whether the check ended, the winner and the truth of the formula.
+type Verdict = (String, bool, Option<String>, Option<bool>);
 
 /// Checks a certificate for the plays in which the variables at these positions have these values.
 #[pyfunction]
@@ -103,22 +96,25 @@ pub fn check(
 ) -> PyResult<Verdict> {
     let (assumptions, mut options) = (formula.values(&assumptions)?, qbf_check::Options::default());
     (options.timeout, options.threads) = (duration(timeout)?, threads);
-    Ok(Verdict(py.detach(|| {
-        qbf_check::Certificate::new(&formula.inner, &certificate.0)
+    let verdict = py.detach(|| {
+        qbf_check::Certificate::new(&formula.inner, &certificate.circuit)
             .and_then(|matched| matched.assuming(&assumptions))
             .map_or_else(qbf_check::Verdict::Invalid, |matched| matched.check(&options))
-    })))
+    });
+    let winner = verdict.winner().map(|winner| winner.to_string());
+    Ok((verdict.to_string(), verdict != qbf_check::Verdict::Unknown, winner, verdict.truth()))
 }
 
-/// Whether `exists` is the winner, and the values of all variables once the winner has replied.
+/// The values of all variables once the winner has replied.
 #[pyfunction]
 pub fn play(
     formula: &Formula,
     certificate: &Certificate,
     mut values: Vec<bool>,
-) -> PyResult<(bool, Vec<bool>)> {
-    let matched = qbf_check::Certificate::new(&formula.inner, &certificate.0).map_err(error)?;
+) -> PyResult<Vec<bool>> {
+    let matched =
+        qbf_check::Certificate::new(&formula.inner, &certificate.circuit).map_err(error)?;
     values.resize(formula.inner.vars().len(), false);
     matched.play(&mut values);
-    Ok((matched.winner() == qcir_parse::Quantifier::Exists, values))
+    Ok(values)
 }

@@ -4,7 +4,9 @@
 
 mod attempt;
 mod certificate;
+mod files;
 mod formula;
+mod pickling;
 mod solver;
 mod split;
 
@@ -22,6 +24,10 @@ fn error(cause: impl ToString) -> PyErr {
 
 fn read_error(cause: qcir_parse::ReadError) -> PyErr {
     ReadError::new_err(cause.to_string())
+}
+
+fn cannot_write(path: &std::path::Path, cause: std::io::Error) -> PyErr {
+    error(format!("cannot write {}: {cause}", path.display()))
 }
 
 fn duration(seconds: Option<f64>) -> PyResult<Option<std::time::Duration>> {
@@ -44,11 +50,14 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("Interrupted", py.get_type::<Interrupted>())?;
     module.add_class::<formula::Formula>()?;
     module.add_class::<certificate::Certificate>()?;
-    module.add_class::<certificate::Verdict>()?;
     module.add_class::<solver::Solver>()?;
     module.add_class::<attempt::Attempt>()?;
     module.add_function(wrap_pyfunction!(formula::read, module)?)?;
     module.add_function(wrap_pyfunction!(formula::parse, module)?)?;
+    module.add_function(wrap_pyfunction!(formula::nearest, module)?)?;
+    module.add_function(wrap_pyfunction!(pickling::restore_formula, module)?)?;
+    module.add_function(wrap_pyfunction!(files::write_atomically, module)?)?;
+    module.add_function(wrap_pyfunction!(files::check_certificate_path, module)?)?;
     module.add_function(wrap_pyfunction!(certificate::check, module)?)?;
     module.add_function(wrap_pyfunction!(certificate::play, module)?)?;
     module.add_function(wrap_pyfunction!(split::part, module)?)?;

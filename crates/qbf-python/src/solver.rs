@@ -4,7 +4,7 @@ use std::sync::{Mutex, MutexGuard, TryLockError};
 
 use pyo3::prelude::*;
 use qbf_core::{CallError, Cancel, Numbered, Term};
-use qcir_parse::{Quantifier, printable};
+use qcir_parse::{Quantifier, Var, printable};
 
 use crate::certificate::Certificate;
 use crate::formula::Formula;
@@ -65,13 +65,21 @@ impl Solver {
         Self { cancel: options.cancel.clone(), state: Mutex::new(state) }
     }
 
-    fn number(&self, name: &str) -> PyResult<i32> {
+    fn number(&self, name: &str) -> PyResult<Option<i32>> {
         self.state()?.numbered.number(name).map_err(error)
     }
 
     fn names(&self, numbers: Vec<i32>) -> PyResult<Vec<String>> {
         let state = self.state()?;
         Ok(numbers.into_iter().map(|number| state.numbered.name(number)).collect())
+    }
+
+    fn all_names(&self) -> PyResult<Vec<String>> {
+        Ok(self.state()?.numbered.names().collect())
+    }
+
+    fn take_warning(&self) -> PyResult<Option<String>> {
+        Ok(self.state()?.numbered.take_warning())
     }
 
     fn largest(&self) -> PyResult<i32> {
@@ -86,12 +94,13 @@ impl Solver {
         Ok(self.state()?.numbered.outer_player() == Quantifier::Exists)
     }
 
-    fn declare(&self, number: i32, level: u32) -> PyResult<()> {
-        self.state()?.numbered.declare(number, level).map(drop).map_err(error)
+    fn declare(&self, name: &str, level: u32) -> PyResult<()> {
+        self.state()?.numbered.declare_name(name, level).map(drop).map_err(error)
     }
 
-    fn quantify(&self, prefix: Vec<i32>) -> PyResult<()> {
-        self.state()?.numbered.quantify(&prefix).map_err(error)
+    fn declare_inside(&self, name: &str, is_universal: bool) -> PyResult<()> {
+        let quantifier = if is_universal { Quantifier::Forall } else { Quantifier::Exists };
+        self.state()?.numbered.declare_inside(name, quantifier).map(drop).map_err(error)
     }
 
     fn insert_levels(&self, level: u32) -> PyResult<()> {
@@ -99,16 +108,19 @@ impl Solver {
         Ok(())
     }
 
-    fn add_clauses(&self, clauses: Vec<Vec<i32>>) -> PyResult<()> {
+    /// Nothing changes unless both the prefix and the clauses are sound.
+    fn add_clauses(&self, prefix: Vec<i32>, clauses: Vec<Vec<i32>>) -> PyResult<()> {
         if clauses.iter().flatten().any(|&literal| literal == 0 || literal == i32::MIN) {
             return Err(error("a literal is a variable's number or its negation, and never 0"));
         }
         let mut state = self.state()?;
+        state.numbered.quantify(&prefix).map_err(error)?;
         clauses.iter().try_for_each(|clause| state.add_clause(clause))
     }
 
     fn append(&self, py: Python<'_>, formula: &Formula) -> PyResult<()> {
-        py.detach(|| self.state()?.numbered.append(&formula.inner).map_err(error))
+        let is_bound = |var: Var| formula.bound.binary_search(&var.index()).is_ok();
+        py.detach(|| self.state()?.numbered.append(&formula.inner, is_bound).map_err(error))
     }
 
     fn leaf(&self, literal: i32) -> PyResult<usize> {
@@ -140,13 +152,12 @@ impl Solver {
     }
 
     fn push(&self) -> PyResult<()> {
-        self.state()?.numbered.solver.push();
+        self.state()?.numbered.push();
         Ok(())
     }
 
     fn pop(&self) -> PyResult<()> {
-        let was_open = self.state()?.numbered.solver.pop();
-        was_open.then_some(()).ok_or_else(|| error("there is no frame to pop"))
+        self.state()?.numbered.pop().map_err(error)
     }
 
     fn solve(
@@ -168,20 +179,28 @@ impl Solver {
                 CallError::TimedOut => Timeout::new_err(fault.to_string()),
                 CallError::Cancelled => Interrupted::new_err("the call was interrupted"),
                 CallError::NotOuter(term) => {
-                    let name = printable(&numbered.name(numbered.literal(term).abs()));
+                    let literal = numbered.literal(term).expect("assumptions have numbers");
+                    let name = printable(&numbered.name(literal.abs()));
                     error(format!("`{name}` is assumed, but is not in the outermost block"))
                 }
                 other => error(other),
             })?;
             let literals = |terms: Option<Vec<Term>>| {
-                terms.map(|terms| terms.into_iter().map(|term| numbered.literal(term)).collect())
+                terms.map(|terms| terms.iter().filter_map(|&term| numbered.literal(term)).collect())
             };
             Ok((answer.is_true, literals(answer.outer_move), literals(answer.core)))
         })
     }
 
     fn formula(&self, py: Python<'_>) -> PyResult<Formula> {
-        py.detach(|| Ok(self.state()?.numbered.solver.formula().into()))
+        py.detach(|| {
+            let numbered = &self.state()?.numbered;
+            let mut formula = Formula::from(numbered.solver.formula());
+            let bound =
+                formula.inner.vars().filter(|&var| numbered.is_bound(formula.inner.name(var)));
+            formula.bound = bound.map(Var::index).collect();
+            Ok(formula)
+        })
     }
 
     fn certificate(&self, py: Python<'_>) -> PyResult<Certificate> {

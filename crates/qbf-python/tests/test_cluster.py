@@ -14,21 +14,26 @@ import subprocess
 import sys
 import threading
 import time
+import urllib.error
+import urllib.request
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import pytest
 
 pytest.importorskip("distributed")
 
+import distributed
 import psutil
 
 import quabs
-from quabs.cluster import connection, folder, simulate
+from quabs.cluster import arguments, connection, folder, simulate
 from quabs.cluster.batch import solve_all
 from quabs.cluster.journal import Journal
 from quabs.cluster.search import solve
 
+ROOT = Path(__file__).parents[3]
 PROGRAM = [sys.executable, "-m", "quabs.cluster"]
 TRUE = b"#QCIR-G14\nforall(a)\nexists(b)\noutput(g)\ng = xor(a, b)\n"
 FALSE = b"p cnf 2 2\ne 1 0\na 2 0\n1 2 0\n-1 -2 0\n"
@@ -164,6 +169,23 @@ def client(cluster):
     cluster.wait_for_workers(2, timeout=60)
     inject(cluster, "real")
     return cluster
+
+
+@pytest.fixture
+def joining(client, tmp_path_factory):
+    """The arguments with which the program joins that cluster."""
+    keys = tmp_path_factory.mktemp("keys") / "client.pem"
+    keys.write_text(client.security.tls_client_cert + client.security.tls_client_key)
+    return ["--scheduler", client.scheduler.address, "--tls-ca-file", keys, "--tls-cert", keys]
+
+
+@contextmanager
+def failures_allowed(client, count):
+    client.cluster.scheduler.allowed_failures = count
+    try:
+        yield
+    finally:
+        client.cluster.scheduler.allowed_failures = 3
 
 
 @pytest.fixture
@@ -315,24 +337,47 @@ def test_a_killed_worker_loses_nothing_that_is_finished(client):
 
 
 def test_a_part_that_kills_its_workers_is_split(client):
-    def allow_failures(count):
-        client.cluster.scheduler.allowed_failures = count
-
     victim = min(client.nthreads())
     source = "import os, quabs.cluster.worker as w; w.certify = lambda *_: os._exit(1)"
     client.run(exec, source, {}, workers=[victim])
-    allow_failures(0)
-    try:
+    with failures_allowed(client, 0):
         answer = solve(client, copies(6), cubes=4, certify=True)
-    finally:
-        allow_failures(3)
     assert len(answer.cubes) == 5
     assert_proves(copies(6), answer.certificate, True)
 
 
-def test_a_killed_client_resumes_from_its_journal(client, path, tmp_path):
+@pytest.mark.parametrize(
+    ("end", "outcome"), [("close", "SAT"), ("SIGTERM", "SAT"), ("memory", "crashed")]
+)
+def test_only_a_crash_of_its_worker_counts_against_a_file(client, path, end, outcome):
+    inject(client, "hang")
+    rows, stop = [], threading.Event()
+    with failures_allowed(client, 0), ThreadPoolExecutor() as pool:
+        try:
+            instances = folder.instances(path.parent)
+            future = pool.submit(solve_all, client, instances, 60, rows.append, stop=stop)
+            stuck = wait_until(lambda: [at for at, n in counter(client, "stuck").items() if n])
+            inject(client, "real", list(set(client.nthreads()) - set(stuck)))
+            nanny = next(n for n in client.cluster.workers.values() if n.worker_address in stuck)
+            if end == "close":
+                client.sync(nanny.restart)
+            elif end == "SIGTERM":
+                os.kill(nanny.pid, signal.SIGTERM)
+            else:
+                # This is what the nanny does to a worker that has filled its memory.
+                source = "import distributed as d; [w] = d.Worker._instances; "
+                source += "w.periodic_callbacks['memory_monitor'].stop(); "
+                client.run(exec, source + "w.memory_manager.memory_limit = 1", {}, workers=stuck)
+                os.kill(nanny.pid, signal.SIGTERM)
+            future.result(60)
+        finally:
+            stop.set()
+    assert [row.outcome for row in rows] == [outcome]
+
+
+def test_a_killed_client_resumes_from_its_journal(client, joining, path, tmp_path):
     journal, out = tmp_path / "journal", tmp_path / "out.aig"
-    words = [path, "--scheduler", client.scheduler.address, "--cubes", 8, "--journal", journal]
+    words = [path, *joining, "--cubes", 8, "--journal", journal]
     inject(client, "hang", after=2)
     with started(*PROGRAM, *words):
         wait_until(lambda: len(list(journal.glob("*.part"))) == 4)
@@ -375,13 +420,13 @@ def test_a_journal_refuses_another_formula_format_or_folder(tmp_path):
         Journal(tmp_path / "j", TRUE)
 
 
-def test_a_batch_goes_on_after_a_bad_file(client, tmp_path):
+def test_a_batch_goes_on_after_a_bad_file(joining, tmp_path):
     (tmp_path / "sub").mkdir()
     files = {"=1+1.qcir": TRUE, "=1+1.qcir.aag": b"", "bad.qcir": b"?", "sub/f.qdimacs": FALSE}
     for name, data in files.items():
         (tmp_path / name).write_bytes(data)
     (tmp_path / "index.tsv").write_text("file\texpected\nsub/f.qdimacs\tfalse\ngone.qcir\t-\n")
-    result = run("--batch", tmp_path, "--scheduler", client.scheduler.address)
+    result = run("--batch", tmp_path, *joining)
     assert (result.returncode, result.stderr) == (0, "")
     rows = {row["file"]: row for row in csv.DictReader(io.StringIO(result.stdout))}
     assert {name: (row["outcome"], row["certificate"]) for name, row in rows.items()} == {
@@ -417,10 +462,10 @@ def test_workers_with_another_version_are_refused(client):
         client.run(exec, source, {"version": quabs.__version__})
 
 
-def test_a_signal_gives_up_and_stops_the_workers(client, path, tmp_path):
+def test_a_signal_gives_up_and_stops_the_workers(client, joining, path, tmp_path):
     inject(client, "hang")
     out = tmp_path / "out.aag"
-    with started(*PROGRAM, path, "--scheduler", client.scheduler.address, "--cert", out) as process:
+    with started(*PROGRAM, path, *joining, "--cert", out) as process:
         wait_until(lambda: all(counter(client, "stuck").values()))
         process.terminate()
         assert (process.communicate(timeout=60), process.returncode) == (("r UNKNOWN\n", ""), 30)
@@ -428,15 +473,114 @@ def test_a_signal_gives_up_and_stops_the_workers(client, path, tmp_path):
     assert not out.exists()
 
 
-def test_the_local_cluster_listens_on_loopback_only(client):
-    me = psutil.Process()
-    hosts = [
-        endpoint.laddr.ip
-        for process in [me, *me.children(recursive=True)]
-        for endpoint in process.net_connections()
+def assert_closed_to_strangers(process, scheduler):
+    """All ports of the process and its children are on loopback, and give away nothing."""
+    ports = [
+        endpoint.laddr
+        for member in [process, *process.children(recursive=True)]
+        for endpoint in member.net_connections()
         if endpoint.status == psutil.CONN_LISTEN
     ]
-    assert len(hosts) >= 5 and set(hosts) == {"127.0.0.1"}
+    assert len(ports) >= 5 and {port.ip for port in ports} == {"127.0.0.1"}
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    for _, port in ports:
+        for page in ("health", "metrics", "status", "info/main/workers.html", "json/counts.json"):
+            with pytest.raises((urllib.error.URLError, ConnectionError)):
+                direct.open(f"http://127.0.0.1:{port}/{page}", timeout=60)
+    assert scheduler.startswith("tls://127.0.0.1:")
+    others = distributed.Security.temporary()
+    for address, security in (scheduler.replace("tls:", "tcp:"), None), (scheduler, others):
+        with pytest.raises((OSError, distributed.comm.core.FatalCommClosedError)):
+            distributed.Client(address, security=security, timeout=1, set_as_default=False)
+
+
+def test_the_local_cluster_refuses_a_second_client_without_its_keys(client):
+    assert_closed_to_strangers(psutil.Process(), client.scheduler.address)
+    assert all(worker.startswith("tls://") for worker in client.nthreads())
+    # Trusting the cluster's certificate is not enough: the cluster has to trust the client's.
+    others = distributed.Security.temporary()
+    others.tls_ca_file = client.security.tls_ca_file
+    with pytest.raises((OSError, distributed.comm.core.FatalCommClosedError)):
+        distributed.Client(client.scheduler.address, security=others, timeout=1)
+    for scratch in client.run(lambda dask_worker: dask_worker.local_directory).values():
+        assert Path(scratch).parents[1].stat().st_mode & 0o077 == 0
+    assert solve(client, TRUE).truth
+
+
+def test_the_slurm_script_of_the_manual(tmp_path):
+    """The jobs run on this machine, and the formula comes only once the cluster is inspected."""
+    pytest.importorskip("dask_jobqueue")
+    script = (ROOT / "docs/clusters.md").read_text().split("```py\n")[1].split("```")[0]
+    for old, new in ('"ib0"', '"lo"'), ("=16", "=1"), ("jobs=4", "jobs=1"):
+        assert old in script
+        script = script.replace(old, new)
+    (tmp_path / "slurm.py").write_text(script)
+    programs = {
+        # The job stays a child of this test, which starts it.
+        "sbatch": 'cp "$1" "$HOME/part" && mv "$HOME/part" "$HOME/job"; echo Submitted batch job 1',
+        "scancel": "true",
+        "quabs-cluster": f'echo "$2" >"$HOME/address"; exec {" ".join(PROGRAM)} "$@"',
+    }
+    for name, body in programs.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{body}\n")
+        (tmp_path / name).chmod(0o755)
+    environment = {**os.environ, "HOME": str(tmp_path), "PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    # The shell is the one ancestor of the scheduler and the worker.
+    both = f"""{{ until [ -e job ]; do sleep 0.05; done; bash job; }} >log 2>&1 </dev/null &
+        {sys.executable} slurm.py -"""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    options = {"cwd": tmp_path, "env": environment, "start_new_session": True, **pipes}
+    with subprocess.Popen(["bash", "-c", both], **options) as shell:
+        try:
+            log, address = tmp_path / "log", tmp_path / "address"
+            wait_until(lambda: address.exists() and "Registered to" in log.read_text())
+            scheduler = wait_until(address.read_text).strip()
+            assert_closed_to_strangers(psutil.Process(shell.pid), scheduler)
+            [private] = tmp_path.glob("tmp*")
+            keys = [*tmp_path.glob(".dask-jobqueue.*"), *private.glob("tmp*")]
+            assert len(keys) == 4 and all(at.stat().st_mode & 0o077 == 0 for at in [private, *keys])
+            assert shell.communicate(TRUE.decode(), timeout=90)[0] == "r SAT\n"
+            assert shell.returncode == 10 and not any(file.exists() for file in keys)
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(shell.pid, signal.SIGKILL)
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        *("tcp://head:8786", "head:8786", "ws://head:8786", "tcp://192.0.2.1:8786", ":8786"),
+        *("tcp://0.0.0.0:8786", "tcp://[::]:8786", "tcp://localhost.example:8786"),
+        *("tcp://127.0.0.1.example:8786", "tcp://127.0.0.1:1@head:8786", "tcp://tls://head:8786"),
+    ],
+)
+def test_a_plain_scheduler_elsewhere_needs_an_option(address, capsys):
+    """Only the command line is parsed, which comes before all else and uses no network."""
+    with pytest.raises(SystemExit, match="2"):
+        arguments.parse(["f.qcir", "--scheduler", address])
+    assert "or pass --insecure" in capsys.readouterr().err
+    assert arguments.parse(["f.qcir", "--scheduler", address, "--insecure"]).scheduler == address
+
+
+@pytest.mark.parametrize(
+    "address", ["tls://head:8786", "tcp://127.0.0.1:8786", "localhost:8786", "tcp://[::1]:8786"]
+)
+def test_tls_and_loopback_need_no_option(address):
+    assert arguments.parse(["f.qcir", "--scheduler", address]).scheduler == address
+
+
+def test_undeclared_names_need_lenient_and_draw_a_warning(joining, tmp_path):
+    file = tmp_path / "free.qcir"
+    file.write_bytes(b"forall(coin)\noutput(g)\ng = or(coin, cion)\n")
+    result = run(file, *joining)
+    assert result.returncode == 1 and "`--lenient`" in result.stderr
+    result = run(file, *joining, "--lenient", "--cubes", 2)
+    assert result.returncode == 10 and "warning: not declared" in result.stderr
+    for options, outcome in ([], "refused"), (["--lenient"], "SAT"):
+        result = run("--batch", tmp_path, *joining, *options)
+        [row] = csv.DictReader(io.StringIO(result.stdout))
+        assert row["outcome"] == outcome and "`cion`" in row["note"]
+    assert "warning: free.qcir: not declared" in result.stderr
 
 
 def test_local_workers_do_not_return_freed_memory_at_once(client):

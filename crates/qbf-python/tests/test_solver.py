@@ -68,7 +68,9 @@ def test_sequences_agree_with_brute_force(seed):
             assert set(assumed) <= set(model) and wins(model)
         else:
             assert model is None and set(core) <= set(assumed) and not wins(core)
-        assert quabs.check(solver.get_formula(), solver.get_certificate(), assumed).truth is is_true
+        verdict = quabs.check(solver.get_formula(), solver.get_certificate(), assumed)
+        assert verdict.winner == ("exists" if is_true else "forall")
+        assert verdict.truth is (None if assumed and not wins(assumed) else is_true)
     moves = map(list, itertools.product(*((-variable, variable) for variable in outer)))
     assert sorted(solver.enum_models()) == sorted(filter(wins, moves))
 
@@ -147,7 +149,7 @@ def test_ctrl_c(endless):
 @pytest.mark.parametrize(
     ("misuse", "error", "message"),
     [
-        (lambda s: s.add_clause([1, 0]), quabs.Error, "never 0"),
+        (lambda s: s.add_clause([1, 0]), quabs.Error, "0 is not a literal"),
         (lambda s: s.add_clause([2**31]), OverflowError, None),
         (lambda s: s.add_clause([1.5]), TypeError, None),
         (lambda s: s.solve([0]), quabs.Error, "0 is not a literal"),
@@ -157,7 +159,7 @@ def test_ctrl_c(endless):
         (lambda s: s.forall(1, 1), quabs.Error, "already on level 0"),
         (lambda s: s.exists("z", 3), quabs.Error, "existential levels"),
         (lambda s: s.exists("a\nb"), ValueError, "cannot be the name"),
-        (lambda s: s.get_formula().save("f.cnf"), quabs.Error, "name it .qcir"),
+        (lambda s: s.get_formula().save("f.blif"), quabs.Error, "name it .qcir"),
         (lambda s: s.get_certificate(), quabs.Error, "no strategy"),
         (lambda s: s.add(quabs.Variable(1) and quabs.Variable(2)), TypeError, "no truth value"),
         (lambda s: quabs.parse(b"exists(x)\noutput(y)\n", "f.qcir"), quabs.ReadError, "f.qcir:2"),

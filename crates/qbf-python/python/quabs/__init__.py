@@ -8,22 +8,14 @@
 (True, {'y': False})
 """
 
+from ._checking import Verdict, check
 from ._circuit import FALSE, TRUE, Expression, Variable, all_of, any_of, ite
-from ._native import (
-    Certificate,
-    Error,
-    Formula,
-    Interrupted,
-    ReadError,
-    Timeout,
-    Verdict,
-    __version__,
-    parse,
-    read,
-)
-from ._once import Solution, check, solve
+from ._native import Certificate, Error, Formula, Interrupted, ReadError, Timeout, __version__
+from ._once import Solution, solve
+from ._reading import parse, read
 from ._solver import Solver
 from ._strategy import Strategy
+from ._warnings import FormulaWarning
 
 __all__ = [
     "FALSE",
@@ -32,6 +24,7 @@ __all__ = [
     "Error",
     "Expression",
     "Formula",
+    "FormulaWarning",
     "Interrupted",
     "ReadError",
     "Solution",

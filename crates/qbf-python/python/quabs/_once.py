@@ -1,66 +1,63 @@
-"""Solving and checking a formula in one call."""
+"""Solving a formula in one call."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+import reprlib
+from functools import cached_property
 
 from . import _native
-from ._circuit import Expression, name_and_value
-from ._solver import Clauses, Solver
+from ._clauses import Source
+from ._solver import Solver
 from ._strategy import Strategy
 
 
-@dataclass(frozen=True)
 class Solution:
     """An answer. It is true or false as the formula is, and builds the rest when asked."""
 
-    is_true: bool
-    #: A literal for each variable of the outermost block, if its player won.
-    model: list[int] | None
-    _solver: Solver
+    def __init__(self, is_true: bool, solver: Solver) -> None:
+        self.is_true = is_true
+        #: A literal for each variable of the outermost block, if its player won.
+        self.model = solver.get_model()
+        self._solver = solver
 
     def __bool__(self) -> bool:
         return self.is_true
 
-    @property
+    def __eq__(self, other: object) -> bool:
+        # `Solver.solve` returns a plain truth value, so callers compare this one with those too.
+        if isinstance(other, Solution):
+            return (self.is_true, self.model) == (other.is_true, other.model)
+        return self.is_true == other
+
+    def __hash__(self) -> int:
+        return hash(self.is_true)
+
+    def __repr__(self) -> str:
+        return f"Solution(is_true={self.is_true}, model={reprlib.repr(self.model)})"
+
+    def __getstate__(self) -> dict[str, object]:
+        # A search cannot be pickled, so all that would be asked of it later is built now.
+        fields = ("is_true", "model", "formula", "certificate")
+        return {field: getattr(self, field) for field in fields}
+
+    @cached_property
+    def formula(self) -> _native.Formula:
+        """The formula that was solved."""
+        return self._solver.get_formula()
+
+    @cached_property
     def certificate(self) -> _native.Certificate:
         """The winner's strategy with its proof."""
         return self._solver.get_certificate()
 
-    @property
+    @cached_property
     def strategy(self) -> Strategy:
         """The winner's strategy as a function."""
-        return self._solver.get_strategy()
+        return Strategy(self.formula, self.certificate)
 
 
 def solve(
-    formula: _native.Formula | Clauses,
-    *,
-    timeout: float | None = None,
-    threads: int = 1,
-    seed: int = 0,
+    formula: Source, *, timeout: float | None = None, threads: int = 1, seed: int = 0
 ) -> Solution:
-    """Decides one of our formulas, or any object with `clauses` and `prefix`."""
-    solver = Solver(bootstrap_with=formula, threads=threads, seed=seed)
-    return Solution(solver.solve(timeout=timeout), solver.get_model(), solver)
-
-
-def check(
-    formula: _native.Formula | Clauses,
-    certificate: _native.Certificate | bytes,
-    assumptions: Iterable[int | str | Expression] = (),
-    *,
-    timeout: float | None = None,
-    threads: int = 1,
-) -> _native.Verdict:
-    """Checks a certificate as `qbf-check` does, for the plays that agree with the assumptions."""
-    if not isinstance(formula, _native.Formula):
-        formula = Solver(bootstrap_with=formula).get_formula()
-    if not isinstance(certificate, _native.Certificate):
-        certificate = _native.Certificate(certificate)
-    named = [name_and_value(literal) for literal in assumptions]
-    positions = {name: at for at, name in enumerate(formula.names)} if named else {}
-    for name, _ in named:
-        if name not in positions:
-            raise _native.Error(f"{name!r} is no variable of the formula")
-    values = [(positions[name], value) for name, value in named]
-    return _native.check(formula, certificate, values, timeout, threads)
+    """Decides one of our formulas, any object with `clauses` and `prefix`, or a list of clauses."""
+    solver = Solver(threads=threads, seed=seed)
+    solver.append_formula(formula)
+    return Solution(solver.solve(timeout=timeout), solver)

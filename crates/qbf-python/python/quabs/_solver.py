@@ -3,38 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import Protocol
 
 from . import _native
-from ._circuit import Expression, Variable, as_expression, name_and_value
+from ._arguments import as_integer, as_items, refusal, unknown_name
+from ._circuit import Expression, Variable
+from ._clauses import Source, prefix_and_clauses
+from ._literals import Literal, as_assumptions, as_number, name_and_value
 from ._strategy import Strategy
-
-Literal = int | str | Expression
-
-
-class Clauses(Protocol):
-    """A formula as pyqbf has it. In the prefix, a negative number is a universal variable."""
-
-    @property
-    def clauses(self) -> Iterable[Iterable[int]]: ...
-
-    @property
-    def prefix(self) -> Iterable[int]: ...
+from ._walk import operands_first
+from ._warnings import warn
 
 
 class Solver:
     """A prefix and a stack of constraints. What a call has learnt serves later calls.
 
     Each variable has a number, a name and a level. Even levels are existential, and 0 is
-    outermost. A variable that is used without being declared is on level 0. A literal is a DIMACS
-    integer, a name, a `Variable` or its negation.
+    outermost. A name must be declared before it is used. A number that is not is on level 0, as in
+    QDIMACS. A literal is a DIMACS integer, a name, a `Variable` or its negation.
 
     `proofs=False` saves memory, but certificates are then larger and slow to check.
     """
 
     def __init__(
         self,
-        bootstrap_with: _native.Formula | Clauses | Iterable[Iterable[int]] | None = None,
+        bootstrap_with: Source | None = None,
         *,
         seed: int = 0,
         threads: int = 1,
@@ -43,6 +35,9 @@ class Solver:
         self._state: _native.Solver | None = _native.Solver(seed, threads, proofs)
         self._handles: dict[Expression, int] = {}
         self._answer: tuple[bool | None, list[int] | None, list[int] | None] = (None, None, None)
+        #: The assumptions of the latest answer.
+        self._assumed: list[int] = []
+        self._has_warned = False
         if bootstrap_with is not None:
             self.append_formula(bootstrap_with)
 
@@ -72,32 +67,38 @@ class Solver:
         return self._declare(name, level, universal=True)
 
     def _declare(self, name: str | int, level: int | None, universal: bool) -> Variable:
-        if isinstance(name, int) and name <= 0:
-            raise _native.Error(f"{name} is not a variable")
         variable = Variable(name)
-        number = self._solver.number(variable.name)
         if level is None:
-            self._solver.quantify([-number if universal else number])
-        elif level < 0 or level % 2 != universal:
+            self._solver.declare_inside(variable.name, universal)
+        elif (level := as_integer(level, "a level")) < 0 or level % 2 != universal:
             raise _native.Error("existential levels are 0, 2, 4, ... and universal ones 1, 3, ...")
         else:
-            self._solver.declare(number, level)
+            self._solver.declare(variable.name, level)
+        self._warn_of_undeclared()
         return variable
+
+    def _warn_of_undeclared(self, is_solving: bool = False) -> None:
+        """The first warning points at its cause. Later ones wait for `solve`, to be few."""
+        if (is_solving or not self._has_warned) and (warning := self._solver.take_warning()):
+            self._has_warned = True
+            warn(warning)
 
     def insert_levels(self, level: int) -> None:
         """Makes room for two new blocks, by moving the variables from this level on two in."""
-        self._solver.insert_levels(level)
+        self._solver.insert_levels(as_integer(level, "a level"))
 
     def level(self, variable: Literal) -> int | None:
-        """The level of a variable, if it has been declared or used."""
+        """The level of a variable. None for a number that is neither declared nor used."""
         return self._solver.level(self.id(variable))
 
     def id(self, literal: Literal) -> int:
-        """The DIMACS integer for a literal. A new name gets the next free number."""
+        """The DIMACS integer for a literal."""
         if not isinstance(literal, str | Expression):
-            return literal
+            return as_number(literal)
         name, value = name_and_value(literal)
-        return self._solver.number(name) * (1 if value else -1)
+        if (number := self._solver.number(name)) is None:
+            raise unknown_name(name, self._solver.all_names())
+        return number if value else -number
 
     def nof_vars(self) -> int:
         """The largest number of a variable."""
@@ -105,38 +106,45 @@ class Solver:
 
     def add_clause(self, literals: Iterable[Literal]) -> None:
         """Adds the constraint that one of the literals holds."""
-        self._solver.add_clauses([[self.id(literal) for literal in literals]])
+        self._solver.add_clauses([], [self._clause(literals)])
+        self._warn_of_undeclared()
 
-    def add(self, circuit: Expression | bool) -> None:
+    def _clause(self, literals: Iterable[Literal]) -> list[int]:
+        items = as_items(literals, "a list of literals as clause")
+        # Most literals are plain numbers, and this loop is most of the time of adding them.
+        return [each if type(each) is int and each else self.id(each) for each in items]
+
+    def add(self, circuit: Expression) -> None:
         """Adds the constraint that the circuit is true."""
+        if not isinstance(circuit, Expression):
+            # A bare truth value comes from a comparison that Python has made by itself.
+            advice = "`add_clause` takes literals, and the constants are `TRUE` and `FALSE`"
+            raise refusal("a circuit", circuit, advice)
         solver, handles = self._solver, self._handles
-        root = as_expression(circuit)
-        # Circuits can be far deeper than Python's stack.
-        stack = [root]
-        while stack:
-            top = stack[-1]
-            if top in handles:
-                stack.pop()
-            elif isinstance(top, Variable):
-                handles[top] = solver.leaf(solver.number(top.name))
-            elif missing := [operand for operand in top.operands if operand not in handles]:
-                stack.extend(reversed(missing))
+        parts = operands_first(circuit, handles.__contains__)
+        # All names are looked up first, so that a wrong one changes nothing.
+        numbers = {part: self.id(part) for part in parts if isinstance(part, Variable)}
+        for part in parts:
+            if isinstance(part, Variable):
+                handles[part] = solver.leaf(numbers[part])
             else:
-                handles[top] = solver.gate(top.kind, [handles[each] for each in top.operands])
-        solver.add(handles[root])
+                handles[part] = solver.gate(part.kind, [handles[each] for each in part.operands])
+        solver.add(handles[circuit])
+        self._warn_of_undeclared()
 
-    def append_formula(self, formula: _native.Formula | Clauses | Iterable[Iterable[int]]) -> None:
+    def append_formula(self, formula: Source) -> None:
         """Adds the constraints of a formula, or a list of clauses.
 
         Known variables keep their levels. If the prefix has none, it goes inside the present one.
-        Otherwise its new variables go as far out as its order allows.
+        Otherwise its new variables go as far out as its order allows. Variables that quantifier
+        gates bind are the formula's own, whatever their names.
         """
         if isinstance(formula, _native.Formula):
             self._solver.append(formula)
-            return
-        clauses = [list(clause) for clause in getattr(formula, "clauses", formula)]  # type: ignore[union-attr]
-        self._solver.quantify(list(getattr(formula, "prefix", ())))
-        self._solver.add_clauses(clauses)
+        else:
+            prefix, clauses = prefix_and_clauses(formula)
+            self._solver.add_clauses(prefix, [self._clause(clause) for clause in clauses])
+        self._warn_of_undeclared()
 
     def push(self) -> None:
         """Opens a frame."""
@@ -153,7 +161,12 @@ class Solver:
         used again after each.
         """
         self._answer = (None, None, None)
-        self._answer = answer = self._solver.solve([self.id(each) for each in assumptions], timeout)
+        assumed = [self.id(literal) for literal in as_assumptions(assumptions)]
+        self._warn_of_undeclared(is_solving=True)
+        answer = self._solver.solve(assumed, timeout)
+        self._answer, self._assumed = answer, assumed
+        # An assumption may have been the first use of a number.
+        self._warn_of_undeclared(is_solving=True)
         return answer[0]
 
     def solve_limited(
@@ -203,7 +216,7 @@ class Solver:
         As in PySAT, a clause that excludes the move is added each time, so open a frame to get
         the formula back. No clause can exclude a move of `forall`, and then none is added.
         """
-        open_cubes = [[self.id(literal) for literal in assumptions]]
+        open_cubes = [[self.id(literal) for literal in as_assumptions(assumptions)]]
         while open_cubes:
             cube = open_cubes.pop()
             self.solve(cube)
@@ -229,8 +242,11 @@ class Solver:
         return self._solver.certificate()
 
     def get_strategy(self) -> Strategy:
-        """The strategy of that certificate, as a function."""
-        return Strategy(self.get_formula(), self.get_certificate())
+        """The strategy of that certificate, checked, as a function that keeps to the assumptions."""
+        variables = map(Variable, self._solver.names([abs(number) for number in self._assumed]))
+        pairs = zip(variables, self._assumed, strict=True)
+        assumptions = [variable if number > 0 else ~variable for variable, number in pairs]
+        return Strategy(self.get_formula(), self.get_certificate(), assumptions)
 
     def accum_stats(self) -> dict[str, int]:
         """Counters of all calls so far, by name."""

@@ -1,10 +1,15 @@
 """Playing by a certificate."""
 
-from collections.abc import Mapping
+import reprlib
+from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
 from . import _native
-from ._circuit import Variable, name_and_value
+from ._arguments import as_bit, refusal
+from ._checking import as_certificate, as_formula, check
+from ._circuit import Variable
+from ._clauses import Source
+from ._literals import Literal, Positions, as_assumptions, name_and_value
 
 Key = TypeVar("Key", bound=int | str | Variable)
 
@@ -14,28 +19,68 @@ class Strategy:
 
     Call it with the opponent's values so far, by name, number or `Variable`. It returns, by name,
     the winner's values in each block before the first that still lacks a value.
+
+    The certificate is checked first, for the plays that agree with the assumptions. A play that is
+    won shows nothing by itself, since the functions may read moves yet to come.
     """
 
-    def __init__(self, formula: _native.Formula, certificate: _native.Certificate) -> None:
-        self._formula, self._certificate = formula, certificate
-        self._blocks = formula.blocks
-        self._positions = {name: position for position, name in enumerate(formula.names)}
+    def __init__(
+        self,
+        formula: Source,
+        certificate: _native.Certificate | bytes,
+        assumptions: Iterable[Literal] = (),
+        *,
+        timeout: float | None = None,
+        threads: int = 1,
+    ) -> None:
+        self._formula, self._certificate = as_formula(formula), as_certificate(certificate)
+        literals = list(as_assumptions(assumptions))
+        verdict = check(
+            self._formula, self._certificate, literals, timeout=timeout, threads=threads
+        )
+        if not verdict.decided:
+            raise _native.Timeout("the time ran out before the certificate was checked")
+        if verdict.winner is None:
+            raise _native.Error(f"the certificate is no winning strategy: {verdict}")
         #: "exists" or "forall".
-        self.winner = "exists" if _native.play(formula, certificate, [])[0] else "forall"
+        self.winner = verdict.winner
+        self._assumed = dict(map(name_and_value, literals))
+        self._blocks = self._formula.blocks
+        self._positions = Positions(self._formula)
 
     def __call__(self, opponent: Mapping[Key, bool]) -> dict[str, bool]:
-        given = {}
-        for key, value in opponent.items():
-            name, sign = name_and_value(key)
-            if name not in self._positions:
-                raise _native.Error(f"{name!r} is no variable of the formula")
-            given[name] = bool(value) == sign
-        start = [given.get(name, False) for name in self._positions]
-        _, values = _native.play(self._formula, self._certificate, start)
-        moves = {}
+        given, positions = self._read(opponent), self._positions.by_name
+        start = [given.get(name, False) for name in positions]
+        values = _native.play(self._formula, self._certificate, start)
+        moves: dict[str, bool] = {}
+        is_reached = True
         for player, names in self._blocks:
-            if player == self.winner:
-                moves.update({name: values[self._positions[name]] for name in names})
-            elif any(name not in given for name in names):
-                break
+            if player != self.winner:
+                is_reached = is_reached and all(name in given for name in names)
+                continue
+            if is_reached:
+                moves.update({name: values[positions[name]] for name in names})
+            # A caller may hand back the whole play so far, but the winner must have kept to it.
+            for name in names:
+                if name in given and given[name] != moves.get(name):
+                    raise _native.Error(f"{name!r} is the winner's, and the strategy chooses it")
         return moves
+
+    def _read(self, opponent: Mapping[Key, bool]) -> dict[str, bool]:
+        if not isinstance(opponent, Mapping):
+            raise refusal("a dictionary of values by variable", opponent)
+        given: dict[str, bool] = {}
+        for key, bit in opponent.items():
+            name, _ = name_and_value(key)
+            value = as_bit(bit) == self._positions.of(key)[1]
+            if given.setdefault(name, value) != value:
+                raise _native.Error(f"{name!r} is given both values")
+            if self._assumed.get(name, value) != value:
+                raise _native.Error(
+                    f"the strategy wins only if {name!r} is {not value}, as assumed"
+                )
+        return given
+
+    def __repr__(self) -> str:
+        assumed = f", assuming {reprlib.repr(self._assumed)}" if self._assumed else ""
+        return f"<quabs.Strategy of {self.winner} for {self._formula!r}{assumed}>"

@@ -1,7 +1,9 @@
 """The command line of `quabs-cluster`."""
 
 import argparse
+import ipaddress
 import math
+import re
 from collections.abc import Sequence
 
 import quabs
@@ -24,6 +26,21 @@ def seconds(text: str) -> float:
     return value
 
 
+def is_protected(address: str) -> bool:
+    """Whether a connection to this address uses TLS, or else stays on this machine.
+
+    No name is looked up: the answer could differ from the one that Dask gets a moment later.
+    """
+    if address.startswith(("tls://", "wss://")):
+        return True
+    parts = re.fullmatch(r"(?:\w+://)?(?:([\w.]+)|\[([\w:]+)\])(?::\d+)?", address)
+    host = (parts[1] or parts[2]) if parts else ""
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
 def parse(words: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="quabs-cluster",
@@ -35,7 +52,7 @@ def parse(words: Sequence[str] | None) -> argparse.Namespace:
     what("formula", nargs="?", metavar="FORMULA", help="a file in any format; - is standard input")
     what("--batch", metavar="FOLDER", help="solve all formulas in a folder and print CSV")
     where = parser.add_mutually_exclusive_group().add_argument
-    where("--scheduler", metavar="ADDRESS", help="join this scheduler, such as tcp://node:8786")
+    where("--scheduler", metavar="ADDRESS", help="join this scheduler, such as tls://node:8786")
     where("--workers", type=count, metavar="N", help="local workers (default: one per core)")
     add("--cubes", type=count, metavar="N", help="split into at least N parts before solving")
     add(
@@ -52,11 +69,13 @@ def parse(words: Sequence[str] | None) -> argparse.Namespace:
         metavar="SECONDS",
         help=f"give up after this long; in a batch, per file (default there: {BATCH_TIMEOUT:g})",
     )
+    add("--lenient", action="store_true", help="accept undeclared names, and too few clauses")
     add("--progress", action="store_true", help="print progress even without a terminal")
     add("--statistics", action="store_true", help="print counters to standard error")
     add("--tls-ca-file", metavar="FILE", help="the authority that signed the cluster's keys")
     add("--tls-cert", metavar="FILE", help="the client's TLS certificate")
     add("--tls-key", metavar="FILE", help="its private key, unless that file holds it")
+    add("--insecure", action="store_true", help="join a scheduler on another host without TLS")
     add("--version", action="version", version=f"quabs-cluster {quabs.__version__}")
     arguments = parser.parse_args(words)
     for name in ("formula", "batch", "scheduler", "cert", "journal"):
@@ -69,4 +88,9 @@ def parse(words: Sequence[str] | None) -> argparse.Namespace:
     uses_tls = arguments.tls_ca_file or arguments.tls_cert or arguments.tls_key
     if uses_tls and not (arguments.scheduler and arguments.tls_ca_file and arguments.tls_cert):
         parser.error("TLS needs --scheduler, --tls-ca-file and --tls-cert")
+    if arguments.scheduler and not (is_protected(arguments.scheduler) or arguments.insecure):
+        parser.error(
+            f"{arguments.scheduler} is neither tls:// nor on loopback, so whoever reaches it can "
+            "run code on the cluster and on this machine; use TLS, or pass --insecure"
+        )
     return arguments

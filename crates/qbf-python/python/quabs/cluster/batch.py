@@ -13,6 +13,7 @@ from dask.system import CPU_COUNT
 from distributed import Client
 
 import quabs
+from quabs import _native
 
 from .checking import BadCertificate, checked_truth
 from .files import failing_as
@@ -39,13 +40,14 @@ def solve_all(
     timeout: float,
     emit: Callable[[Row], None],
     *,
+    lenient: bool = False,
     stop: threading.Event | None = None,
     progress: Progress | None = None,
 ) -> None:
     """Calls `emit` once for each file, as soon as it is finished and checked."""
     events = Events(stop or threading.Event())
     with Fleet(client, events) as fleet:
-        _Batch(fleet, events, instances, timeout, emit).run(progress or Progress())
+        _Batch(fleet, events, instances, timeout, lenient, emit).run(progress or Progress())
 
 
 class _Batch:
@@ -55,9 +57,11 @@ class _Batch:
         events: Events,
         instances: list[Instance],
         timeout: float,
+        lenient: bool,
         emit: Callable[[Row], None],
     ) -> None:
         self.fleet, self.events, self.timeout, self.emit = fleet, events, timeout, emit
+        self.lenient = lenient
         self.waiting = deque(map(_Job, instances))
         self.total = len(instances)
         self.done = 0
@@ -94,7 +98,7 @@ class _Batch:
             return
         avoid = job.avoid if self.fleet.usable(job.avoid) else ()
         then = partial(self.receive, job, data)
-        self.fleet.submit(solve_file, (data, name, self.timeout), then, avoid)
+        self.fleet.submit(solve_file, (data, name, self.lenient, self.timeout), then, avoid)
 
     def receive(self, job: _Job, data: bytes, report: Report) -> None:
         if report.outcome == "stopped":
@@ -125,7 +129,9 @@ class _Batch:
         start = time.monotonic()
         try:
             limit = max(self.timeout, LEAST_CHECK_SECONDS)
-            truth = checked_truth(quabs.parse(data), report.certificate, limit)
+            formula = _native.parse(data, None, self.lenient)
+            row.note = "; ".join(formula.warnings)
+            truth = checked_truth(formula, report.certificate, limit)
         except quabs.Error as error:
             row.note = str(error)
             if isinstance(error, BadCertificate):
@@ -152,4 +158,6 @@ class _Batch:
 
     def finish(self, row: Row) -> None:
         self.done += 1
+        if row.certificate == "valid" and row.note:
+            warn(f"{row.file}: {row.note}")
         self.emit(row)

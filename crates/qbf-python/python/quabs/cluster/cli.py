@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import quabs
+from quabs import _native
 
 from . import folder, rows
 from .arguments import BATCH_TIMEOUT, parse
@@ -100,14 +101,16 @@ class _Program:
             self.finished.set()
 
     def cluster(self) -> AbstractContextManager[Client]:
-        if importlib.util.find_spec("distributed") is None:
-            raise quabs.Error("quabs-cluster needs Dask: pip install 'quabs[cluster]'")
+        given = self.arguments
+        # The local cluster's keys are made by `cryptography`, and it never runs without them.
+        for package in ["distributed"] if given.scheduler else ["distributed", "cryptography"]:
+            if importlib.util.find_spec(package) is None:
+                raise quabs.Error(f"quabs-cluster needs {package}: pip install 'quabs[cluster]'")
         # Dask is imported only now, so that bad input is reported without that delay.
         from . import connection
 
         connection.silence_dask()
         self.has_cluster = True
-        given = self.arguments
         if given.scheduler is None:
             return connection.local_cluster(given.workers)
         return connection.remote_cluster(
@@ -120,7 +123,7 @@ class _Program:
             refuse_bad_certificate_path(given.cert, given.formula)
         data = read_input(given.formula)
         name = given.formula.encode(errors="backslashreplace").decode()
-        formula = quabs.parse(data, None if name == "-" else name)
+        formula = _native.parse(data, None if name == "-" else name, given.lenient)
         self.counts = formula.qdimacs_counts
         for warning in formula.warnings:
             warn(warning)
@@ -172,6 +175,7 @@ class _Program:
             instances,
             self.arguments.timeout or BATCH_TIMEOUT,
             lambda row: write(row.to_csv()),
+            lenient=self.arguments.lenient,
             stop=self.stop,
             progress=self.progress,
         )

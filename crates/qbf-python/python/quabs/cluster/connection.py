@@ -3,6 +3,7 @@
 import logging
 import pkgutil
 import signal
+import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,12 +22,13 @@ LOOPBACK = "127.0.0.1"
 # The standard library can look this up on a machine where quabs is missing or different.
 VERSION = "quabs:__version__"
 
-# Web pages and the profiler cost time at start-up, and nobody sees them on a private cluster.
+# Keys do not cover Dask's web pages, so there are none. Its HTTP servers cannot be switched off, but
+# without routes they answer nothing.
 LOCAL_SETTINGS = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
+    # Nobody reads these measurements, which take a tenth of a core from the solvers.
     "distributed.worker.profile.enabled": False,
-    # Nor does anybody read these measurements, which take a tenth of a core from the solvers.
     "distributed.admin.tick.interval": "1s",
     "distributed.admin.system-monitor.interval": "10s",
     # Dask has glibc return freed memory at once, and the solver then spends a tenth of its time on
@@ -41,13 +43,20 @@ LOCAL_SETTINGS = {
 
 @contextmanager
 def local_cluster(workers: int | None) -> Iterator[Client]:
-    """A cluster of processes with one thread each, which listens on loopback only."""
-    with dask.config.set(LOCAL_SETTINGS):
+    """A cluster of processes with one thread each, on loopback, with keys made for it alone."""
+    # Workers import code from their scratch folder, and Dask's default lies in one that all users
+    # of the machine share.
+    with (
+        tempfile.TemporaryDirectory(prefix="quabs-cluster-", ignore_cleanup_errors=True) as scratch,
+        dask.config.set({**LOCAL_SETTINGS, "temporary-directory": scratch}),
+    ):
         with _sigint_blocked():
             cluster = LocalCluster(  # type: ignore[no-untyped-call]
                 n_workers=workers or CPU_COUNT,
                 threads_per_worker=1,
                 host=LOOPBACK,
+                protocol="tls://",
+                security=Security.temporary(),  # type: ignore[no-untyped-call]
                 dashboard_address=None,
                 # The scheduler runs an HTTP server even without a dashboard.
                 scheduler_kwargs={"dashboard_address": f"{LOOPBACK}:0"},
@@ -60,9 +69,6 @@ def local_cluster(workers: int | None) -> Iterator[Client]:
 @contextmanager
 def _sigint_blocked() -> Iterator[None]:
     """Ctrl-C reaches all processes of a terminal. Workers started in here leave it to us."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
     # Starting the tracker unblocks signals, so that has to happen first.
     resource_tracker.ensure_running()
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})

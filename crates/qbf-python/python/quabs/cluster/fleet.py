@@ -15,6 +15,7 @@ from distributed import Client, KilledWorker
 
 import quabs
 
+from .departure import is_excused
 from .progress import warn
 from .threads import Events, Pool
 from .worker import Report, Run
@@ -130,7 +131,11 @@ class Fleet:
         try:
             report: Report = task.future.result()
         except KilledWorker:
-            return Report("died", message="its workers died, perhaps for lack of memory")
+            # If the scheduler is gone, the next refresh reports that.
+            with suppress(OSError):
+                if not is_excused(self._client, task.future.key):
+                    return Report("died", message="its workers died, perhaps for lack of memory")
+            return Report("stopped")
         except Exception as error:  # noqa: BLE001
             # Whether this matters is known only in the thread that cancels tasks.
             return error

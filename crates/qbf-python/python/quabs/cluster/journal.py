@@ -12,7 +12,7 @@ import quabs
 from quabs import _native
 
 from .checking import checked_truth
-from .files import UNFINISHED, failing_as, write_atomically
+from .files import failing_as
 from .progress import warn
 from .tree import Cube
 
@@ -27,11 +27,12 @@ class Journal:
         digest = hashlib.sha256(data).hexdigest()
         header = folder / HEADER
         with failing_as("use the journal", folder):
-            folder.mkdir(parents=True, exist_ok=True)
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             if not header.exists():
-                if any(not path.name.startswith(UNFINISHED) for path in folder.iterdir()):
+                # On NFS, a run that was killed while writing the header leaves a hidden file.
+                if any(not path.name.startswith(f".{HEADER}.") for path in folder.iterdir()):
                     raise quabs.Error(f"{folder} is neither empty nor a journal")
-                write_atomically(header, _line({"format": FORMAT, "sha256": digest}))
+                _native.write_atomically(header, _line({"format": FORMAT, "sha256": digest}))
             try:
                 fields = json.loads(header.read_bytes())
                 version = fields["format"]
@@ -43,11 +44,13 @@ class Journal:
             raise quabs.Error(f"the journal {folder} belongs to another formula")
 
     def record_split(self, cube: Cube, variable: int) -> None:
-        write_atomically(self._path(cube, "split"), _line({"cube": cube, "variable": variable}))
+        _native.write_atomically(
+            self._path(cube, "split"), _line({"cube": cube, "variable": variable})
+        )
 
     def record_part(self, cube: Cube, truth: bool, seconds: float, certificate: bytes) -> None:
         head = _line({"cube": cube, "truth": truth, "seconds": seconds})
-        write_atomically(self._path(cube, "part"), head + certificate)
+        _native.write_atomically(self._path(cube, "part"), head + certificate)
 
     def split(self, formula: quabs.Formula, cube: Cube) -> tuple[int, bool] | None:
         """The recorded variable and whether it is existential, if it may be split on."""

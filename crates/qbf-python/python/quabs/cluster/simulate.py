@@ -17,6 +17,7 @@ from quabs import _native
 from .arguments import count, seconds
 from .checking import checked_truth
 from .meter import Measurement, Meter
+from .progress import warn
 from .replay import Simulation
 from .tree import DEFAULT_BUDGET
 
@@ -51,7 +52,9 @@ def _size(certificate: bytes) -> str:
 
 
 def simulate(given: argparse.Namespace) -> None:
-    meter = Meter(quabs.read(given.formula))
+    meter = Meter(_native.read(given.formula, given.lenient))
+    for warning in meter.formula.warnings:
+        warn(warning)
     end = meter.deadline = time.monotonic() + given.timeout
     print(f"SIMULATION from measured times of parts, not a run on a cluster: {given.formula}")
     whole = meter.part([], given.timeout / 3)
@@ -84,6 +87,7 @@ def main(words: Sequence[str] | None = None) -> int:
     add("--timeout", type=seconds, default=300.0, help="seconds for all measuring (default: 300)")
     add("--workers", type=count, nargs="+", default=[16, 64, 256], help="default: 16 64 256")
     add("--budget", type=seconds, default=DEFAULT_BUDGET, help="as for quabs-cluster")
+    add("--lenient", action="store_true", help="as for quabs-cluster")
     add("--client-cores", type=count, default=8, help="for splitting and checking (default: 8)")
     try:
         simulate(parser.parse_args(words))

@@ -10,11 +10,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import psutil  # type: ignore[import-untyped, unused-ignore]
-from distributed import WorkerPlugin, get_worker
+from distributed import Status, WorkerPlugin, get_worker
 
 import quabs
 from quabs import _native
 
+from . import departure
 from .tree import Cube
 
 Outcome = Literal["solved", "timeout", "stopped", "memory", "refused", "failed", "died"]
@@ -47,6 +48,7 @@ class Run(WorkerPlugin):
         self._solvers: dict[Any, _native.Attempt] = {}
         self._cancelled: set[Any] = set()
         self._closed = False
+        departure.announce_on_sigterm(worker)
 
     def transition(self, key: Any, start: Any, finish: Any, **kwargs: Any) -> None:
         """Stops a solver once Dask cancels its task, which it also does if the client dies."""
@@ -60,17 +62,20 @@ class Run(WorkerPlugin):
             else:
                 self._cancelled.discard(key)
 
-    def teardown(self, worker: Any) -> None:
+    async def teardown(self, worker: Any) -> None:
         with self._lock:
             self._closed = True
             for solver in self._solvers.values():
                 solver.interrupt()
+        if worker.status == Status.closing:
+            await departure.announce(worker)
 
     def formula(self) -> quabs.Formula:
         # Parsing in `setup` would block the worker's event loop, and so its heartbeat.
         with self._parsing:
             if self._formula is None:
-                self._formula = quabs.parse(self._data)
+                # The client has accepted the file already, by the rules that the user chose.
+                self._formula = _native.parse(self._data, None, lenient=True)
             return self._formula
 
     @contextmanager
@@ -93,9 +98,11 @@ def solve_part(run: str, version: str, cube: Cube, budget: float | None, rival: 
     return _attempt(run, version, load, budget, rival)
 
 
-def solve_file(run: str, version: str, data: bytes, name: str, timeout: float) -> Report:
+def solve_file(
+    run: str, version: str, data: bytes, name: str, lenient: bool, timeout: float
+) -> Report:
     with _measuring_memory() as peak:
-        report = _attempt(run, version, lambda _: quabs.parse(data, name), timeout)
+        report = _attempt(run, version, lambda _: _native.parse(data, name, lenient), timeout)
     return replace(report, peak_mib=peak())
 
 
@@ -118,6 +125,8 @@ def _attempt(
     report = Report("solved", worker.address)
     plugin = worker.plugins.get(run)
     if not isinstance(plugin, Run):
+        if worker.status == Status.closing:
+            return Report("stopped", worker.address)
         return Report("failed", worker.address, message="it has not received the formula")
     start = time.monotonic()
     try:
