@@ -27,7 +27,7 @@ fn assert_certified(formula: &Formula, truth: bool, options: &Options) {
     }
     let encoding = if options.seed.is_multiple_of(2) { Encoding::Text } else { Encoding::Binary };
     let mut checking = qbf_check::Options::default();
-    checking.threads = options.threads;
+    (checking.threads, checking.is_eager) = (options.threads, true);
     let verdict = qbf_check::check(formula, &certificate.to_bytes(encoding), &checking).unwrap();
     let statistics = checking.statistics;
     assert!(!statistics.used_fallback(), "{:?} under {options:?}", statistics.objection());
@@ -128,6 +128,7 @@ fn every_technique_alone_and_in_combination_is_right_and_certified() {
 fn counter_of(technique: Technique) -> &'static str {
     match technique {
         Technique::Literals => "variables_fixed",
+        Technique::Unate => "variables_unate",
         Technique::Definitions => "variables_defined",
         Technique::Synthesis => "variables_synthesised",
         Technique::Expansion => "variables_expanded",

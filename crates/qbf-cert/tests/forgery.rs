@@ -11,7 +11,7 @@ use qcir_parse::Formula;
 fn check(formula: &Formula, circuit: &[u8], steps: &[proof::Step]) -> [bool; 2] {
     let bytes = [circuit, proof::pack(steps).as_bytes()].concat();
     let mut options = qbf_check::Options::default();
-    options.threads = 1 + steps.len() % 3;
+    (options.threads, options.is_eager) = (1 + steps.len() % 3, true);
     let verdict = qbf_check::check(formula, &bytes, &options).unwrap();
     [verdict.is_valid(), !options.statistics.used_fallback()]
 }

@@ -20,17 +20,20 @@ pub struct Options {
     pub threads: usize,
     /// Filled in by each check with these options.
     pub statistics: Statistics,
+    /// Starts all threads even for a tiny proof. This is for tests, and no part of the stable interface.
+    #[doc(hidden)]
+    pub is_eager: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { timeout: None, threads: 1, statistics: Statistics::default() }
+        Self { timeout: None, threads: 1, statistics: Statistics::default(), is_eager: false }
     }
 }
 
 impl Options {
     fn limits(&self) -> Limits {
-        Limits::new(self.timeout, self.threads)
+        Limits { is_eager: self.is_eager, ..Limits::new(self.timeout, self.threads) }
     }
 }
 

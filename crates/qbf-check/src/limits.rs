@@ -10,6 +10,8 @@ use rayon::prelude::*;
 pub(crate) struct Limits {
     pub deadline: Option<Instant>,
     pub threads: usize,
+    /// Whether further threads join a proof from its first step.
+    pub is_eager: bool,
     /// Set once one thread has the answer to the current query.
     pub finished: Arc<AtomicBool>,
 }
@@ -17,7 +19,7 @@ pub(crate) struct Limits {
 impl Limits {
     pub fn new(timeout: Option<Duration>, threads: usize) -> Self {
         let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        Self { deadline, threads: threads.max(1), finished: Arc::default() }
+        Self { deadline, threads: threads.max(1), is_eager: false, finished: Arc::default() }
     }
 
     /// The result of the work for each item, on as many threads as are allowed and of use.

@@ -21,6 +21,7 @@
 //! ```
 
 mod api;
+mod budgets;
 mod certify;
 mod engine;
 mod game;

@@ -77,6 +77,8 @@ named! {
     Technique {
         /// Fixing pure and unit variables.
         Literals = "literals",
+        /// Fixing variables of whose values one is never worse for their player.
+        Unate = "unate",
         /// Replacing variables that their constraints define.
         Definitions = "definitions",
         /// Replacing the innermost block by functions that are proved optimal.

@@ -3,6 +3,16 @@
 use crate::edge::{Edge, Node};
 use crate::graph::Graph;
 
+/// For each of six variables: its values in all 64 assignments, one per bit.
+pub const ASSIGNMENTS: [u64; 6] = [
+    0xAAAA_AAAA_AAAA_AAAA,
+    0xCCCC_CCCC_CCCC_CCCC,
+    0xF0F0_F0F0_F0F0_F0F0,
+    0xFF00_FF00_FF00_FF00,
+    0xFFFF_0000_FFFF_0000,
+    0xFFFF_FFFF_0000_0000,
+];
+
 /// Random values for the variables, and the values that follow for all gates.
 pub struct Signatures {
     words: Vec<u64>,

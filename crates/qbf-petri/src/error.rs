@@ -28,6 +28,9 @@ pub enum Error {
     /// The time limit passed or the solver was cancelled.
     #[error("stopped before an answer was found")]
     Stopped,
+    /// The solver needs more memory than the process may use.
+    #[error("the solver ran out of memory")]
+    OutOfMemory,
     /// The solver's answer failed the independent check. This is a bug.
     #[error("internal error, please report it: {0}")]
     Unverified(String),
@@ -37,6 +40,7 @@ impl From<qbf_core::SolveError> for Error {
     fn from(error: qbf_core::SolveError) -> Self {
         match error {
             qbf_core::SolveError::Stopped => Self::Stopped,
+            qbf_core::SolveError::OutOfMemory => Self::OutOfMemory,
             other => Self::Unverified(other.to_string()),
         }
     }

@@ -1,8 +1,6 @@
 //! The sizes past which a game is refused. They shrink with the memory that the process may use,
 //! so that whatever is within them can really be held.
 
-use qbf_tuning::MAX_ENCODED_GATES;
-
 /// The bytes of a name. Each variable of a formula repeats a name, so long ones multiply.
 pub(crate) const NAME_BYTES: usize = 1000;
 
@@ -13,7 +11,7 @@ pub(crate) fn input_bytes() -> usize {
 
 /// The gates of a formula, and the arcs of an unfolding.
 pub(crate) fn gates() -> usize {
-    (qbf_memory::allowed() / 512).min(MAX_ENCODED_GATES)
+    (qbf_memory::allowed() / 512).min(30_000_000)
 }
 
 /// The bytes that a search may spend on the markings that it has seen.

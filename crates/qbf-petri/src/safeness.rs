@@ -1,13 +1,17 @@
 //! Establishes that a net is 1-safe, which the unfoldings and the encoding take for granted.
 
 use qbf_core::Solver;
-use qbf_tuning::{MAX_MARKINGS, QUICK_MARKINGS};
 use qcir_parse::{Builder, Lit, Quantifier};
 
 use crate::behaviour::Behaviour;
 use crate::budget::Budget;
 use crate::gates::at_most_one;
 use crate::{Error, Game, limits};
+
+/// The markings searched, in milliseconds, before a net's structure is asked whether it is 1-safe.
+const QUICK_MARKINGS: usize = 20_000;
+/// The markings searched if its structure does not show that. More would not fit into memory.
+const MAX_MARKINGS: usize = 2_000_000;
 
 /// Fails unless the net is 1-safe. Returns its behaviour if that was found on the way.
 pub(crate) fn ensure_safe(game: &Game, budget: &Budget) -> Result<Option<Behaviour>, Error> {

@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use pyo3::prelude::*;
 use qbf_cert::{Certificate, Encoding};
-use qbf_core::{Options, Solver};
+use qbf_core::{Options, SolveError, Solver};
 
 use crate::formula::Formula;
-use crate::{Interrupted, Timeout, duration, error};
+use crate::{Interrupted, Timeout, duration, error, out_of_memory};
 
 /// How often this thread looks for Ctrl-C.
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
@@ -33,18 +33,18 @@ impl Attempt {
         let (formula, mut options) = (&self.formula.get().inner, self.options.clone());
         options.timeout = duration(timeout)?;
         let work = || {
-            let strategy = Solver::new(formula, &options).solve().ok()?.strategy();
-            let is_wanted = !options.cancel.is_cancelled();
-            // Even a tiny part needs its proof, or the merged certificate would have none at all.
-            is_wanted
-                .then(|| Certificate::with_proof(formula, &strategy).to_bytes(Encoding::Binary))
-        };
-        py.detach(|| self.watching_signals(work))?.ok_or_else(|| {
+            let strategy = Solver::new(formula, &options).solve()?.strategy();
             if options.cancel.is_cancelled() {
-                Interrupted::new_err("the call was interrupted")
-            } else {
-                Timeout::new_err("the time ran out")
+                return Err(SolveError::Stopped);
             }
+            // Even a tiny part needs its proof, or the merged certificate would have none at all.
+            Ok(Certificate::with_proof(formula, &strategy).to_bytes(Encoding::Binary))
+        };
+        py.detach(|| self.watching_signals(work))?.map_err(|fault| match fault {
+            _ if options.cancel.is_cancelled() => Interrupted::new_err("the call was interrupted"),
+            SolveError::OutOfMemory => out_of_memory(),
+            SolveError::Stopped => Timeout::new_err("the time ran out"),
+            other => error(other),
         })
     }
 

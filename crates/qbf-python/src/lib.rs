@@ -10,13 +10,18 @@ mod pickling;
 mod solver;
 mod split;
 
-use pyo3::exceptions::PyException;
+use pyo3::exceptions::{PyException, PyMemoryError};
 use pyo3::prelude::*;
 
 pyo3::create_exception!(quabs, Error, PyException, "The base of all errors of quabs.");
 pyo3::create_exception!(quabs, ReadError, Error, "A file cannot be read, or is malformed.");
 pyo3::create_exception!(quabs, Timeout, Error, "The time ran out. The solver can be used again.");
 pyo3::create_exception!(quabs, Interrupted, Error, "`Solver.interrupt` has stopped the call.");
+
+/// Python's own `MemoryError`, which callers already know how to handle.
+fn out_of_memory() -> PyErr {
+    PyMemoryError::new_err(qbf_core::CallError::OutOfMemory.to_string())
+}
 
 fn error(cause: impl ToString) -> PyErr {
     Error::new_err(cause.to_string())

@@ -1,17 +1,15 @@
 //! The incremental solver, with DIMACS literals for its variables.
 
+use std::sync::mpsc::{self, Receiver};
 use std::sync::{Mutex, MutexGuard, TryLockError};
 
 use pyo3::prelude::*;
-use qbf_core::{CallError, Cancel, Numbered, Term};
+use qbf_core::{Answer, CallError, Callback, Cancel, Numbered, Report, Term};
 use qcir_parse::{Quantifier, Var, printable};
 
 use crate::certificate::Certificate;
 use crate::formula::Formula;
-use crate::{Interrupted, Timeout, duration, error};
-
-/// The verdict, the outer move and the core.
-type Answer = (bool, Option<Vec<i32>>, Option<Vec<i32>>);
+use crate::{Interrupted, Timeout, duration, error, out_of_memory};
 
 /// What `quabs.Solver` is built on.
 #[pyclass(frozen, module = "quabs._native")]
@@ -21,9 +19,12 @@ pub struct Solver {
     cancel: Cancel,
 }
 
-#[derive(Default)]
 struct State {
     numbered: Numbered,
+    /// That of the latest call. Most callers never ask for its move, which can be long.
+    answer: Option<Answer>,
+    /// The solver's threads send these, and the caller's thread passes them on to Python.
+    reports: Receiver<Report>,
     /// Python knows a term by its position here, so it cannot make up one.
     terms: Vec<Term>,
 }
@@ -36,6 +37,14 @@ impl State {
 
     fn term(&self, handle: usize) -> PyResult<Term> {
         self.terms.get(handle).copied().ok_or_else(|| error("there is no such term"))
+    }
+
+    /// By number.
+    fn literals(&self, terms: &[Term]) -> Vec<i32> {
+        let mut literals: Vec<_> =
+            terms.iter().filter_map(|&it| self.numbered.literal(it)).collect();
+        literals.sort_unstable_by_key(|literal| (literal.abs(), -literal));
+        literals
     }
 
     fn add_clause(&mut self, literals: &[i32]) -> PyResult<()> {
@@ -55,14 +64,27 @@ impl Solver {
     }
 }
 
+/// Calls the function with the fields of `quabs.Progress`.
+fn tell(function: &Bound<'_, PyAny>, report: &Report) -> PyResult<()> {
+    let engines = report.engines.iter();
+    let engines = engines.map(|it| (it.name, it.time.as_secs_f64(), it.steps, it.unit, it.memory));
+    let (seconds, line) = (report.elapsed.as_secs_f64(), report.to_string());
+    function.call1((seconds, report.memory, Vec::from_iter(engines), line)).map(drop)
+}
+
 #[pymethods]
 impl Solver {
     #[new]
-    fn new(seed: u64, threads: usize, proofs: bool) -> Self {
-        let mut state = State::default();
-        let options = &mut state.numbered.solver.options;
+    fn new(seed: u64, threads: usize, proofs: bool, memory: Option<usize>) -> Self {
+        let (mut numbered, (sender, reports)) = (Numbered::default(), mpsc::sync_channel(1));
+        let options = &mut numbered.solver.options;
         (options.seed, options.threads, options.proofs) = (seed, threads, proofs);
-        Self { cancel: options.cancel.clone(), state: Mutex::new(state) }
+        options.memory = memory.map(|mebibytes| mebibytes.saturating_mul(1 << 20));
+        options.on_progress =
+            Some(Callback::new(move |report| _ = sender.try_send(report.clone())));
+        let cancel = options.cancel.clone();
+        let state = State { numbered, answer: None, reports, terms: Vec::new() };
+        Self { cancel, state: Mutex::new(state) }
     }
 
     fn number(&self, name: &str) -> PyResult<Option<i32>> {
@@ -165,19 +187,28 @@ impl Solver {
         py: Python<'_>,
         assumptions: Vec<i32>,
         timeout: Option<f64>,
-    ) -> PyResult<Answer> {
+        on_progress: Option<Py<PyAny>>,
+    ) -> PyResult<bool> {
         py.detach(|| {
-            let (numbered, mut signal) = (&mut self.state()?.numbered, None);
+            let (State { numbered, answer, reports, .. }, mut signal) = (&mut *self.state()?, None);
+            *answer = None;
+            // A report that is still waiting is about an earlier call.
+            _ = reports.try_recv();
             numbered.solver.options.timeout = duration(timeout)?;
             let assumptions = numbered.terms(&assumptions).map_err(error)?;
             let result = numbered.solver.solve_polling(&assumptions, || {
-                signal = Python::attach(|py| py.check_signals()).err();
+                let poll = |py: Python<'_>| match (reports.try_recv(), &on_progress) {
+                    (Ok(report), Some(function)) => tell(function.bind(py), &report),
+                    _ => py.check_signals(),
+                };
+                signal = Python::attach(poll).err();
                 signal.is_some()
             });
             signal.map_or(Ok(()), Err)?;
-            let answer = numbered.lenient(result).map_err(|fault| match fault {
+            let found = numbered.lenient(result).map_err(|fault| match fault {
                 CallError::TimedOut => Timeout::new_err(fault.to_string()),
                 CallError::Cancelled => Interrupted::new_err("the call was interrupted"),
+                CallError::OutOfMemory => out_of_memory(),
                 CallError::NotOuter(term) => {
                     let literal = numbered.literal(term).expect("assumptions have numbers");
                     let name = printable(&numbered.name(literal.abs()));
@@ -185,11 +216,18 @@ impl Solver {
                 }
                 other => error(other),
             })?;
-            let literals = |terms: Option<Vec<Term>>| {
-                terms.map(|terms| terms.iter().filter_map(|&term| numbered.literal(term)).collect())
-            };
-            Ok((answer.is_true, literals(answer.outer_move), literals(answer.core)))
+            Ok(answer.insert(found).is_true)
         })
+    }
+
+    fn model(&self) -> PyResult<Option<Vec<i32>>> {
+        let state = self.state()?;
+        Ok(state.answer.as_ref().and_then(|it| Some(state.literals(it.outer_move.as_ref()?))))
+    }
+
+    fn core(&self) -> PyResult<Option<Vec<i32>>> {
+        let state = self.state()?;
+        Ok(state.answer.as_ref().and_then(|it| Some(state.literals(it.core.as_ref()?))))
     }
 
     fn formula(&self, py: Python<'_>) -> PyResult<Formula> {

@@ -16,6 +16,9 @@ pub enum Error {
     /// The time limit passed or the solver was cancelled.
     #[error("stopped before an answer was found")]
     Stopped,
+    /// The solver needs more memory than the process may use.
+    #[error("the solver ran out of memory")]
+    OutOfMemory,
     /// The solver's answer failed the independent check. This is a bug.
     #[error("internal error, please report it: {0}")]
     Unverified(String),

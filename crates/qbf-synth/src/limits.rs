@@ -1,10 +1,11 @@
 //! The sizes past which a specification is refused. They shrink with the memory that the process
 //! may use, so that whatever is within them can really be held.
 
-use qbf_tuning::{BDD_MAX_NODES, MAX_ENCODED_GATES};
-
 /// The operators of an acceptance condition. Each has two normal forms while the condition is read.
 pub(crate) const ACCEPTANCE_OPERATORS: usize = 1 << 14;
+
+/// The entries of the diagrams' operation cache, which every round has to set up anew.
+pub(crate) const CACHE_ENTRIES: usize = 1 << 20;
 
 /// The bytes of a game or an automaton after decompression.
 pub(crate) fn input_bytes() -> usize {
@@ -25,10 +26,10 @@ pub(crate) fn variables() -> usize {
 
 /// The gates of a formula.
 pub(crate) fn gates() -> usize {
-    (qbf_memory::allowed() / 512).min(MAX_ENCODED_GATES)
+    (qbf_memory::allowed() / 512).min(30_000_000)
 }
 
 /// The nodes of all decision diagrams together.
 pub(crate) fn diagram_nodes() -> usize {
-    (qbf_memory::allowed() / 128).min(BDD_MAX_NODES)
+    (qbf_memory::allowed() / 128).min(1 << 26)
 }

@@ -6,13 +6,15 @@ use qbf_cert::{Certificate, Encoding};
 use qbf_core::{Options, SolveError};
 use qbf_graph::{Aig, Edge};
 use qbf_sat::Stop;
-use qbf_tuning::CONTROLLER_MINIMIZING;
 use qcir_parse::aiger::Aiger;
 use qcir_parse::{Builder, Formula, Quantifier};
 use rustc_hash::FxHashMap;
 
 use crate::circuit::Circuit;
 use crate::{Error, limits};
+
+/// The time for minimising a controller. Users keep the circuit, and hardly notice this long.
+const CONTROLLER_MINIMIZING: Duration = Duration::from_millis(300);
 
 /// The solver's options, with its time limit spread over all steps of a synthesis.
 pub(crate) struct Budget {
@@ -106,6 +108,7 @@ impl Query {
         let solution =
             qbf_core::solve(&formula, &budget.remaining()).map_err(|error| match error {
                 SolveError::Stopped => Error::Stopped,
+                SolveError::OutOfMemory => Error::OutOfMemory,
                 other => Error::unverified(other),
             })?;
         if !solution.is_true() {

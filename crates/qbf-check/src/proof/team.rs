@@ -19,8 +19,7 @@ use crate::statistics::Statistics;
 const STEPS_PER_REPORT: u64 = 256;
 /// A helper has to repeat every gate and step, and needs as much memory as the first thread. So
 /// helpers come once propagation has taken this many values, and so many more per gate and step.
-/// Tests call them at once.
-const HELP_AFTER: [u64; 2] = if cfg!(debug_assertions) { [0, 0] } else { [1_000_000, 10] };
+const HELP_AFTER: [u64; 2] = [1_000_000, 10];
 /// More threads would mostly repeat each other's steps.
 const MAX_THREADS: usize = 8;
 
@@ -117,7 +116,8 @@ impl Team<'_> {
         let mut call_helpers = Some(call_helpers);
         while !checker.facts.is_refuted() && !self.is_over.load(Ordering::Relaxed) {
             let due = HELP_AFTER[0] + HELP_AFTER[1] * (*steps + checker.graph.len() as u64);
-            if let Some(call) = call_helpers.take_if(|_| checker.facts.propagations >= due) {
+            let is_due = self.limits.is_eager || checker.facts.propagations >= due;
+            if let Some(call) = call_helpers.take_if(|_| is_due) {
                 call();
             }
             *steps += 1;

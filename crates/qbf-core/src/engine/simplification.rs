@@ -31,7 +31,7 @@ impl Simplification {
         let effort = version.effort.saturating_mul(2usize.saturating_pow(attempt + 1));
         let simplifier = Simplifier::new(Version { effort, ..version.clone() }, options);
         let to_beat = Some([version.game.open_variables(), version.game.graph.size()]);
-        Self { to_beat, pipeline: Pipeline::again(options), ..Self::first(simplifier, options) }
+        Self { to_beat, ..Self::first(simplifier, options) }
     }
 }
 

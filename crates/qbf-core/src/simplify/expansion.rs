@@ -10,16 +10,13 @@ use qbf_proof::Window;
 use qbf_sat::{Answer, Stop, Stopped};
 use rustc_hash::FxHashMap;
 
+use crate::budgets::{COPIES, QUICK_CONFLICTS, SMALL_BLOCK, WINDOW};
 use crate::game::stage::{Justification, Rule, StageProof, nth_move};
 use crate::game::{Block, Game};
 use crate::simplify::simplifier::Simplifier;
 
-/// The largest block to expand: 256 copies, which covers the cells of a large board.
-const EXPANSION_VARIABLES: usize = 8;
 /// The widest gate whose branches are examined one by one, each by a SAT call.
 const EXPANSION_BRANCHES: usize = 8;
-/// The largest product of copies and their size, which bounds the memory of an expansion.
-const EXPANSION_WORK: usize = 2_000_000;
 
 impl Simplifier {
     pub(super) fn expand_innermost(&mut self) -> Result<bool, Stopped> {
@@ -29,8 +26,7 @@ impl Simplifier {
         // Sizes must not count what failed passes have left behind. This may change the blocks.
         self.rebuild(Graph::new);
         let is_cheap = |block: &Block| {
-            self.game.graph.size() << block.variables.len()
-                <= EXPANSION_WORK.saturating_mul(self.effort)
+            self.game.graph.size() << block.variables.len() <= COPIES.saturating_mul(self.effort)
         };
         let Some(Block { player, variables }) =
             small_innermost(&self.game).cloned().filter(is_cheap)
@@ -97,7 +93,7 @@ impl Justification for Expansion {
 /// With two blocks the search makes the same copies, and only those that it needs.
 fn small_innermost(game: &Game) -> Option<&Block> {
     let [_, _, .., block] = &game.blocks[..] else { return None };
-    (block.variables.len() <= EXPANSION_VARIABLES).then_some(block)
+    (block.variables.len() <= SMALL_BLOCK).then_some(block)
 }
 
 /// Whether an expansion hardly grows the graph, or else puts a good part of the growth well outside
@@ -194,10 +190,13 @@ fn quantifier_passes(graph: &mut Graph, edge: Edge, stop: &Stop) -> Result<bool,
         return Ok(false);
     }
     let open: Vec<Edge> = inner.iter().map(|&branch| graph.and(split(graph, branch).1)).collect();
-    let (mut sat, lits) = Encoding::window(graph, &open, 50);
+    let (mut sat, lits) = Encoding::window(graph, &open, WINDOW);
     for (index, &first) in lits.iter().enumerate() {
         for &second in &lits[..index] {
-            if !matches!(sat.solve(&[first, second], 50, stop)?, Answer::Unsatisfiable(..)) {
+            if !matches!(
+                sat.solve(&[first, second], QUICK_CONFLICTS, stop)?,
+                Answer::Unsatisfiable(..)
+            ) {
                 return Ok(false);
             }
         }

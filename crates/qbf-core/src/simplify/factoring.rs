@@ -11,11 +11,9 @@ use qbf_proof::Window;
 use qcir_parse::Quantifier;
 use rustc_hash::FxHashMap;
 
+use crate::budgets::CONTEXT_DEPTH;
 use crate::game::stage::{Justification, StageProof};
 use crate::simplify::simplifier::Simplifier;
-
-/// The nesting of contexts, which bounds the cost of walking up from one.
-const MAX_CONTEXT_DEPTH: u32 = 128;
 
 /// A clause, after those edges of the cube that it forbids which are outer in some clause. The most
 /// frequent come first.
@@ -66,7 +64,7 @@ fn entries(graph: &Graph, matrix: Edge, least: usize) -> Option<Vec<Entry>> {
         edges.retain(|edge| counts.contains_key(edge));
         edges.sort_unstable_by_key(|edge| (Reverse(counts[edge]), *edge));
         // Something has to be left of the clause.
-        edges.truncate(cube(clause).len().saturating_sub(1).min(MAX_CONTEXT_DEPTH as usize));
+        edges.truncate(cube(clause).len().saturating_sub(1).min(CONTEXT_DEPTH as usize));
         (edges, clause)
     };
     let mut entries: Vec<Entry> = clauses.iter().map(entry).collect();

@@ -15,6 +15,7 @@ mod guessing;
 mod literals;
 mod pipeline;
 mod simplifier;
+mod unate;
 
 pub(crate) use pipeline::Pipeline;
 pub(crate) use simplifier::Simplifier;

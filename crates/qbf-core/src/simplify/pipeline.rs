@@ -49,11 +49,6 @@ impl Pipeline {
         }
     }
 
-    /// For a game that has been through the passes before.
-    pub fn again(options: &Options) -> Self {
-        Self::new(options)
-    }
-
     /// Runs the next pass, and returns whether more follow. A pass that is stopped comes again.
     pub fn step(&mut self, simplifier: &mut Simplifier) -> Result<bool, Stopped> {
         simplifier.stop.check()?;
@@ -113,7 +108,10 @@ impl Pipeline {
                 let is_large = simplifier.game.graph.size() / simplifier.effort >= LARGE_GAME;
                 let removed = self.before - simplifier.game.open_variables();
                 let has_gained = removed > self.before / if is_large { GAIN / 16 } else { GAIN };
-                if has_gained || uses(Technique::Expansion) && simplifier.expand_innermost()? {
+                if has_gained
+                    || uses(Technique::Expansion) && simplifier.expand_innermost()?
+                    || uses(Technique::Unate) && !is_large && simplifier.fix_unate()
+                {
                     self.next_round(simplifier)
                 } else {
                     Pass::Done

@@ -6,13 +6,11 @@ use qbf_graph::{Edge, Graph, Level, Node, Substitution};
 use qbf_sat::Stop;
 use qcir_parse::Quantifier;
 
+use crate::budgets::HASHING;
 use crate::game::stage::{Justification, Rule, Stage};
 use crate::game::{Game, History, Images, Outer, Version};
 use crate::options::Options;
 use crate::statistics::Statistics;
-
-/// The ticks of hashing and copying one node or operand of a graph.
-const COPYING: u64 = 10;
 
 pub(crate) struct Simplifier {
     pub game: Game,
@@ -113,7 +111,7 @@ impl Simplifier {
             "a rule reads no later block"
         );
         graph.shrink();
-        self.stop.charge(COPYING * graph.size() as u64);
+        self.stop.charge(HASHING * graph.size() as u64);
         if justification.is_some() {
             let (blocks, variables) = (self.game.blocks.len(), self.game.open_variables());
             tracing::info!(blocks, variables, size = self.game.graph.size(), "simplified");

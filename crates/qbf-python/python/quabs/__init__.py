@@ -12,6 +12,7 @@ from ._checking import Verdict, check
 from ._circuit import FALSE, TRUE, Expression, Variable, all_of, any_of, ite
 from ._native import Certificate, Error, Formula, Interrupted, ReadError, Timeout, __version__
 from ._once import Solution, solve
+from ._progress import Progress
 from ._reading import parse, read
 from ._solver import Solver
 from ._strategy import Strategy
@@ -26,6 +27,7 @@ __all__ = [
     "Formula",
     "FormulaWarning",
     "Interrupted",
+    "Progress",
     "ReadError",
     "Solution",
     "Solver",

@@ -1,10 +1,12 @@
 """Solving a formula in one call."""
 
 import reprlib
+from collections.abc import Callable
 from functools import cached_property
 
 from . import _native
 from ._clauses import Source
+from ._progress import Progress
 from ._solver import Solver
 from ._strategy import Strategy
 
@@ -55,9 +57,15 @@ class Solution:
 
 
 def solve(
-    formula: Source, *, timeout: float | None = None, threads: int = 1, seed: int = 0
+    formula: Source,
+    *,
+    timeout: float | None = None,
+    threads: int = 1,
+    seed: int = 0,
+    memory: int | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
 ) -> Solution:
     """Decides one of our formulas, any object with `clauses` and `prefix`, or a list of clauses."""
-    solver = Solver(threads=threads, seed=seed)
+    solver = Solver(threads=threads, seed=seed, memory=memory, on_progress=on_progress)
     solver.append_formula(formula)
     return Solution(solver.solve(timeout=timeout), solver)

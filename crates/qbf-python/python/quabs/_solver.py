@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from . import _native
 from ._arguments import as_integer, as_items, refusal, unknown_name
 from ._circuit import Expression, Variable
 from ._clauses import Source, prefix_and_clauses
 from ._literals import Literal, as_assumptions, as_number, name_and_value
+from ._progress import Progress, relay
 from ._strategy import Strategy
 from ._walk import operands_first
 from ._warnings import warn
@@ -21,7 +22,9 @@ class Solver:
     outermost. A name must be declared before it is used. A number that is not is on level 0, as in
     QDIMACS. A literal is a DIMACS integer, a name, a `Variable` or its negation.
 
-    `proofs=False` saves memory, but certificates are then larger and slow to check.
+    `proofs=False` saves memory, but certificates are then larger and slow to check. `memory` is
+    the most MiB that the process may use while solving, by default all that it can get.
+    `on_progress` is called every few seconds of a call. If it raises, the call ends with that.
     """
 
     def __init__(
@@ -31,10 +34,13 @@ class Solver:
         seed: int = 0,
         threads: int = 1,
         proofs: bool = True,
+        memory: int | None = None,
+        on_progress: Callable[[Progress], object] | None = None,
     ) -> None:
-        self._state: _native.Solver | None = _native.Solver(seed, threads, proofs)
+        self._state: _native.Solver | None = _native.Solver(seed, threads, proofs, memory)
+        self._relay = None if on_progress is None else relay(on_progress)
         self._handles: dict[Expression, int] = {}
-        self._answer: tuple[bool | None, list[int] | None, list[int] | None] = (None, None, None)
+        self._status: bool | None = None
         #: The assumptions of the latest answer.
         self._assumed: list[int] = []
         self._has_warned = False
@@ -157,17 +163,17 @@ class Solver:
     def solve(self, assumptions: Iterable[Literal] = (), *, timeout: float | None = None) -> bool:
         """Whether the formula is true, with these literals of the outermost block assumed.
 
-        Raises `Timeout`, `Interrupted` or `KeyboardInterrupt` if it is stopped. The solver can be
-        used again after each.
+        Raises `Timeout`, `Interrupted` or `KeyboardInterrupt` if it is stopped, and `MemoryError`.
+        The solver can be used again after each.
         """
-        self._answer = (None, None, None)
+        self._status = None
         assumed = [self.id(literal) for literal in as_assumptions(assumptions)]
         self._warn_of_undeclared(is_solving=True)
-        answer = self._solver.solve(assumed, timeout)
-        self._answer, self._assumed = answer, assumed
+        is_true = self._solver.solve(assumed, timeout, self._relay)
+        self._status, self._assumed = is_true, assumed
         # An assumption may have been the first use of a number.
         self._warn_of_undeclared(is_solving=True)
-        return answer[0]
+        return is_true
 
     def solve_limited(
         self,
@@ -193,11 +199,11 @@ class Solver:
 
     def get_status(self) -> bool | None:
         """The verdict of the latest call, if it gave one."""
-        return self._answer[0]
+        return self._status
 
     def get_model(self) -> list[int] | None:
         """A literal for each variable of the outermost block, by number, if its player won."""
-        return None if self._answer[1] is None else sorted(self._answer[1], key=abs)
+        return None if self._status is None else self._solver.model()
 
     def get_assignment(self) -> dict[str, bool] | None:
         """The same move, by name."""
@@ -208,7 +214,7 @@ class Solver:
 
     def get_core(self) -> list[int] | None:
         """Assumptions that suffice for the loss of the outermost block's player, if it lost."""
-        return None if self._answer[2] is None else sorted(self._answer[2], key=abs)
+        return None if self._status is None else self._solver.core()
 
     def enum_models(self, assumptions: Iterable[Literal] = ()) -> Iterator[list[int]]:
         """Yields each winning move of the outermost block once.

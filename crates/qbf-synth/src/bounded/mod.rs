@@ -9,7 +9,6 @@ use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 
 use qbf_core::Options;
-use qbf_tuning::{LATE_DETERMINIZING, MACHINE_SHRINKING, PARITY_GAME_STEPS, QUICK_PARITY_GAME};
 use qcir_parse::Formula;
 
 use self::encode::Encoding;
@@ -19,6 +18,17 @@ use crate::omega::Omega;
 use crate::parity::{Attempt, Win};
 use crate::query::Budget;
 use crate::{Automaton, Controller, Error, Semantics};
+
+/// The steps for an automaton's parity game, before and after the search for a small machine. The
+/// first take a fraction of a second, and the second some tens of seconds.
+const PARITY_GAME_STEPS: [usize; 2] = [200_000, 30_000_000];
+/// The time for the first of them, since steps on large diagrams are slow.
+const QUICK_PARITY_GAME: Duration = Duration::from_millis(500);
+/// The time for determinising beside a bounded search, if that took less so far. The search will
+/// give an answer, and the user should not wait much longer for a better one.
+const LATE_DETERMINIZING: Duration = Duration::from_secs(3);
+/// The time to look for a smaller machine than the game's. Later sizes seldom end at all.
+const MACHINE_SHRINKING: Duration = Duration::from_secs(1);
 
 /// Which machines [`Automaton::decide`] looks for.
 #[derive(Clone, Copy, Debug)]

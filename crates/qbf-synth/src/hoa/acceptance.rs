@@ -1,13 +1,17 @@
 //! The header `Acceptance:`, as disjunctions of terms over colours.
 
 use qbf_graph::{Aig, Edge};
-use qbf_tuning::{MAX_ACCEPTANCE_TERMS, MAX_ACCEPTANCE_WORK};
 use qcir_parse::ReadError;
 
 use super::label::expression;
 use super::lex::{Kind, Tokens};
 use crate::limits::ACCEPTANCE_OPERATORS;
 use crate::omega::{Colours, Term};
+
+/// The most terms of an acceptance condition as a disjunction, which 12 Streett pairs reach.
+const MAX_ACCEPTANCE_TERMS: usize = 4096;
+/// The comparisons of such terms after which a condition is refused, within a second.
+const MAX_ACCEPTANCE_WORK: usize = 200_000_000;
 
 /// A colour stands for the edges inside an acceptance set or, as in `Inf(!0)`, for those outside.
 struct Colour {

@@ -13,7 +13,6 @@ use std::hash::Hash;
 
 use oxidd::{BooleanFunction, ManagerRef};
 use qbf_graph::Edge;
-use qbf_tuning::{BDD_CACHE_ENTRIES, PARITY_NODES_PER_STEP};
 use rustc_hash::FxHashMap;
 
 use self::arena::Arena;
@@ -23,6 +22,9 @@ use crate::diagram::{self, Abort, Allowance, Bdd, Multiplexers};
 use crate::omega::{Colours, Omega, Term, Transition};
 use crate::query::Budget;
 use crate::{Error, Semantics, limits};
+
+/// The room for nodes of a parity game's diagrams, for each step.
+const PARITY_NODES_PER_STEP: usize = 4;
 
 /// A deterministic and complete automaton, as the edges of each state. It starts in state 0, and
 /// accepts if the least priority that occurs infinitely often is even.
@@ -98,7 +100,7 @@ impl Attempt<'_> {
         let levels = order.len();
         let attempt = || {
             let nodes = limits::diagram_nodes().min(steps * PARITY_NODES_PER_STEP);
-            let manager = oxidd::bcdd::new_manager(nodes, BDD_CACHE_ENTRIES.min(steps / 8), 1);
+            let manager = oxidd::bcdd::new_manager(nodes, limits::CACHE_ENTRIES.min(steps / 8), 1);
             let variables = order.iter().copied().zip(diagram::variables(&manager, levels)?);
             let context = Context {
                 omega,

@@ -2,7 +2,6 @@
 
 use oxidd::{BooleanFunction, FunctionSubst, ManagerRef, Subst};
 use qbf_graph::{Aig, Edge};
-use qbf_tuning::{BDD_ALLOWANCES, BDD_CACHE_ENTRIES, BDD_HEADROOM};
 use rustc_hash::FxHashMap;
 
 use super::order;
@@ -10,6 +9,11 @@ use crate::circuit::Circuit;
 use crate::diagram::{self, Abort, Allowance, Bdd, Multiplexers, diagrams, skolemize};
 use crate::query::Budget;
 use crate::{Error, limits};
+
+/// The most nodes of a decision diagram, round by round. Failed rounds cost little in sum.
+const BDD_ALLOWANCES: [usize; 5] = [1 << 13, 1 << 16, 1 << 19, 1 << 22, 1 << 24];
+/// Room for all diagrams, and for the steps between them, as a multiple of the allowance.
+const BDD_HEADROOM: usize = 256;
 
 /// Only the leaves on which the circuit's one output depends, now or later, have variables.
 pub(super) struct Symbolic<'a> {
@@ -61,7 +65,7 @@ impl<'a> Symbolic<'a> {
         allowance: Allowance<'a>,
     ) -> Result<Self, Abort> {
         let room = limits::diagram_nodes().min(allowance.nodes.saturating_mul(BDD_HEADROOM));
-        let manager = oxidd::bcdd::new_manager(room, BDD_CACHE_ENTRIES, 1);
+        let manager = oxidd::bcdd::new_manager(room, limits::CACHE_ENTRIES, 1);
         let level: FxHashMap<_, _> = order.iter().copied().zip(0u32..).collect();
         let latches = circuit.latches.iter().zip(&circuit.next);
         let (levels, mut roots): (Vec<_>, Vec<_>) =

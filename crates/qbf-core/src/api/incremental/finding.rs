@@ -10,10 +10,8 @@ use rustc_hash::FxHashMap;
 
 use super::store::{Constraint, Mark, Snapshot, Store, Term, owner};
 use crate::api::solution::Solution;
+use crate::budgets::QUICK_CONFLICTS;
 use crate::certify::Strategy;
-
-/// The conflicts for showing that an old strategy meets a new constraint. A failure wastes them.
-const RECALL_CONFLICTS: u64 = 300;
 
 pub(super) struct Finding {
     pub solution: Solution,
@@ -129,7 +127,7 @@ impl Finding {
             return Ok(image == Edge::TRUE);
         }
         let broken = encoding.literal(graph, !image);
-        let answer = encoding.sat.solve(&[broken], RECALL_CONFLICTS, stop)?;
+        let answer = encoding.sat.solve(&[broken], QUICK_CONFLICTS, stop)?;
         Ok(matches!(answer, Answer::Unsatisfiable(..)))
     }
 }

@@ -3,24 +3,14 @@
 //! Clauses take about ten times the memory of the gates that they encode, and far longer to make.
 //! The block needs them only to say why it has no winning move.
 
-use qbf_graph::Level;
+use qbf_graph::{ASSIGNMENTS, Level};
 
 use crate::game::Game;
 use crate::game::Play;
 
-/// By variable: its values in all 64 moves, one per bit.
-const MOVES: [u64; 6] = [
-    0xAAAA_AAAA_AAAA_AAAA,
-    0xCCCC_CCCC_CCCC_CCCC,
-    0xF0F0_F0F0_F0F0_F0F0,
-    0xFF00_FF00_FF00_FF00,
-    0xFFFF_0000_FFFF_0000,
-    0xFFFF_FFFF_0000_0000,
-];
-
 /// Whether the game has such a block and a graph of at least this size.
 pub(crate) fn suits(game: &Game, size: usize) -> bool {
-    matches!(&game.blocks[..], [_, .., last] if last.variables.len() <= MOVES.len())
+    matches!(&game.blocks[..], [_, .., last] if last.variables.len() <= ASSIGNMENTS.len())
         && game.graph.size() >= size
 }
 
@@ -32,7 +22,10 @@ pub(crate) fn play_winning_move(game: &Game, play: &mut Play) -> bool {
     for &variable in outer.iter().flat_map(|block| &block.variables) {
         words[variable.index()] = if play.value_of(variable) { u64::MAX } else { 0 };
     }
-    last.variables.iter().zip(MOVES).for_each(|(variable, word)| words[variable.index()] = word);
+    last.variables
+        .iter()
+        .zip(ASSIGNMENTS)
+        .for_each(|(variable, word)| words[variable.index()] = word);
     for gate in game.graph.nodes().take(words.len()).skip(1 + game.variables) {
         words[gate.index()] = game.graph.word_of(gate, &words).unwrap_or(0);
     }

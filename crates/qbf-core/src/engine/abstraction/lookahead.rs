@@ -8,11 +8,9 @@
 use qbf_graph::{Edge, Encoding, Substitution};
 use rustc_hash::FxHashSet;
 
+use crate::budgets::COPIES;
 use crate::game::Game;
 use crate::game::Play;
-
-/// The most that the copies of lookahead may add to the graph, which bounds their memory.
-const LOOKAHEAD_SIZE: usize = 2_000_000;
 
 pub(crate) struct Lookahead {
     /// A variable that is in no block.
@@ -38,7 +36,7 @@ impl Lookahead {
         let goal = game.goal(game.player(0));
         let Game { graph, blocks, .. } = game;
         let reply = blocks[1].variables.iter().map(|&variable| play.value_of(variable));
-        if self.size > LOOKAHEAD_SIZE || !self.replies.insert(reply.collect()) {
+        if self.size > COPIES || !self.replies.insert(reply.collect()) {
             return false;
         }
         let before = graph.size();

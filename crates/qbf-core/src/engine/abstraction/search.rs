@@ -15,13 +15,11 @@ use super::lookahead::Lookahead;
 use super::pinned::Pinned;
 use super::refine::{Generaliser, Justifier};
 use super::wins::{Core, Reason, Win, WinId};
+use crate::budgets::HASHING;
 use crate::engine::interface::Turn;
 use crate::game::{Game, Outer, Play, Version};
 use crate::options::{Options, Technique};
 use crate::statistics::Statistics;
-
-/// The ticks of adding an operand to the graph and encoding it.
-const NEW_OPERAND: u64 = 20;
 
 /// The end of a search.
 #[derive(Clone, Debug)]
@@ -124,7 +122,7 @@ impl Search {
             // Each refinement walks the game about once, and what it adds is hashed and encoded.
             let size = self.game.graph.size();
             let added = size - std::mem::replace(&mut self.charged_size, size);
-            turn.stop.charge(self.first_size as u64 + NEW_OPERAND * added as u64);
+            turn.stop.charge(self.first_size as u64 + 2 * HASHING * added as u64);
             if turn.is_over() {
                 return Err(Interruption::Paused);
             }

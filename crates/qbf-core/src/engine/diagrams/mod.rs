@@ -17,6 +17,7 @@ use qbf_sat::Stopped;
 use rustc_hash::FxHashMap;
 
 use super::interface::{Engine, Outcome, Turn};
+use crate::budgets::HASHING;
 use crate::game::stage::Rule;
 use crate::game::{Game, Version};
 use crate::options::Options;
@@ -26,9 +27,6 @@ use compile::Compiled;
 use order::{Order, orders};
 use projection::Projection;
 use proof::{Forgetting, multiplexers};
-
-/// The ticks of one step of a conjunction.
-const STEP: u64 = 10;
 
 /// One attempt, which gives each order the same number of steps.
 pub(crate) struct Diagrams {
@@ -59,7 +57,7 @@ impl Engine for Diagrams {
         while let Some(order) = self.orders.pop() {
             self.statistics.count("orders", 1);
             let graph = &self.version.game.graph;
-            turn.stop.charge(STEP * (self.steps + graph.size()) as u64);
+            turn.stop.charge(HASHING * (self.steps + graph.size()) as u64);
             if let Some(compiled) = Compiled::new(graph, &order, self.steps) {
                 let mut simplifier = Simplifier::new((*self.version).clone(), &self.options);
                 simplifier.eliminate_by(compiled);

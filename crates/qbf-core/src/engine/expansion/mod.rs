@@ -18,6 +18,7 @@ use qbf_sat::{Answer, Step, Stop, Stopped};
 use qcir_parse::Quantifier;
 
 use super::interface::{Engine, Outcome, Turn};
+use crate::budgets::HASHING;
 use crate::game::Version;
 use crate::game::stage::Rule;
 use crate::options::Options;
@@ -27,9 +28,6 @@ use interpolation::interpolate;
 use proof::Descent;
 use selection::Selection;
 use tree::{Moves, Tree};
-
-/// The ticks of copying and encoding a goal, per node and operand.
-const COPYING: u64 = 4;
 
 pub(crate) struct Expansion {
     version: Arc<Version>,
@@ -68,7 +66,8 @@ impl Expansion {
         }
         if tree.add(moves) {
             self.copies += 1;
-            stop.charge(COPYING * game.graph.size() as u64);
+            // The move makes a good part of the goal constant.
+            stop.charge(HASHING / 2 * game.graph.size() as u64);
         }
     }
 

@@ -3,11 +3,9 @@
 //! `a ∧ (c ∨ (b ∧ d))`, with `c` further out than `b ∧ d`, has the constraint `a` in the root
 //! context, and the constraints `b` and `d` in a context whose don't-care condition is `c`.
 
+use crate::budgets::CONTEXT_DEPTH;
 use qbf_graph::{Edge, Graph, Node};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// The nesting of contexts, which bounds the cost of walking up from one.
-const MAX_CONTEXT_DEPTH: u32 = 128;
 
 pub(in crate::simplify) struct Context {
     pub parent: usize,
@@ -53,7 +51,7 @@ impl Constraints {
                     stack.extend(operands.map(|&edge| Constraint { edge, context, parent }));
                 }
             } else if may_open
-                && depth <= MAX_CONTEXT_DEPTH
+                && depth <= CONTEXT_DEPTH
                 && let Some((dont_care, edge)) = guarded_conjunction(graph, edge)
             {
                 let context = *children.entry((context, dont_care)).or_insert_with(|| {

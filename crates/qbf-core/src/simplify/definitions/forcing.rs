@@ -3,20 +3,13 @@
 //! If they never allow both values, the variable has a unique Skolem function (Lang and Marquis,
 //! 2008). A query sees only nearby gates, so it may miss a definition but never invents one.
 
+use crate::budgets::{BASE_STEPS, QUICK_CONFLICTS, WINDOW, steps_of_pass};
 use qbf_graph::{Edge, Encoding, Graph, Node, Signatures};
 use qbf_proof::Signs;
 use qbf_sat::{Answer, Stop, Stopped};
 
-/// The steps for one pass over definitions, per operand, for the same reason.
-const DEFINITION_EFFORT: usize = 20;
-/// The part of those that may pass since the latest definition. A barren pass thus ends early.
+/// The part of its steps that may pass since the latest definition. A barren pass thus ends early.
 const BARREN_DIVISOR: usize = 16;
-/// Added to both: a few milliseconds, so that small formulas are examined in full.
-const BASE_EFFORT: usize = 200_000;
-/// The gates below its constraints that a query for a definition sees. Definitions are local.
-const DEFINITION_WINDOW: usize = 50;
-/// The conflicts of that query. There is one for each variable, so each has to be short.
-const DEFINITION_CONFLICTS: u64 = 100;
 
 /// A variable's function, and the constraints that it was read from.
 pub(super) struct Definition {
@@ -53,7 +46,7 @@ impl<'a> Forcing<'a> {
             signatures: Signatures::default(),
             effort: 0,
             until_progress: 0,
-            effort_per_pass: BASE_EFFORT + DEFINITION_EFFORT * graph.size(),
+            effort_per_pass: steps_of_pass(graph),
             stop,
         }
     }
@@ -64,7 +57,7 @@ impl<'a> Forcing<'a> {
     }
 
     pub fn note_progress(&mut self) {
-        self.until_progress = BASE_EFFORT + self.effort_per_pass / BARREN_DIVISOR;
+        self.until_progress = BASE_STEPS + self.effort_per_pass / BARREN_DIVISOR;
     }
 
     /// Returns whether any effort is left.
@@ -137,8 +130,8 @@ impl<'a> Forcing<'a> {
             return Ok(Some(edges.iter().map(|&edge| edge == Edge::FALSE).collect()));
         }
         self.stop.check()?;
-        let (mut sat, lits) = Encoding::window(graph, edges, DEFINITION_WINDOW);
-        let answer = sat.solve(&lits, DEFINITION_CONFLICTS, self.stop)?;
+        let (mut sat, lits) = Encoding::window(graph, edges, WINDOW);
+        let answer = sat.solve(&lits, QUICK_CONFLICTS, self.stop)?;
         self.spend(4 * sat.vars() + sat.work() as usize / 4);
         let Answer::Unsatisfiable(mut failed, _) = answer else { return Ok(None) };
         failed.sort_unstable();

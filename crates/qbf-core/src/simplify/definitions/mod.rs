@@ -20,19 +20,16 @@ use qbf_graph::{Edge, Graph, Node, Substitution};
 use qbf_sat::Stopped;
 use qcir_parse::Quantifier;
 
+use crate::budgets::SMALL_CONSTRAINT;
 use crate::simplify::simplifier::Simplifier;
 use elimination::Elimination;
 use forcing::{Definition, Forcing, Ready};
 use occurrences::Occurrences;
 use order::inputs_first;
-use peeling::circuit_order;
+use peeling::{MIN_PEELED, circuit_order};
 
 /// The percentage of constraints that the declared order must explain for no other to be tried.
 const FULLY_EXPLAINED: usize = 99;
-/// The percentage of constraints that peeling must explain to be trusted over the other orders.
-const MIN_PEELED: usize = 90;
-/// The most that a one-sided definition may copy. More would grow the formula for little.
-const MAX_COPIED: usize = 30;
 
 #[derive(Clone, Default)]
 struct Variable {
@@ -231,7 +228,7 @@ impl<'a, 'b> Pass<'a, 'b> {
         }
         // A value that helps nowhere else need only be taken where it is forced.
         let two_sided = state.ready.iter().filter(|ready| !ready.demands.contains(&Edge::TRUE));
-        let is_cheap = two_sided.map(|ready| ready.size).sum::<usize>() <= MAX_COPIED;
+        let is_cheap = two_sided.map(|ready| ready.size).sum::<usize>() <= SMALL_CONSTRAINT;
         let pure = state.waiting.iter().position(|&count| count == 0).filter(|_| is_cheap);
         Ok(pure.map(|value| {
             Forcing::only_where_forced(self.graph, variable, &state.ready, value == 1)

@@ -4,12 +4,10 @@ use qbf_graph::{Edge, Graph, Node, NodeMap, Polarity};
 
 use super::constraints::Constraints;
 
+use crate::budgets::steps_of_pass;
+
 /// The largest constraint that may define a variable, since it is cofactored for each.
-const MAX_CONSTRAINT: usize = 4000;
-/// The steps for listing occurrences, per operand, which keep that linear in the formula.
-const OCCURRENCE_EFFORT: usize = 10;
-/// Added to both: a few milliseconds, so that small formulas are examined in full.
-const BASE_EFFORT: usize = 200_000;
+pub(super) const MAX_CONSTRAINT: usize = 4000;
 
 /// What a constraint says of the variables of its innermost block.
 #[derive(Default)]
@@ -44,10 +42,7 @@ impl Occurrences {
             }
         };
         let mut elsewhere: Vec<Edge> = constraints.dont_cares().collect();
-        let mut finder = Finder {
-            polarities: NodeMap::default(),
-            effort: BASE_EFFORT + OCCURRENCE_EFFORT * graph.size(),
-        };
+        let mut finder = Finder { polarities: NodeMap::default(), effort: steps_of_pass(graph) };
         let mut supports = Vec::new();
         for (index, constraint) in constraints.list.iter().enumerate() {
             let is_own =

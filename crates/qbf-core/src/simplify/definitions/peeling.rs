@@ -10,16 +10,11 @@ use std::collections::{BinaryHeap, VecDeque};
 use qbf_graph::{Edge, Graph, Node};
 use rustc_hash::FxHashSet;
 
-use super::occurrences::Occurrences;
+use super::occurrences::{MAX_CONSTRAINT, Occurrences};
+use crate::budgets::steps_of_pass;
 
-/// The steps for one pass over definitions, per operand, for the same reason.
-const DEFINITION_EFFORT: usize = 20;
-/// Added to both: a few milliseconds, so that small formulas are examined in full.
-const BASE_EFFORT: usize = 200_000;
 /// The percentage of constraints that peeling must explain to be trusted over the other orders.
-const MIN_PEELED: usize = 90;
-/// The most pairs of clauses that peeling compares for one variable, enough for a very wide gate.
-const MAX_CLASHES: usize = 4000;
+pub(super) const MIN_PEELED: usize = 90;
 
 struct Peeling<'a> {
     graph: &'a Graph,
@@ -85,7 +80,7 @@ impl<'a> Peeling<'a> {
             occurrences,
             is_taken: vec![true; occurrences.supports.len()],
             left: vec![None; occurrences.helps.len()],
-            effort: BASE_EFFORT + DEFINITION_EFFORT * graph.size(),
+            effort: steps_of_pass(graph),
         };
         variables.iter().for_each(|&variable| peeling.admit_clauses(variable));
         for &variable in variables {
@@ -150,7 +145,7 @@ impl<'a> Peeling<'a> {
     /// output. `None` if the variable is no output, or if that is too costly to tell.
     fn foreign_clauses(&mut self, variable: Node) -> Option<usize> {
         let pairs = self.left[variable.index()]?.iter().product();
-        if !(1..=MAX_CLASHES).contains(&pairs) {
+        if !(1..=MAX_CONSTRAINT).contains(&pairs) {
             return None;
         }
         self.effort = self.effort.saturating_sub(pairs + self.occurrences.of(variable).len());

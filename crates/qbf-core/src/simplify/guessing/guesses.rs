@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::game::Play;
 use crate::simplify::definitions::occurrences::Occurrences;
 
-/// The largest constraint that may join a synthesised function, and so the certificate.
-const SYNTHESIS_CONSTRAINT: usize = 200;
+/// The largest constraint that may join a guessed function, and so the certificate.
+const GUESSED_CONSTRAINT: usize = 200;
 
 /// A constraint, and what it demands of the other variables if one is false.
 #[derive(Clone, Copy)]
@@ -42,7 +42,7 @@ impl<'a> Guesses<'a> {
             substitution.clear();
             substitution.set(variable, Edge::FALSE);
             for &constraint in occurrences.of(variable) {
-                if occurrences.supports[constraint].size <= SYNTHESIS_CONSTRAINT
+                if occurrences.supports[constraint].size <= GUESSED_CONSTRAINT
                     && let Some(edge) = occurrences.within_scope(graph, constraint, variable)
                 {
                     let edge = substitution.apply(graph, edge, graph.level(edge));

@@ -15,30 +15,28 @@ use qbf_sat::{Answer, Log, Settings, Step, Stopped};
 
 use super::definitions::occurrences::Occurrences;
 use super::definitions::order::in_time;
+use crate::budgets::{COPIES, HASHING};
 use crate::game::Game;
 use crate::game::Play;
 use crate::game::stage::{Justification, StageProof};
 use crate::simplify::simplifier::Simplifier;
 use guesses::Guesses;
 
-/// The sum of graph sizes over all guesses, which bounds the loss when synthesis fails.
-const SYNTHESIS_WORK: usize = 1_000_000;
-/// Synthesis seldom succeeds in fewer guesses, so it is skipped if the work allows no more.
-const SYNTHESIS_MIN_ROUNDS: usize = 40;
-/// The most variables for which synthesis tries a second order, which takes quadratic time to find.
-const MAX_REORDERED: usize = 1000;
-/// How often it corrects that order, which is about once for each step of a game.
-const MAX_REORDERINGS: usize = 24;
+/// Guessing seldom succeeds in fewer rounds, so it is skipped if the work allows no more. The order
+/// is corrected as often at most, which is about once for each step of a game.
+const USUAL_ROUNDS: usize = 40;
 /// The conflicts for testing one guess. A harder test is no easier than the search itself.
-const SYNTHESIS_CONFLICTS: u64 = 5000;
+const GUESS_CONFLICTS: u64 = 5000;
 
 impl Simplifier {
     pub(super) fn guess_innermost(&mut self) -> Result<bool, Stopped> {
         // With two blocks, the search itself looks for functions.
         let [_, _, .., block] = &self.game.blocks[..] else { return Ok(false) };
         let (goal, declared) = (self.game.goal(block.player), block.variables.clone());
-        let mut rounds = SYNTHESIS_WORK.saturating_mul(self.effort) / self.game.graph.size();
-        if rounds < SYNTHESIS_MIN_ROUNDS {
+        // Each round copies the goal, and encodes it too.
+        let work = (COPIES / 2).saturating_mul(self.effort);
+        let mut rounds = work / self.game.graph.size();
+        if rounds < USUAL_ROUNDS {
             return Ok(false);
         }
         let Some(occurrences) = Occurrences::new(&mut self.game.graph, goal, &declared) else {
@@ -47,9 +45,10 @@ impl Simplifier {
         if self.guess_in_order(goal, &occurrences, &declared, 0, &mut rounds)? {
             return Ok(true);
         }
-        if declared.len() <= MAX_REORDERED && rounds > 0 {
+        // A second order takes quadratic time to find.
+        if declared.len() <= work.isqrt() && rounds > 0 {
             let order = in_time(&self.game.graph, &occurrences, &declared);
-            if self.guess_in_order(goal, &occurrences, &order, MAX_REORDERINGS, &mut rounds)? {
+            if self.guess_in_order(goal, &occurrences, &order, USUAL_ROUNDS, &mut rounds)? {
                 return Ok(true);
             }
         }
@@ -84,8 +83,8 @@ impl Simplifier {
             let mut encoding = Encoding::new(0, Settings::logging(self.keeps_proofs));
             encoding.require(graph, goal, None);
             encoding.require(graph, !guessed, None);
-            self.stop.charge(10 * encoding.nodes.len() as u64);
-            let conflicts = SYNTHESIS_CONFLICTS.saturating_mul(self.effort as u64);
+            self.stop.charge(HASHING * encoding.nodes.len() as u64);
+            let conflicts = GUESS_CONFLICTS.saturating_mul(self.effort as u64);
             match encoding.sat.solve(&[], conflicts, &self.stop)? {
                 Answer::Satisfiable => {}
                 Answer::Unknown => {

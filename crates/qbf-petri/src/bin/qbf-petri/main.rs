@@ -18,7 +18,12 @@ fn main() {
     let command = Command::parse();
     qbf_program::run_synthesis(
         || run(command),
-        |error| matches!(error.downcast_ref(), Some(Error::Stopped | Error::Undecided(_))),
+        |error| {
+            matches!(
+                error.downcast_ref(),
+                Some(Error::Stopped | Error::OutOfMemory | Error::Undecided(_))
+            )
+        },
     )
 }
 
@@ -64,7 +69,7 @@ impl Problem {
     fn blame(&self, error: Error) -> qbf_program::Error {
         match error {
             Error::Read(error) => error.into(),
-            Error::Stopped | Error::Undecided(_) => error.into(),
+            Error::Stopped | Error::OutOfMemory | Error::Undecided(_) => error.into(),
             _ => format!("{}: {error}", self.game.display()).into(),
         }
     }

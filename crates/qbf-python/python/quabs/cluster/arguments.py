@@ -70,7 +70,7 @@ def parse(words: Sequence[str] | None) -> argparse.Namespace:
         help=f"give up after this long; in a batch, per file (default there: {BATCH_TIMEOUT:g})",
     )
     add("--lenient", action="store_true", help="accept undeclared names, and too few clauses")
-    add("--progress", action="store_true", help="print progress even without a terminal")
+    add("-v", "--progress", action="store_true", help="print progress even without a terminal")
     add("--statistics", action="store_true", help="print counters to standard error")
     add("--tls-ca-file", metavar="FILE", help="the authority that signed the cluster's keys")
     add("--tls-cert", metavar="FILE", help="the client's TLS certificate")

@@ -30,7 +30,7 @@ class Progress:
         now = time.monotonic()
         if not self._enabled or now < self._due:
             return
-        self._due = now + (0.25 if self._terminal else 10)
+        self._due = now + (0.25 if self._terminal else 5)
         line = f"{now - self._start:.0f} s: {text}"
         if self._terminal:
             self._visible = True

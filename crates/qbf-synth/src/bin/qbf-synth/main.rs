@@ -28,7 +28,12 @@ fn main() {
     let command = Command::parse();
     qbf_program::run_synthesis(
         || run(command),
-        |error| matches!(error.downcast_ref(), Some(Error::Stopped | Error::TooLarge(_))),
+        |error| {
+            matches!(
+                error.downcast_ref(),
+                Some(Error::Stopped | Error::OutOfMemory | Error::TooLarge(_))
+            )
+        },
     )
 }
 

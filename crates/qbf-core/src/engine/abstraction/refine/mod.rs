@@ -23,6 +23,7 @@ use dual::DualAbstractions;
 use history::History;
 use improve::Improver;
 
+use crate::budgets::{SMALL_BLOCK, SMALL_CONSTRAINT};
 pub(crate) use justify::Justifier;
 use qbf_graph::{Edge, Graph, Level, Node};
 use qbf_sat::{Stop, Stopped};
@@ -31,14 +32,10 @@ use substitute::Substituter;
 
 /// A block's wins before it guesses functions. Failed guesses leave nodes that slow later calls.
 const FIRST_GUESS: u64 = 8;
-/// Up to this many variables, a block has so few moves that constants soon exhaust them.
-const SMALL_BLOCK: usize = 8;
-/// Such a block therefore waits this many times as long for each guess.
+/// Constants soon exhaust the moves of a small block, so it waits this many times as long to guess.
 const SMALL_BLOCK_DELAY: u64 = 16;
 /// The further percentage of recorded plays that functions must cover. They were fitted to those.
 const FUNCTION_MARGIN: u32 = 62;
-/// The largest constraint on several variables that a repair respects, and so copies into its guard.
-const MAX_REPAIRED: u32 = 30;
 
 /// How a block's use of functions has gone.
 #[derive(Clone, Default)]
@@ -142,7 +139,7 @@ impl Generaliser {
         // A constraint on several variables would spoil the equalities that projection is after.
         let (narrowing, largest) = match self.refinement {
             Refinement::Project => (self.repairer.narrow(graph, play, level, &core.cube), 0),
-            _ => (None, MAX_REPAIRED),
+            _ => (None, SMALL_CONSTRAINT as u32),
         };
         let cube = narrowing.as_ref().map_or(&core.cube, |narrowing| &narrowing.cube);
         let functions = self.repairer.functions(graph, play, level, cube, largest);

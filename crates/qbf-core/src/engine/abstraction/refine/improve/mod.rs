@@ -27,8 +27,6 @@ const SIZE_PER_WAITED_WIN: u64 = 200;
 const WORTHWHILE_PERCENT: usize = 80;
 /// The failures in a row that a method may have after it has done well, since luck varies.
 const IMPROVEMENT_CREDIT: u32 = 8;
-/// How many of them may fail, in a mere trial and once the method has done well.
-const SHRINKING_FAILURES: [usize; 2] = [8, 30];
 
 /// When one method gets its next attempt.
 #[derive(Clone, Copy)]
@@ -116,7 +114,8 @@ impl Improver {
             && self.walks.0.credit == 0
         {
             let (start, shrinker) = (after, shrinker.get_or_insert_with(|| Shrinker::new(game)));
-            let failures = SHRINKING_FAILURES[usize::from(schedule.credit > 0)];
+            // A mere trial gives up sooner than a method that has done well.
+            let failures = (IMPROVEMENT_CREDIT << (2 * schedule.credit.min(1))) as usize;
             after = shrinker.improve(game, play, relied_on, failures, stop)?;
             schedule.note(self.wins, start, after);
         }

@@ -7,14 +7,13 @@ use qbf_graph::{Edge, Encoding, Level, Node};
 use qbf_sat::{Answer, Lit, Sat, Settings, Stop, Stopped};
 use rustc_hash::FxHashSet;
 
+use crate::budgets::QUICK_CONFLICTS;
 use crate::game::Game;
 use crate::game::Play;
 use crate::game::three_valued::sure_goal;
 
 /// The SAT calls for doing without outer nodes in one move.
 const SHRINKING_CALLS: usize = 100;
-/// The conflicts of each. A move that is harder to find is not worth one outer node.
-const SHRINKING_CONFLICTS: u64 = 30;
 
 pub(super) struct Shrinker {
     sat: Sat,
@@ -65,7 +64,7 @@ impl Shrinker {
             let &(leaf, permit) = open[position];
             banned.push(!permit);
             calls += 1;
-            if !matches!(self.sat.solve(&banned, SHRINKING_CONFLICTS, stop)?, Answer::Satisfiable) {
+            if !matches!(self.sat.solve(&banned, QUICK_CONFLICTS, stop)?, Answer::Satisfiable) {
                 banned.pop();
                 needed.push(leaf);
                 continue;
