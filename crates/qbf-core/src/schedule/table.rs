@@ -62,6 +62,17 @@ pub(super) static TABLE: &[Row] = &[
         restarts: false,
     },
     Row {
+        name: "plain",
+        share: |version, options| member(version, options, [MODEST; 2]),
+        start: |version, options, _| {
+            // These two are what most often leads the leading search astray.
+            let mut options = options.clone();
+            options.disabled.extend([Technique::KillerMoves, Technique::Improving]);
+            Box::new(Abstraction::new(version, options))
+        },
+        restarts: false,
+    },
+    Row {
         name: "project",
         share: |version, options| member(version, options, [SMALL, 1]),
         start: |version, options, attempt| search(version, options, attempt, Refinement::Project),

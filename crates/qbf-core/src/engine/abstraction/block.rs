@@ -74,8 +74,9 @@ impl BlockSolver {
         let is_last = level as usize + 1 == game.blocks.len();
         let settings = Settings {
             seed: options.seed,
-            // The opponent's move was chosen to beat all false, so that is the weakest reply.
-            first_phase: level > 0 && !is_last,
+            // The opponent's move was chosen to beat all false, so on a board that is the weakest
+            // reply. Where variables switch obligations on, all true is far worse.
+            first_phase: level > 0 && !is_last && options.uses(Technique::KillerMoves),
             // The last block has to know which gates its model relies on, for postponing.
             is_circuit: !is_last,
             // Between the first and the last block, partial models were measured to do harm.
