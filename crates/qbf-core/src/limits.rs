@@ -9,7 +9,7 @@ pub struct Limits {
     pub(crate) turn: u64,
     /// The ticks for which the first search runs alone. Most formulas are solved by then.
     pub(crate) head_start: u64,
-    /// The ticks after which a task with a small share is well on its way to a full one.
+    /// The leading search's ticks, ten to thirty seconds, by which all shares have become full.
     pub(crate) horizon: u64,
     /// The bytes of a SAT solver's log before its first garbage collection, if not the usual number.
     pub(crate) first_collection: Option<usize>,
@@ -31,7 +31,7 @@ impl Limits {
     pub const TINY: Self = Self {
         turn: 30,
         head_start: 0,
-        horizon: 0,
+        horizon: 1,
         first_collection: Some(1 << 10),
         new_leaves: 1,
         factoring: 2,
@@ -46,7 +46,7 @@ impl Default for Limits {
         Self {
             turn: 2_000_000,
             head_start: 8_000_000,
-            horizon: 50_000_000,
+            horizon: 1_000_000_000,
             first_collection: None,
             new_leaves: 16,
             factoring: 20,

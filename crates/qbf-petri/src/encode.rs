@@ -37,6 +37,9 @@ pub fn encode_with(
 pub(crate) enum Goal {
     /// No flaw within the bound, and no run that needs a larger one. True is final.
     Win,
+    /// The same for a game whose runs all end. No marking repeats there, so the formula needs no
+    /// comparison of each pair of markings.
+    Finish,
     /// Only no flaw within the bound. False holds for every larger bound too.
     Survive,
 }
@@ -70,7 +73,7 @@ impl Encoding {
             budget.check()?;
             let (enabled, can) = encoder.activity(step);
             let mut win = encoder.win(step, &enabled, &can);
-            if step + 1 == steps && goal == Goal::Win {
+            if step + 1 == steps && goal != Goal::Survive {
                 let repeats = if loops { encoder.repeats(budget)? } else { encoder.builder.or([]) };
                 win = encoder.builder.and([win, repeats]);
             }

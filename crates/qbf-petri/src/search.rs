@@ -46,11 +46,12 @@ pub fn solve(game: &Game, limits: &Limits) -> Result<Outcome, Error> {
     let search = Search { game, limits, budget: Budget::new(&limits.solver) };
     let behaviour = ensure_safe(game, &search.budget)?;
     let runs_end = behaviour.is_some_and(|behaviour| behaviour.longest_run.is_some());
+    let goal = if runs_end { Goal::Finish } else { Goal::Win };
     let (ladder, mut refuted, mut obstacle) = (search.step_ladder(behaviour), Vec::new(), None);
     for memory in limits.memory.map_or(MEMORIES.to_vec(), |memory| vec![memory]) {
         let mut furthest = None;
         for &steps in &ladder {
-            let refutation = match search.attempt(steps, memory) {
+            let refutation = match search.attempt(steps, memory, goal) {
                 Ok(Outcome::Losing(refutation)) => refutation,
                 Err(Error::TooLarge(cause)) if furthest.is_some() || !refuted.is_empty() => {
                     obstacle.get_or_insert(cause);
@@ -97,10 +98,10 @@ impl Search<'_> {
         rising.take_while(|&steps| steps < last).chain([last]).collect()
     }
 
-    fn attempt(&self, steps: usize, memory: Memory) -> Result<Outcome, Error> {
+    fn attempt(&self, steps: usize, memory: Memory, mut goal: Goal) -> Result<Outcome, Error> {
         tracing::info!("trying -n {steps} -b {memory}");
         let unfolding = Unfolding::new(self.game, memory, steps, &self.budget)?;
-        let (mut encoding, mut solution) = self.decide(&unfolding, steps, Goal::Win)?;
+        let (mut encoding, mut solution) = self.decide(&unfolding, steps, goal)?;
         if solution.is_true() {
             let mut values = vec![false; encoding.formula.vars().len()];
             for (var, value) in solution.outer_assignment().unwrap_or_default() {
@@ -111,7 +112,6 @@ impl Search<'_> {
             return Ok(Outcome::Winning(strategy.into()));
         }
         // The weaker goal tells whether the bound on steps is to blame.
-        let mut goal = Goal::Win;
         match self.decide(&unfolding, steps, Goal::Survive) {
             Ok(weaker) if !weaker.1.is_true() => {
                 ((encoding, solution), goal) = (weaker, Goal::Survive)

@@ -42,8 +42,6 @@ pub struct Settings {
     pub first_phase: bool,
     /// Lets a model leave gates wrong on which no clause added by [`Sat::add`] relies.
     pub partial_models: bool,
-    /// Keeps CaDiCaL from simplifying its clauses, whose cost no limit on conflicts bounds.
-    pub is_budgeted: bool,
     /// Promises that the other variables are gates over the frozen ones, and will not be read. If
     /// all frozen variables have values and propagation finds no conflict, there is then a model.
     pub is_circuit: bool,
@@ -243,7 +241,6 @@ impl Sat {
 /// tends to help, so neighbouring seeds, and with them threads, get one each.
 fn options(calls: u64, settings: Settings) -> &'static [(&'static str, i32)] {
     match (calls >= MANY_CALLS, settings.seed.is_multiple_of(2)) {
-        _ if settings.is_budgeted => &[("inprocessing", 0)],
         (false, _) => &[],
         (true, true) => &[("inprocessing", 0)],
         (true, false) => &[("stabilizeonly", 1)],

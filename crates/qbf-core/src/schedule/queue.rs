@@ -3,8 +3,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::table::{FULL, LARGE, PINNING, Row, SEARCH, SIMPLIFICATION, alone};
-use super::task::{State, Task};
+use super::table::{FULL, MODEST, PINNING, Row, SEARCH, SIMPLIFICATION, alone};
+use super::task::{State, Task, advanced};
+use crate::budgets::HASHING;
 use crate::engine::interface::{Decision, Engine, Outcome};
 use crate::game::{Outer, Version};
 use crate::options::Options;
@@ -99,8 +100,8 @@ impl Queue {
         })
     }
 
-    /// Gives a new version its tasks, whose clocks start at `now`.
-    fn populate(&mut self, version: &Arc<Version>, now: u64) {
+    /// Gives a new version its tasks, whose clocks start at `now`. It took `work` to make.
+    fn populate(&mut self, version: &Arc<Version>, now: u64, work: u64) {
         let (options, first) = (&self.options, self.tasks.len());
         let applying =
             self.table.iter().filter_map(|row| Some((row, (row.share)(version, options)?)));
@@ -112,10 +113,16 @@ impl Queue {
         let spare = options.threads.saturating_sub(rows.len());
         let lucky: Vec<_> = rows.iter().copied().filter(|(row, _)| row.restarts).collect();
         let copies = lucky.into_iter().cycle().zip(1..).take(spare);
-        let head_start = options.limits.head_start;
+        let limits = options.limits;
         for ((row, share), copy) in rows.into_iter().zip(std::iter::repeat(0)).chain(copies) {
-            let wait = if self.tasks.len() == first { 0 } else { head_start };
-            self.add(row, Some(version), share, now + wait).seed = copy << 32;
+            // The first turn cannot pause before the engine is set up, so a task earns that first.
+            let setup = match row.name == SIMPLIFICATION.name {
+                true => work,
+                false => 2 * HASHING * version.game.graph.size() as u64,
+            };
+            let start = advanced(now + limits.head_start, setup, share, &limits);
+            let clock = if self.tasks.len() == first { now } else { start };
+            self.add(row, Some(version), share, clock).seed = copy << 32;
         }
         self.sizes = version.game.sizes();
         let [variables, gates] = ["variables_left", "gates_left"].map(|name| self.sizes.get(name));
@@ -150,7 +157,8 @@ impl Queue {
     /// Whether the first search has had its head start. Until then more threads would only make the
     /// answers to easy formulas vary.
     pub fn wants_threads(&self) -> bool {
-        let is_past = |task: &Task| task.ticks >= self.options.limits.head_start;
+        let head_start = self.options.limits.head_start;
+        let is_past = |task: &Task| task.version.is_some() && task.ticks >= head_start;
         self.tasks.len() > 1 && self.tasks.iter().any(is_past)
     }
 
@@ -180,7 +188,7 @@ impl Queue {
             match (outcome, lease.version) {
                 (Outcome::Decided(decision), Some(version)) => self.decide(decision, version),
                 (Outcome::Reduced(version), _) if version.game.matrix.is_constant() => {
-                    self.adopt(*version, 0);
+                    self.adopt(*version, 0, 0);
                 }
                 _ => {}
             }
@@ -211,8 +219,9 @@ impl Queue {
             Outcome::Reduced(version) => {
                 tracing::info!(engine = task.row.name, "a simpler version");
                 task.state = State::Resting;
+                let work = task.attempt_ticks;
                 self.end_attempt(position);
-                self.adopt(*version, now);
+                self.adopt(*version, now, work);
             }
             Outcome::Decided(decision) => {
                 tracing::info!(engine = task.row.name, attempt = task.attempt, "decided");
@@ -231,19 +240,19 @@ impl Queue {
     /// A simpler version takes the place of those before it. Of their tasks, only the search that has
     /// come furthest goes on, since simpler is not always easier. A pinned version stands beside the
     /// frozen one, which later calls need.
-    fn adopt(&mut self, version: Version, now: u64) {
+    fn adopt(&mut self, version: Version, now: u64, work: u64) {
         let is_older = |task: &Task| task.outer().is_none_or(|outer| outer == version.outer);
         let searches = self.tasks.iter().filter(|it| is_older(it) && it.row.name == SEARCH.name);
         let survivor = searches.max_by_key(|task| task.ticks).map(|task| task.id);
         let survivor = survivor.filter(|_| !version.game.matrix.is_constant());
         self.retain(|task| !is_older(task) || Some(task.id) == survivor);
         for task in self.tasks.iter_mut().filter(|task| Some(task.id) == survivor) {
-            task.share = LARGE;
+            task.share = MODEST;
         }
         if version.outer == Outer::Frozen {
             self.retain(|task| task.outer() != Some(Outer::Pinned));
         }
-        self.populate(&Arc::new(version), now);
+        self.populate(&Arc::new(version), now, work);
     }
 
     fn end_attempt(&mut self, position: usize) {

@@ -17,11 +17,11 @@ use crate::options::{Options, Refinement, Technique};
 /// A task's first share of the time, in percent of the leading search's. All shares grow towards 100.
 pub(super) const FULL: u64 = 100;
 /// For an engine that suits the game's shape.
-pub(super) const LARGE: u64 = 50;
+pub(super) const LARGE: u64 = 70;
 /// For one that wins now and then.
-const MODEST: u64 = 10;
+pub(super) const MODEST: u64 = 5;
 /// For one that seldom wins, or only early. It is too little to be missed.
-const SMALL: u64 = 3;
+const SMALL: u64 = 2;
 
 /// Starts an attempt, of which the first has the number 0.
 type Start = fn(&Arc<Version>, &Options, u32) -> Box<dyn Engine>;
@@ -80,7 +80,7 @@ pub(super) static TABLE: &[Row] = &[
     },
     Row {
         name: "repair",
-        share: |version, options| member(version, options, [SMALL, 1]),
+        share: |version, options| member(version, options, [MODEST, 1]),
         start: |version, options, attempt| search(version, options, attempt, Refinement::Repair),
         restarts: true,
     },

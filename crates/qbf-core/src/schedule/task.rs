@@ -41,6 +41,16 @@ pub(super) enum State {
     Resting,
 }
 
+/// A task's clock after so much more work. Small shares stay small for most of the way to the
+/// horizon, where all become full. So easy formulas hardly pay for the other engines, and on hard
+/// ones none of them starves.
+pub(super) fn advanced(clock: u64, ticks: u64, share: u64, limits: &Limits) -> u64 {
+    let way = (clock as f64 / limits.horizon as f64).min(1.0);
+    let share = share as f64 + (FULL - share) as f64 * (way * way) * (way * way);
+    let step = (ticks as f64 * FULL as f64 / share) as u64;
+    (clock + step).min(clock.max(limits.horizon) + ticks)
+}
+
 impl Task {
     pub fn outer(&self) -> Option<Outer> {
         self.version.as_ref().map(|version| version.outer)
@@ -48,20 +58,16 @@ impl Task {
 
     /// Turns grow with the work done, since each begins with cold caches and restarts a paused SAT
     /// call. They stop growing at a few seconds, so that the others are not kept waiting for long.
+    /// Those of a small share grow more slowly, since each is paid for afterwards.
     pub fn next_turn(&self, limits: &Limits) -> u64 {
-        (self.attempt_ticks / 8).clamp(limits.turn, Limits::default().turn << 7)
+        let part = if self.share == FULL { 2 } else { 8 };
+        (self.attempt_ticks / part).clamp(limits.turn, Limits::default().turn << 7)
     }
 
-    /// Books a turn. A small share counts in full only at first, and fades past the horizon. So easy
-    /// formulas hardly pay for the other engines, and on hard ones none of them starves.
+    /// Books a turn.
     pub fn charge(&mut self, ticks: u64, is_promising: bool, limits: &Limits) {
         let share = if is_promising { self.share.max(LARGE) } else { self.share };
-        let faded = |ticks: u64| {
-            let (ticks, horizon) = (u128::from(ticks), u128::from(limits.horizon));
-            (ticks * horizon / (1 + ticks + horizon)) as u64
-        };
-        let penalty = faded(self.ticks + ticks) - faded(self.ticks);
-        self.clock += ticks + penalty * (FULL - share) / share;
+        self.clock = advanced(self.clock, ticks, share, limits);
         self.ticks += ticks;
         self.attempt_ticks += ticks;
     }

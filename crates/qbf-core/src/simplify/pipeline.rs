@@ -108,9 +108,11 @@ impl Pipeline {
                 let is_large = simplifier.game.graph.size() / simplifier.effort >= LARGE_GAME;
                 let removed = self.before - simplifier.game.open_variables();
                 let has_gained = removed > self.before / if is_large { GAIN / 16 } else { GAIN };
+                // Unate variables are rare, so at first only a deep prefix pays for the look.
+                let is_thorough = simplifier.effort > 1 || simplifier.game.blocks.len() > 3;
                 if has_gained
                     || uses(Technique::Expansion) && simplifier.expand_innermost()?
-                    || uses(Technique::Unate) && !is_large && simplifier.fix_unate()
+                    || uses(Technique::Unate) && is_thorough && simplifier.fix_unate()
                 {
                     self.next_round(simplifier)
                 } else {

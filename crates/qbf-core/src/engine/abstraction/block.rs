@@ -9,8 +9,8 @@ use qbf_graph::{Edge, Encoding, Graph, Level, Node, Substitution};
 use qbf_sat::{Answer, Lit, Settings, Step, Stop, Stopped, UNLIMITED};
 
 use super::wins::SEED;
-use crate::game::Game;
-use crate::game::Play;
+use crate::budgets::SMALL_BLOCK;
+use crate::game::{Game, Play};
 use crate::options::{Options, Technique};
 
 /// A move that has to drop more preferences than this, at one SAT call each, drops all.
@@ -72,11 +72,12 @@ impl BlockSolver {
         }
         let seed = substitution.apply(&mut game.graph, goal, level + 1);
         let is_last = level as usize + 1 == game.blocks.len();
+        let is_small = game.blocks[level as usize].variables.len() <= SMALL_BLOCK;
         let settings = Settings {
             seed: options.seed,
             // The opponent's move was chosen to beat all false, so on a board that is the weakest
-            // reply. Where variables switch obligations on, all true is far worse.
-            first_phase: level > 0 && !is_last && options.uses(Technique::KillerMoves),
+            // reply. A larger block names no square, and all true mostly switches obligations on.
+            first_phase: level > 0 && !is_last && is_small && options.uses(Technique::KillerMoves),
             // The last block has to know which gates its model relies on, for postponing.
             is_circuit: !is_last,
             // Between the first and the last block, partial models were measured to do harm.

@@ -5,8 +5,7 @@
 
 use qbf_graph::{ASSIGNMENTS, Level};
 
-use crate::game::Game;
-use crate::game::Play;
+use crate::game::{Game, Play};
 
 /// Whether the game has such a block and a graph of at least this size.
 pub(crate) fn suits(game: &Game, size: usize) -> bool {

@@ -9,8 +9,7 @@ use qbf_graph::{Edge, Encoding, Substitution};
 use rustc_hash::FxHashSet;
 
 use crate::budgets::COPIES;
-use crate::game::Game;
-use crate::game::Play;
+use crate::game::{Game, Play};
 
 pub(crate) struct Lookahead {
     /// A variable that is in no block.

@@ -57,7 +57,7 @@ impl Tree {
             player,
             vertices: vec![Vertex::default()],
             // The strategy comes from the log, so that is kept even if no proof is wanted.
-            encoding: Encoding::new(0, Settings { is_budgeted: true, ..Settings::logging(true) }),
+            encoding: Encoding::new(0, Settings::logging(true)),
             children: FxHashMap::default(),
             substitution: Substitution::default(),
         }

@@ -3,7 +3,7 @@
 //! If they never allow both values, the variable has a unique Skolem function (Lang and Marquis,
 //! 2008). A query sees only nearby gates, so it may miss a definition but never invents one.
 
-use crate::budgets::{BASE_STEPS, QUICK_CONFLICTS, WINDOW, steps_of_pass};
+use crate::budgets::{BASE_STEPS, HASHING, QUICK_CONFLICTS, WINDOW, steps_of_pass};
 use qbf_graph::{Edge, Encoding, Graph, Node, Signatures};
 use qbf_proof::Signs;
 use qbf_sat::{Answer, Stop, Stopped};
@@ -52,6 +52,8 @@ impl<'a> Forcing<'a> {
     }
 
     pub fn renew_effort(&mut self) {
+        // Whatever it finds, a pass cofactors each constraint.
+        self.stop.charge(self.effort_per_pass as u64);
         self.effort = self.effort_per_pass;
         self.note_progress();
     }
@@ -62,6 +64,7 @@ impl<'a> Forcing<'a> {
 
     /// Returns whether any effort is left.
     pub fn spend(&mut self, work: usize) -> bool {
+        self.stop.charge(HASHING * work as u64);
         self.effort = self.effort.saturating_sub(work);
         self.until_progress = self.until_progress.saturating_sub(work);
         self.effort.min(self.until_progress) > 0

@@ -16,9 +16,8 @@ use qbf_sat::{Answer, Log, Settings, Step, Stopped};
 use super::definitions::occurrences::Occurrences;
 use super::definitions::order::in_time;
 use crate::budgets::{COPIES, HASHING};
-use crate::game::Game;
-use crate::game::Play;
 use crate::game::stage::{Justification, StageProof};
+use crate::game::{Game, Play};
 use crate::simplify::simplifier::Simplifier;
 use guesses::Guesses;
 
@@ -83,7 +82,7 @@ impl Simplifier {
             let mut encoding = Encoding::new(0, Settings::logging(self.keeps_proofs));
             encoding.require(graph, goal, None);
             encoding.require(graph, !guessed, None);
-            self.stop.charge(HASHING * encoding.nodes.len() as u64);
+            self.stop.charge(2 * HASHING * (encoding.nodes.len() + graph.size()) as u64);
             let conflicts = GUESS_CONFLICTS.saturating_mul(self.effort as u64);
             match encoding.sat.solve(&[], conflicts, &self.stop)? {
                 Answer::Satisfiable => {}

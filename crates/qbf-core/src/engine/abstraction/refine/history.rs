@@ -2,8 +2,7 @@
 
 use qbf_graph::{Edge, Graph, Level, Node};
 
-use crate::game::Game;
-use crate::game::Play;
+use crate::game::{Game, Play};
 
 #[derive(Clone, Default)]
 pub(super) struct History {

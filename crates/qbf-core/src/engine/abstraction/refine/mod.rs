@@ -15,9 +15,8 @@ mod substitute;
 use rustc_hash::FxHashMap;
 
 use crate::engine::abstraction::wins::{Core, Reason, Win};
-use crate::game::Game;
-use crate::game::Play;
 use crate::game::stage::Move;
+use crate::game::{Game, Play};
 use crate::options::{Options, Refinement, Technique};
 use dual::DualAbstractions;
 use history::History;

@@ -15,8 +15,7 @@ use qbf_graph::{Edge, Level};
 use qbf_sat::{Stop, Stopped};
 
 use super::justify::Justifier;
-use crate::game::Game;
-use crate::game::Play;
+use crate::game::{Game, Play};
 use crate::options::Options;
 use shrink::Shrinker;
 use walk::Walk;

@@ -8,9 +8,8 @@ use qbf_sat::{Answer, Lit, Sat, Settings, Stop, Stopped};
 use rustc_hash::FxHashSet;
 
 use crate::budgets::QUICK_CONFLICTS;
-use crate::game::Game;
-use crate::game::Play;
 use crate::game::three_valued::sure_goal;
+use crate::game::{Game, Play};
 
 /// The SAT calls for doing without outer nodes in one move.
 const SHRINKING_CALLS: usize = 100;
