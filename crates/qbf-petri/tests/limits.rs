@@ -84,3 +84,11 @@ fn the_densest_text_within_the_limit_is_held_and_more_is_refused() {
         assert!(status == 1 && text.contains(cause), "{unit}: {text}");
     }
 }
+
+/// Comparing each pair of markings would take more gates than this memory allows.
+#[test]
+fn a_game_whose_runs_end_needs_no_test_for_loops() {
+    let line = ring(121).replace(".transitions t120 .flows t120: {p120} -> {p0}", "");
+    let (status, text) = run(r#"ulimit -v 400000; "$0" solve - -n 122 -b 1"#, &line);
+    assert_eq!(status, 10, "{text}");
+}

@@ -189,3 +189,22 @@ time.sleep(0.1)
     for _ in range(3):
         done = subprocess.run([sys.executable, "-c", source], capture_output=True, check=False)
         assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_a_call_past_its_memory_raises():
+    with quabs.Solver(pigeons(25), memory=1) as solver:
+        with pytest.raises(MemoryError):
+            solver.solve()
+        assert solver.get_status() is None and solver.get_model() is None
+
+
+def test_progress_comes_on_the_callers_thread_and_can_end_the_call():
+    def stop(progress):
+        if progress.engines:
+            raise LookupError(progress, threading.current_thread())
+
+    with pytest.raises(LookupError) as caught:
+        quabs.solve(pigeons(25), on_progress=stop)
+    progress, thread = caught.value.args
+    assert thread is threading.current_thread()
+    assert progress.memory > 0 and progress.engines[0].name in str(progress)

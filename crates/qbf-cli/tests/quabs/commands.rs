@@ -85,7 +85,7 @@ fn verbosity_shows_phases_and_techniques_and_then_refinements() {
     let shown = |flag: &str| {
         let off = "--disable definitions --disable synthesis --threads 1";
         let run = scratch.run(&format!("solve f {off} {flag}"));
-        ["solving", "preprocessed fixed=1", "searching", "refinement level"]
+        ["solving", "variables_fixed=1", "searching", "refinement level"]
             .map(|word| run.err.contains(word))
     };
     assert_eq!(shown(""), [false; 4]);

@@ -58,6 +58,7 @@ fn two_thousand_blocks() {
     // Preprocessing decides that, and without it the search has to go through all blocks.
     let text = text.replace("xor(", "or(");
     let off = "--disable literals --disable definitions --disable synthesis --disable expansion";
+    let off = format!("{off} --disable unate --engine search");
     let command = format!(
         r#"ulimit -v 2097152; "$0" solve f --check --statistics --threads 1 --timeout 300 {off}"#
     );

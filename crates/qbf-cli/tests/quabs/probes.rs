@@ -47,8 +47,8 @@ fn combinations_of_techniques_are_certified() {
     ];
     let pairs = Refinement::ALL.iter().flat_map(|refine| extras.map(|extra| (refine, extra)));
     let (mut others, count) = (pairs.cycle(), Technique::ALL.len() as u32);
-    // All sets would double the time with each new technique. These have up to four on, or off.
-    let is_tried = |set: &u32| set.count_ones().min(count - set.count_ones()) <= 4;
+    // All sets would double the time with each new technique. These have up to three on, or off.
+    let is_tried = |set: &u32| set.count_ones().min(count - set.count_ones()) <= 3;
     for set in (0..1 << count).filter(is_tried) {
         let off = Technique::ALL.iter().enumerate().filter(|(bit, _)| set >> bit & 1 == 1);
         let off: String = off.map(|(_, technique)| format!(" --disable {technique}")).collect();

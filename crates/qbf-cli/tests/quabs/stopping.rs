@@ -40,6 +40,16 @@ fn limits_end_the_search() {
 }
 
 #[test]
+fn a_run_that_gives_up_marks_its_candidate_as_unproved() {
+    let scratch = hard();
+    // The outer player wins if the pigeons never fit, and if its own variable is true.
+    let edit = "s/^exists(/exists(9001)\\nforall(/; s/^output(\\(.*\\))/output(9002)\\n9002 = and(9001, -\\1)/";
+    let solve = "solve - --candidate --timeout 3 --disable literals --disable definitions";
+    let run = scratch.shell(&format!(r#"sed '{edit}' f | "$0" {solve}"#));
+    assert_eq!((run.status, &*run.out), (30, "c unproved candidate: 9001\nr UNKNOWN\n"), "{run:?}");
+}
+
+#[test]
 fn signals_end_reading_and_solving() {
     let scratch = hard();
     for (signal, file) in [("INT", "f"), ("TERM", "f"), ("TERM", "-")] {

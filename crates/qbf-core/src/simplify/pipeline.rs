@@ -52,7 +52,13 @@ impl Pipeline {
     /// Runs the next pass, and returns whether more follow. A pass that is stopped comes again.
     pub fn step(&mut self, simplifier: &mut Simplifier) -> Result<bool, Stopped> {
         simplifier.stop.check()?;
+        let before = simplifier.statistics.clone();
         self.next = self.run(self.next, simplifier)?;
+        for &(counter, count) in &simplifier.statistics.0 {
+            if let gain @ 1.. = count - before.get(counter) {
+                tracing::info!(size = simplifier.game.graph.size(), "simplified {counter}={gain}");
+            }
+        }
         self.passes += 1;
         Ok(self.next != Pass::Done)
     }

@@ -112,10 +112,6 @@ impl Simplifier {
         );
         graph.shrink();
         self.stop.charge(HASHING * graph.size() as u64);
-        if justification.is_some() {
-            let (blocks, variables) = (self.game.blocks.len(), self.game.open_variables());
-            tracing::info!(blocks, variables, size = self.game.graph.size(), "simplified");
-        }
         let stage = Stage { graph, matrices, rules, justification, images };
         if self.keeps_proofs {
             self.history.0.push(Arc::new(stage));
