@@ -19,6 +19,8 @@ pub fn run(arguments: &Solve) -> Result<Infallible> {
     let style = if arguments.json { Style::Json } else { Style::Plain };
     watchdog::status().style = Some(style);
     watchdog::status().statistics = arguments.statistics;
+    // Nothing has been read yet, so whole arenas of 128 MiB are what mimalloc has mapped ahead.
+    let reserved = qbf_memory::used().mapped >> 27 << 27;
     arguments.verbosity.start_logging();
     let wanted = [(arguments.cert.as_deref(), output::CIRCUIT)];
     let [certificate_file] = output::prepare(&[&arguments.source.file], wanted)?;
@@ -31,7 +33,7 @@ pub fn run(arguments: &Solve) -> Result<Infallible> {
     watchdog::status().style = Some(style);
     clock.lap("reading_ms", "solving");
 
-    let options = options(arguments);
+    let options = options(arguments, reserved);
     let mut solver = Solver::new(&input.formula, &options);
     watchdog::status().progress = Some(solver.progress());
     let mut answer = Answer::default();
@@ -86,10 +88,10 @@ fn give_up(error: SolveError) -> SolveError {
     error
 }
 
-fn options(arguments: &Solve) -> Options {
+fn options(arguments: &Solve, reserved: usize) -> Options {
     let mut options = Options::default();
     options.refine = arguments.refine;
-    options.seed = arguments.seed;
+    (options.seed, options.reserved) = (arguments.seed, reserved);
     options.proofs = arguments.cert.is_some() || arguments.print_certificate || arguments.check;
     options.threads = qbf_program::arguments::threads(arguments.threads);
     options.memory = arguments.memory.map(|mebibytes| mebibytes.get().saturating_mul(1 << 20));

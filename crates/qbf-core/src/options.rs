@@ -142,6 +142,9 @@ pub struct Options {
     /// Gives all time to one of the [engines](crate::engine_names). The search does what that one
     /// leaves undone, or all if there is no such engine. Default: all take turns.
     pub engine: Option<String>,
+    /// The address space that the program's allocator has mapped ahead of need, in bytes.
+    #[doc(hidden)]
+    pub reserved: usize,
     #[doc(hidden)]
     pub limits: Limits,
 }
@@ -159,6 +162,7 @@ impl Default for Options {
             memory: None,
             on_progress: None,
             engine: None,
+            reserved: 0,
             limits: Limits::default(),
         }
     }

@@ -27,6 +27,8 @@ pub(crate) struct Behaviour {
     pub markings: usize,
     /// The most firings in a run; `None` if a run can go on for ever.
     pub longest_run: Option<usize>,
+    /// The fewest firings after which nothing is enabled; `None` if no run ends.
+    pub shortest_run: Option<usize>,
 }
 
 impl Game {
@@ -67,7 +69,11 @@ impl Game {
             }
             successors.push(targets);
         }
-        Ok(Some(Behaviour { markings: search.len(), longest_run: longest_path(&successors) }))
+        // The search is breadth first, so the first dead marking is a nearest one.
+        let dead = successors.iter().position(Vec::is_empty);
+        let shortest_run = dead.map(|index| steps_to(&search, index).len());
+        let longest_run = longest_path(&successors);
+        Ok(Some(Behaviour { markings: search.len(), longest_run, shortest_run }))
     }
 }
 

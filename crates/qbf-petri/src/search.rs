@@ -94,8 +94,12 @@ impl Search<'_> {
             Some(_) => CYCLIC_STEPS,
             None => CYCLIC_STEPS.max(self.game.transitions.len() + 2),
         };
+        // A winning strategy blocks no run before its end, so it needs room for the shortest one.
+        let ending = behaviour.filter(|behaviour| behaviour.longest_run.is_some());
+        let least = ending.and_then(|behaviour| behaviour.shortest_run).map_or(0, |run| run + 2);
         let rising = std::iter::successors(Some(5), |steps| Some(steps + steps / 3));
-        rising.take_while(|&steps| steps < last).chain([last]).collect()
+        let below = rising.take_while(|&steps| steps < last);
+        below.filter(|&steps| steps >= least).chain([last]).collect()
     }
 
     fn attempt(&self, steps: usize, memory: Memory, mut goal: Goal) -> Result<Outcome, Error> {

@@ -29,6 +29,7 @@ pub(super) struct Watch {
     progress: Progress,
     callback: Option<Callback>,
     most_resident: usize,
+    reserved: usize,
 }
 
 struct State {
@@ -57,6 +58,7 @@ impl Watch {
             progress: progress.clone(),
             callback: options.on_progress.clone(),
             most_resident: options.memory.unwrap_or(usize::MAX),
+            reserved: options.reserved,
         }
     }
 
@@ -70,16 +72,26 @@ impl Watch {
     }
 
     pub fn note_eviction(&self) {
-        self.state().mark = qbf_memory::used();
+        self.state().mark = self.used();
         self.is_short_of_memory.store(false, Relaxed);
     }
 
+    /// What the allocator has mapped ahead does not count, as far as it is surely still free. An
+    /// array has touched at least half of its pages.
+    fn used(&self) -> Bytes {
+        let Bytes { resident, mapped } = qbf_memory::used();
+        Bytes {
+            resident,
+            mapped: mapped.saturating_sub(self.reserved.saturating_sub(2 * resident)),
+        }
+    }
+
     fn look(&self, state: &mut State) {
-        let used = qbf_memory::used();
+        let used = self.used();
         if state.base.is_none() || used.resident.abs_diff(state.ceiling.1) > RESERVE {
             let room = qbf_memory::room();
             let resident = used.resident.saturating_add(room.resident).min(self.most_resident);
-            let mapped = used.mapped.saturating_add(room.mapped);
+            let mapped = qbf_memory::used().mapped.saturating_add(room.mapped);
             state.ceiling = (Bytes { resident, mapped }, used.resident);
         }
         let (base, (ceiling, _), mark) =

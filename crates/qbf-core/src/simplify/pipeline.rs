@@ -117,8 +117,8 @@ impl Pipeline {
                 // Unate variables are rare, so at first only a deep prefix pays for the look.
                 let is_thorough = simplifier.effort > 1 || simplifier.game.blocks.len() > 3;
                 if has_gained
-                    || uses(Technique::Expansion) && simplifier.expand_innermost()?
                     || uses(Technique::Unate) && is_thorough && simplifier.fix_unate()
+                    || uses(Technique::Expansion) && simplifier.expand_innermost()?
                 {
                     self.next_round(simplifier)
                 } else {

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use qbf_graph::{Edge, Graph};
+use qbf_sat::Stop;
 
 use super::manager::Manager;
 use super::order::Order;
@@ -18,8 +19,8 @@ pub(super) struct Compiled {
 }
 
 impl Compiled {
-    /// `None` if that takes more than so many steps.
-    pub fn new(graph: &Graph, order: &Order, max_steps: usize) -> Option<Self> {
+    /// `None` if that takes more than so many steps, or is stopped.
+    pub fn new(graph: &Graph, order: &Order, max_steps: usize, stop: &Stop) -> Option<Self> {
         let (mut manager, mut diagrams) = (Manager::new(max_steps), vec![Edge::FALSE; graph.len()]);
         for (atom, position) in order.atoms.iter().zip(0..) {
             diagrams[atom.index()] = manager.decide(position, [Edge::FALSE, Edge::TRUE]);
@@ -32,7 +33,7 @@ impl Compiled {
             operands.sort_by_key(|&operand| Reverse(manager.position(operand)));
             let (mut all, mut chain) = (Edge::TRUE, Vec::new());
             for operand in operands {
-                let next = manager.and(all, operand)?;
+                let next = manager.and(all, operand, stop)?;
                 chain.extend(manager.step_of(all, operand));
                 all = next;
             }

@@ -2,6 +2,7 @@
 //! and Bryant, 1990). No library serves here, because the proof needs a record of every step.
 
 use qbf_graph::{Edge, Node};
+use qbf_sat::Stop;
 use rustc_hash::FxHashMap;
 
 /// A test of the atom at a position of the order, with the diagrams for false and for true.
@@ -63,8 +64,8 @@ impl Manager {
         self.known.get(&[left.min(right), left.max(right)]).map(|&step| step as usize)
     }
 
-    /// `None` once the steps are used up. This recurses once for each atom.
-    pub fn and(&mut self, left: Edge, right: Edge) -> Option<Edge> {
+    /// `None` once the steps are used up, or the call is stopped. This recurses once for each atom.
+    pub fn and(&mut self, left: Edge, right: Edge, stop: &Stop) -> Option<Edge> {
         let operands @ [older, newer] = [left.min(right), left.max(right)];
         if older == Edge::FALSE || older == !newer {
             return Some(Edge::FALSE);
@@ -77,10 +78,11 @@ impl Manager {
         }
         let position = self.position(older).min(self.position(newer));
         let [left, right] = operands.map(|operand| self.cofactors(operand, position));
-        let branches = [self.and(left[0], right[0])?, self.and(left[1], right[1])?];
+        let branches = [self.and(left[0], right[0], stop)?, self.and(left[1], right[1], stop)?];
         let result = self.decide(position, branches);
         self.known.insert(operands, self.steps.len() as u32);
         self.steps.push((operands, result));
-        Some(result)
+        // Reading the clock takes as long as a step.
+        (!self.steps.len().is_multiple_of(1024) || stop.check().is_ok()).then_some(result)
     }
 }

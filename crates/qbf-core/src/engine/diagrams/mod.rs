@@ -43,7 +43,8 @@ impl Diagrams {
         let Game { graph, matrix, blocks, .. } = &version.game;
         let mut orders = orders(graph, *matrix, blocks.len() as Level - 1);
         orders.reverse();
-        let steps = (options.limits.turn as usize / 64 + 30) << attempt.min(40);
+        // Steps are numbered in 32 bits.
+        let steps = ((options.limits.turn as usize / 64 + 30) << attempt.min(30)).min(1 << 30);
         let statistics = Statistics(vec![("orders", 0)]);
         Self { version: version.clone(), options: options.clone(), orders, steps, statistics }
     }
@@ -54,11 +55,15 @@ impl Engine for Diagrams {
         if self.orders.is_empty() {
             return Ok(Outcome::Inapplicable);
         }
-        while let Some(order) = self.orders.pop() {
-            self.statistics.count("orders", 1);
+        while let Some(order) = self.orders.last() {
             let graph = &self.version.game.graph;
+            let compiled = Compiled::new(graph, order, self.steps, &turn.stop);
+            // An order that was stopped comes again.
+            turn.stop.check()?;
+            self.orders.pop();
+            self.statistics.count("orders", 1);
             turn.stop.charge(HASHING * (self.steps + graph.size()) as u64);
-            if let Some(compiled) = Compiled::new(graph, &order, self.steps) {
+            if let Some(compiled) = compiled {
                 let mut simplifier = Simplifier::new((*self.version).clone(), &self.options);
                 simplifier.eliminate_by(compiled);
                 let (version, statistics) = simplifier.finish();

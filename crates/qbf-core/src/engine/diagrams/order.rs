@@ -115,7 +115,8 @@ mod tests {
             rng.shuffle(&mut links);
             let clauses: Vec<Edge> = links.iter().map(|link| graph.or(link.to_vec())).collect();
             let goal = graph.and(clauses);
-            let is_small = |order: &Order| Compiled::new(&graph, order, 2000).is_some();
+            let is_small =
+                |order: &Order| Compiled::new(&graph, order, 2000, &Default::default()).is_some();
             assert!(!is_small(&depth_first(&graph, goal, 0, true)), "seed {seed}");
             assert!(orders(&graph, goal, 0).iter().any(is_small), "seed {seed}");
         }
