@@ -45,7 +45,7 @@ impl Default for Limits {
     fn default() -> Self {
         Self {
             turn: 2_000_000,
-            head_start: 8_000_000,
+            head_start: 12_000_000,
             horizon: 1_000_000_000,
             first_collection: None,
             new_leaves: 16,

@@ -5,11 +5,11 @@
 
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 
 use crate::error::{ErrorKind, ReadError};
-use crate::unpack::unpack;
+use crate::unpack::{append, unpack};
 
 /// Enough for a compressed archive of a compressed file. Some archives contain themselves.
 const MAX_LAYERS: usize = 4;
@@ -67,12 +67,6 @@ fn to_utf8(mut bytes: Cow<'_, [u8]>, limit: usize) -> Result<Cow<'_, [u8]>, Read
         ));
     }
     Ok(bytes)
-}
-
-/// Reads to the end, and fails as soon as there are more bytes than the limit.
-pub(crate) fn append(source: impl Read, limit: usize, bytes: &mut Vec<u8>) -> io::Result<()> {
-    source.take(limit as u64 + 1).read_to_end(bytes)?;
-    (bytes.len() <= limit).then_some(()).ok_or(io::ErrorKind::FileTooLarge.into())
 }
 
 fn too_large(limit: usize) -> ReadError {

@@ -3,19 +3,24 @@
 //! Each decoder must read all streams of a file, or fail. One that stops after the first would
 //! silently drop the rest of a formula.
 
-use std::io;
+use std::io::{self, Read};
 use std::path::Path;
 
 use lzma_rust2::{LzmaReader, XzReader};
 
-use crate::bytes::append;
 use crate::error::quoted;
+
+/// Reads to the end, and fails as soon as there are more bytes than the limit.
+pub(crate) fn append(source: impl Read, limit: usize, bytes: &mut Vec<u8>) -> io::Result<()> {
+    source.take(limit as u64 + 1).read_to_end(bytes)?;
+    (bytes.len() <= limit).then_some(()).ok_or(io::ErrorKind::FileTooLarge.into())
+}
 
 /// What is inside, or `None` if the bytes are neither compressed nor an archive.
 pub(crate) fn unpack(packed: &[u8], limit: usize) -> io::Result<Option<Vec<u8>>> {
     let mut content = Vec::new();
     // A header may ask for any window. This allows those of all presets of `xz`, if memory does.
-    let window_kib = (2 * crate::bytes::most() / 1024) as u32;
+    let window_kib = (2 * crate::limits::input_bytes() / 1024) as u32;
     let out = &mut content;
     match packed {
         _ if matches!(packed.get(257..265), Some(b"ustar\x0000" | b"ustar  \0")) => {

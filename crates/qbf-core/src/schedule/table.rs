@@ -80,13 +80,13 @@ pub(super) static TABLE: &[Row] = &[
     },
     Row {
         name: "repair",
-        share: |version, options| member(version, options, [MODEST, 1]),
+        share: |version, options| member(version, options, [2 * MODEST, 1]),
         start: |version, options, attempt| search(version, options, attempt, Refinement::Repair),
         restarts: true,
     },
     Row {
         name: "reseeding",
-        share: |version, options| member(version, options, [MODEST; 2]),
+        share: |version, options| member(version, options, [SMALL, MODEST]),
         start: |version, options, attempt| {
             let mut options = options.clone();
             options.disabled.extend((attempt % 4 < 2).then_some(Technique::PartialModels));

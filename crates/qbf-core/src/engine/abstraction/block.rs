@@ -72,12 +72,13 @@ impl BlockSolver {
         }
         let seed = substitution.apply(&mut game.graph, goal, level + 1);
         let is_last = level as usize + 1 == game.blocks.len();
-        let is_small = game.blocks[level as usize].variables.len() <= SMALL_BLOCK;
+        let is_reply =
+            game.blocks.len() == 3 || game.blocks[level as usize].variables.len() <= SMALL_BLOCK;
         let settings = Settings {
             seed: options.seed,
-            // The opponent's move was chosen to beat all false, so on a board that is the weakest
-            // reply. A larger block names no square, and all true mostly switches obligations on.
-            first_phase: level > 0 && !is_last && is_small && options.uses(Technique::KillerMoves),
+            // The opponent's move was chosen to beat all false, so that is the weakest reply. But
+            // in a large block of a deep prefix, all true mostly switches obligations on.
+            first_phase: level > 0 && !is_last && is_reply && options.uses(Technique::KillerMoves),
             // The last block has to know which gates its model relies on, for postponing.
             is_circuit: !is_last,
             // Between the first and the last block, partial models were measured to do harm.
