@@ -46,7 +46,11 @@ fn a_run_that_gives_up_marks_its_candidate_as_unproved() {
     let edit = "s/^exists(/exists(9001)\\nforall(/; s/^output(\\(.*\\))/output(9002)\\n9002 = and(9001, -\\1)/";
     let solve = "solve - --candidate --timeout 3 --disable literals --disable definitions";
     let run = scratch.shell(&format!(r#"sed '{edit}' f | "$0" {solve}"#));
-    assert_eq!((run.status, &*run.out), (30, "c unproved candidate: 9001\nr UNKNOWN\n"), "{run:?}");
+    assert_eq!(
+        (run.status, &*run.out),
+        (30, "c unproved candidate: 9001 0\nr UNKNOWN\n"),
+        "{run:?}"
+    );
 }
 
 #[test]
