@@ -46,7 +46,7 @@ impl Default for Limits {
         Self {
             turn: 2_000_000,
             head_start: 12_000_000,
-            horizon: 1_000_000_000,
+            horizon: 1_300_000_000,
             first_collection: None,
             new_leaves: 16,
             factoring: 20,

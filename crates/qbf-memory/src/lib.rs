@@ -21,7 +21,8 @@ fn machine_and_group() -> Option<[usize; 2]> {
     (bytes[0] > 0).then(|| bytes.map(|bytes| usize::try_from(bytes).unwrap_or(usize::MAX)))
 }
 
-fn address_space() -> usize {
+/// What `ulimit -v` and `-d` allow to be mapped, in bytes.
+pub fn address_space() -> usize {
     let soft_limit = |resource| getrlimit(resource).map_or(u64::MAX, |(soft, _)| soft);
     let bytes = soft_limit(Resource::RLIMIT_AS).min(soft_limit(Resource::RLIMIT_DATA));
     usize::try_from(bytes).unwrap_or(usize::MAX)
@@ -50,9 +51,8 @@ pub fn used() -> Bytes {
         .unwrap_or_default()
 }
 
-/// How much more the process can get now. Other processes of the machine and of the control
-/// group count too, so this takes longer to find out than [`used`].
-pub fn room() -> Bytes {
-    let [_, free] = machine_and_group().unwrap_or([usize::MAX; 2]);
-    Bytes { resident: free, mapped: address_space().saturating_sub(used().mapped) }
+/// How much more the process can make resident now. Other processes of the machine and of the
+/// control group count too, so this takes longer to find out than [`used`].
+pub fn free() -> usize {
+    machine_and_group().map_or(usize::MAX, |[_, free]| free)
 }

@@ -68,6 +68,10 @@ pub(super) static TABLE: &[Row] = &[
             // These two are what most often leads the leading search astray.
             let mut options = options.clone();
             options.disabled.extend([Technique::KillerMoves, Technique::Improving]);
+            // In a long game, the leading search waits for more proof of a function than it gets.
+            if version.game.blocks.len() > 3 && options.uses(Technique::Functions) {
+                options.refine = Refinement::Functions;
+            }
             Box::new(Abstraction::new(version, options))
         },
         restarts: false,

@@ -88,11 +88,14 @@ impl Watch {
 
     fn look(&self, state: &mut State) {
         let used = self.used();
-        if state.base.is_none() || used.resident.abs_diff(state.ceiling.1) > RESERVE {
-            let room = qbf_memory::room();
-            let resident = used.resident.saturating_add(room.resident).min(self.most_resident);
-            let mapped = qbf_memory::used().mapped.saturating_add(room.mapped);
-            state.ceiling = (Bytes { resident, mapped }, used.resident);
+        if state.base.is_none() {
+            // Finding out what other processes leave takes as long as an easy formula, so it waits.
+            let resident = qbf_memory::allowed().min(self.most_resident);
+            state.ceiling =
+                (Bytes { resident, mapped: qbf_memory::address_space() }, used.resident);
+        } else if used.resident.abs_diff(state.ceiling.1) > RESERVE {
+            let resident = used.resident.saturating_add(qbf_memory::free()).min(self.most_resident);
+            state.ceiling = (Bytes { resident, ..state.ceiling.0 }, used.resident);
         }
         let (base, (ceiling, _), mark) =
             (*state.base.get_or_insert(used), state.ceiling, state.mark);
