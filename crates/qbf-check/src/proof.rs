@@ -9,6 +9,7 @@ mod facts;
 mod graph;
 mod reader;
 mod substitution;
+mod tautology;
 mod team;
 
 use crate::certificate::Certificate;
@@ -17,6 +18,7 @@ use facts::{Facts, Window};
 use graph::Graph;
 use reader::{Objection, Reader};
 use substitution::Substitution;
+use tautology::is_tautology;
 use team::Claims;
 pub(crate) use team::follow;
 
@@ -75,6 +77,7 @@ impl Checker {
             6 => self.drop_clauses(),
             7 => self.reader.edge().map(|edge| self.facts.open_scope(edge)),
             8 => require(self.facts.close_scope(), "an assumption has led to no contradiction"),
+            9 => self.tautology(),
             _ => Err("a step is of no known kind"),
         }
     }
@@ -122,6 +125,14 @@ impl Checker {
             !self.claims.take_next() || self.facts.implies(&self.graph, &self.window, &self.edges),
             "a lemma does not follow",
         )?;
+        self.add_lemma()
+    }
+
+    /// A clause that holds in every play needs no facts.
+    fn tautology(&mut self) -> Result<(), Objection> {
+        self.reader.edges(&mut self.edges)?;
+        let holds = !self.claims.take_next() || is_tautology(&self.graph, &self.edges);
+        require(holds, "a clause is not shown to be a tautology")?;
         self.add_lemma()
     }
 

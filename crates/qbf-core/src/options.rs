@@ -107,10 +107,14 @@ named! {
         Enumeration = "enumeration",
         /// Giving turns to fresh searches with other seeds and refinements, under [`Refinement::Auto`].
         Restarts = "restarts",
-        /// Taking outer literals out of the many clauses that share them.
+        /// Taking literals out of the many clauses that share them.
         Factoring = "factoring",
         /// Letting a block first try the moves with which it has won other plays.
         KillerMoves = "killer-moves",
+        /// Drawing counterexamples to the outer of two blocks by simulation.
+        Sampling = "sampling",
+        /// Looking for a winning move of the outer of two blocks by simulated annealing.
+        Annealing = "annealing",
     }
 }
 

@@ -85,7 +85,7 @@ impl Edge {
 
     /// Its values in 64 plays, given those of its node.
     pub fn mask(self, word: u64) -> u64 {
-        if self.is_negated() { !word } else { word }
+        word ^ u64::from(self.0 & 1).wrapping_neg()
     }
 }
 

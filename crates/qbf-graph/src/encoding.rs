@@ -133,6 +133,14 @@ impl Encoding {
         self.sat.bytes() + 32 * self.nodes.len()
     }
 
+    /// By node, for a graph with so many variables: the values in the solver's latest model. Those
+    /// that it does not know are false.
+    pub fn model(&self, variables: usize) -> Vec<bool> {
+        let mut values = vec![false; 1 + variables];
+        self.variables.iter().for_each(|&(node, lit)| values[node.index()] = self.sat.value(lit));
+        values
+    }
+
     /// A literal that implies the edge.
     pub fn literal(&mut self, graph: &Graph, edge: Edge) -> Lit {
         let lit = self.request(graph, edge);

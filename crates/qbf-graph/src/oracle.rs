@@ -5,15 +5,12 @@ use qbf_sat::{Answer, Log, Settings, Step, Stop};
 use crate::edge::{Edge, Node};
 use crate::encoding::Encoding;
 use crate::graph::Graph;
+use crate::simulate::{Signature, WORDS, signed};
 
 /// A solver with more variables has seen many cones, is slow at finding models, and is replaced.
 const ORACLE_VARIABLES: usize = 20_000;
 /// It answers this many calls first, so that one large cone is not encoded again for each.
 const ORACLE_CALLS: usize = 100;
-
-const WORDS: usize = 8;
-/// A node's values in `64 * WORDS` plays.
-pub type Signature = [u64; WORDS];
 
 /// What a SAT solver has derived about the nodes of a graph.
 #[derive(Debug)]
@@ -44,24 +41,6 @@ pub struct Oracle<'a> {
     stop: &'a Stop,
 }
 
-/// The values of an edge, given those of its node.
-pub fn signed(signature: Signature, edge: Edge) -> Signature {
-    signature.map(|word| edge.mask(word))
-}
-
-/// The plays in which both hold.
-pub fn both(left: Signature, right: Signature) -> Signature {
-    std::array::from_fn(|word| left[word] & right[word])
-}
-
-/// The values of a gate, given those of all older nodes.
-pub fn simulate(graph: &Graph, gate: Node, signatures: &[Signature]) -> Signature {
-    let operands = graph.operands(gate).iter();
-    operands
-        .map(|&edge| signed(signatures[edge.node().index()], edge))
-        .fold([u64::MAX; WORDS], both)
-}
-
 impl<'a> Oracle<'a> {
     /// An oracle for a graph whose first nodes, after the constant, are its `inputs`.
     pub fn new(inputs: usize, logs: bool, stop: &'a Stop) -> Self {
@@ -75,7 +54,7 @@ impl<'a> Oracle<'a> {
     /// The values of the edge in all simulated plays.
     pub fn signature(&mut self, graph: &Graph, edge: Edge) -> Signature {
         for gate in (self.signatures.len()..=edge.node().index()).map(Node::from_index) {
-            self.signatures.push(simulate(graph, gate, &self.signatures));
+            self.signatures.push(graph.signature_of(gate, &self.signatures));
         }
         signed(self.signatures[edge.node().index()], edge)
     }

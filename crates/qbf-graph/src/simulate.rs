@@ -1,4 +1,4 @@
-//! Values of nodes in 64 plays at once, one per bit.
+//! Values of nodes in many plays at once, one per bit.
 
 use crate::edge::{Edge, Node};
 use crate::graph::Graph;
@@ -12,6 +12,29 @@ pub const ASSIGNMENTS: [u64; 6] = [
     0xFFFF_0000_FFFF_0000,
     0xFFFF_FFFF_0000_0000,
 ];
+
+pub(crate) const WORDS: usize = 8;
+/// A node's values in 512 plays.
+pub type Signature = [u64; WORDS];
+
+/// The values of an edge, given those of its node.
+#[inline]
+pub fn signed(signature: Signature, edge: Edge) -> Signature {
+    signature.map(|word| edge.mask(word))
+}
+
+/// The plays in which both hold.
+#[inline]
+pub fn both(left: Signature, right: Signature) -> Signature {
+    std::array::from_fn(|word| left[word] & right[word])
+}
+
+/// A variable's values in 64 random plays. In every fourth play it is seldom true, and in as many
+/// seldom false, since corner cases tend to be words with few ones or few zeros.
+pub fn random_word(rng: &mut fastrand::Rng) -> u64 {
+    let mostly = rng.u64(..) | rng.u64(..);
+    rng.u64(..) & !(mostly & 0x4444_4444_4444_4444) | mostly & 0x8888_8888_8888_8888
+}
 
 /// Random values for the variables, and the values that follow for all gates.
 pub struct Signatures {
@@ -43,5 +66,19 @@ impl Graph {
         operands
             .map(|operand| operand.mask(words[operand.node().index()]))
             .reduce(|all, word| all & word)
+    }
+
+    /// The same for a gate in 512 plays.
+    #[inline]
+    pub fn signature_of(&self, gate: Node, signatures: &[Signature]) -> Signature {
+        let operands = self.operands(gate).iter();
+        operands
+            .map(|&edge| signed(signatures[edge.node().index()], edge))
+            .fold([u64::MAX; WORDS], both)
+    }
+
+    /// Sets the signatures of the gates, which must come in topological order.
+    pub fn simulate(&self, gates: impl Iterator<Item = Node>, signatures: &mut [Signature]) {
+        gates.for_each(|gate| signatures[gate.index()] = self.signature_of(gate, signatures));
     }
 }

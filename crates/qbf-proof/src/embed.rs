@@ -95,6 +95,7 @@ impl Writer {
                 }
                 7 => self.assume(steps.name()?),
                 8 => self.discharge(),
+                9 => _ = self.tautology(&steps.names()?),
                 _ => return None,
             }
         }

@@ -26,4 +26,4 @@ mod writer;
 pub use names::Named;
 pub use replay::{Replay, SMALL_WINDOW};
 pub use transport::{Context, Signs, Transport};
-pub use writer::{ClauseId, Name, Window, Writer};
+pub use writer::{ClauseId, MAX_SIMULATED, Name, Window, Writer};

@@ -10,6 +10,8 @@ use flate2::write::DeflateEncoder;
 /// The checker refuses a proof that unpacks to more than this many times its size, plus the base.
 pub(crate) const MAX_EXPANSION: usize = 64;
 pub(crate) const BASE_EXPANSION: usize = 1 << 20;
+/// The most variables that the checker simulates for one [tautology](Writer::tautology).
+pub const MAX_SIMULATED: usize = 16;
 /// The bytes that one line of text holds.
 const LINE_BYTES: usize = 90;
 /// A literal further than this from every recent one takes the place of the oldest.
@@ -85,6 +87,7 @@ enum Kind {
     Drop,
     Assume,
     Discharge,
+    Tautology,
 }
 
 /// A proof under construction. Methods that take a [`Window`] leave it empty.
@@ -140,6 +143,15 @@ impl Writer {
         let id = self.new_id();
         self.window(window);
         id
+    }
+
+    /// Adds a clause that holds for all values of the variables. It needs
+    /// [exact](crate::Named::is_exact) names, and at most [`MAX_SIMULATED`] variables below it that
+    /// are not its own literals.
+    pub fn tautology(&mut self, clause: &[Name]) -> ClauseId {
+        self.kind(Kind::Tautology);
+        self.names(clause);
+        self.new_id()
     }
 
     /// Makes two literals the same from now on. Both implications must follow as lemmas do.

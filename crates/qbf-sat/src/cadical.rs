@@ -8,7 +8,7 @@ use rustsat::solvers::{
     SolverResult, Terminate,
 };
 use rustsat::types::{self, TernaryVal};
-use rustsat_cadical::{CaDiCaL, CaDiCaLClause, ClauseId, ProofTracerHandle, TraceProof};
+use rustsat_cadical::{CaDiCaL, CaDiCaLClause, ClauseId, ProofTracerHandle, Statistic, TraceProof};
 
 use crate::answer::{Answer, Budget};
 use crate::lit::Lit;
@@ -34,7 +34,8 @@ pub(crate) struct Cadical {
     tracer: Option<Handle>,
     no_log: Log,
     buffer: Vec<types::Lit>,
-    pub ticks_per_conflict: u64,
+    /// It starts out huge, so that the first call with a limit on ticks pauses at once.
+    ticks_per_conflict: u64,
     /// The size of the log after the latest call.
     log_bytes: usize,
 }
@@ -65,7 +66,7 @@ impl Cadical {
         let tracer = log.is_on().then(|| Tracer { log, ..Tracer::default() });
         let tracer = tracer.map(|tracer| Handle(solver.connect_proof_tracer(tracer, true)));
         let (no_log, buffer) = Default::default();
-        Self { solver, tracer, no_log, buffer, ticks_per_conflict: 1, log_bytes: 0 }
+        Self { solver, tracer, no_log, buffer, ticks_per_conflict: u32::MAX.into(), log_bytes: 0 }
     }
 
     fn tracer(&mut self) -> Option<&mut Tracer> {
@@ -140,8 +141,9 @@ impl Cadical {
         (value == TernaryVal::True) != lit.is_negated()
     }
 
+    /// CaDiCaL counts the cache lines that it reads, and takes about five of our ticks for each.
     pub fn work(&self) -> u64 {
-        8 * self.solver.propagations() as u64
+        5 * self.solver.get_statistic(Statistic::Ticks)
     }
 
     pub fn bytes(&self, variables: usize) -> usize {

@@ -38,7 +38,7 @@ pub struct Settings {
     pub logs: bool,
     /// Chooses the first phase of each frozen variable, and how CaDiCaL searches.
     pub seed: u64,
-    /// The first phase of all frozen variables if the seed is 0.
+    /// The first phase of all frozen variables if the seed is 0, or of all if it starts heavy.
     pub first_phase: bool,
     /// Lets a model leave gates wrong on which no clause added by [`Sat::add`] relies.
     pub partial_models: bool,
@@ -85,7 +85,7 @@ impl Sat {
     pub fn new(settings: Settings) -> Self {
         let log = Log::new(settings.logs, settings.first_collection);
         let backend = if settings.starts_heavy {
-            Backend::Cadical(Box::new(Cadical::new(log, &[])))
+            Backend::Cadical(Box::new(Cadical::new(log, &[("phase", settings.first_phase.into())])))
         } else {
             Backend::Light(Box::new(Light::new(log, settings)))
         };
@@ -252,7 +252,6 @@ fn hand_over(light: &mut Light, frozen: &[bool], options: &[(&str, i32)]) -> Cad
     tracing::debug!(variables = frozen.len(), "CaDiCaL takes over");
     light.reduce();
     let mut cadical = Cadical::new(std::mem::take(&mut light.log), options);
-    cadical.ticks_per_conflict = light.work / (1 + light.earlier_conflicts);
     for (var, &frozen) in frozen.iter().enumerate() {
         cadical.declare(Lit::positive(var), frozen);
     }

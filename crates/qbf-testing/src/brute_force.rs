@@ -29,10 +29,12 @@ pub fn brute_force_assuming(formula: &Formula, fixed: &[(Var, bool)]) -> bool {
 /// The matrix under each assignment, where bit `i` of the row's number is variable `i`.
 pub(crate) fn truth_table(formula: &Formula) -> Vec<bool> {
     let rows = 1_usize << formula.vars().len();
+    let lowest: [u64; 6] =
+        std::array::from_fn(|var| (0..64).fold(0, |word, row| word | (row >> var & 1) << row));
     let column = |var: usize, first: usize| {
-        (0..64).fold(0_u64, |word, bit| word | (((first + bit) >> var & 1) as u64) << bit)
+        lowest.get(var).copied().unwrap_or((first >> var & 1) as u64 * u64::MAX)
     };
-    let mut table = Vec::new();
+    let (mut table, mut gates) = (Vec::with_capacity(rows), Vec::new());
     for first in (0..rows).step_by(64) {
         let vars: Vec<u64> = formula.vars().map(|var| column(var.index(), first)).collect();
         let word = |gates: &[u64], lit: Lit| {
@@ -42,7 +44,7 @@ pub(crate) fn truth_table(formula: &Formula) -> Vec<bool> {
             };
             if lit.is_negated() { !word } else { word }
         };
-        let mut gates = Vec::new();
+        gates.clear();
         for gate in formula.gates() {
             let operand = |position: usize| word(&gates, gate.operands[position]);
             let operands = (0..gate.operands.len()).map(operand);

@@ -14,7 +14,7 @@ const HEADER: &[u8] = b"hints 3\n";
 
 /// By kind of step: `l` is a literal, `n` a number, and each capital a list with its length first.
 /// `L` lists literals, `P` pairs of them, `N` numbers, and `M` lists of literals.
-const GRAMMAR: [&str; 9] = ["L", "L", "LLPL", "llLPL", "LLPLPnL", "M", "N", "l", ""];
+const GRAMMAR: [&str; 10] = ["L", "L", "LLPL", "llLPL", "LLPLPnL", "M", "N", "l", "", "L"];
 
 /// The items of a list in the grammar.
 fn items(list: char) -> &'static str {
@@ -54,7 +54,7 @@ pub fn random_step(nodes: usize, rng: &mut Rng) -> Step {
             }
         }
     }
-    let kind = [0, 1, 2, 2, 3, 3, 4, 4, 4, 5, 6, 7, 8, 8][rng.usize(..14)];
+    let kind = [0, 1, 2, 2, 3, 3, 4, 4, 4, 5, 6, 7, 8, 8, 9][rng.usize(..15)];
     let mut step = vec![Token::Number(kind as u64)];
     extend(&mut step, GRAMMAR[kind], nodes, rng);
     step

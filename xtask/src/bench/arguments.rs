@@ -1,6 +1,6 @@
 //! The command line.
 
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 use std::str::FromStr;
 
@@ -48,6 +48,12 @@ pub struct Arguments {
     /// The same for a solver that reads QDIMACS
     #[arg(long, value_name = "NAME=COMMAND", value_parser = qdimacs_peer)]
     pub qdimacs_peer: Vec<Peer>,
+    /// Run ABC's `&qbf`, by this program, on the formulas with two blocks
+    #[arg(long, value_name = "PROGRAM", value_parser = abc_peer)]
+    pub abc: Option<Peer>,
+    /// Run each file with the seeds from 0 to N - 1. A peer's seed takes the place of `{seed}`
+    #[arg(long, value_name = "N")]
+    pub seeds: Option<NonZeroU64>,
     /// Give all solvers each formula with its variables, gates and operands in a random order
     #[arg(long, value_name = "SEED")]
     pub shuffle: Option<u64>,
@@ -79,12 +85,16 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn peers(&self) -> Vec<&Peer> {
-        self.peer.iter().chain(&self.qdimacs_peer).collect()
+        self.peer.iter().chain(&self.qdimacs_peer).chain(&self.abc).collect()
     }
 }
 
 fn qdimacs_peer(text: &str) -> Result<Peer> {
-    Ok(Peer { reads_qdimacs: true, ..text.parse()? })
+    Ok(Peer { reads: Reads::Qdimacs, ..text.parse()? })
+}
+
+fn abc_peer(program: &str) -> Result<Peer> {
+    Ok(Peer { name: "abc".into(), words: vec![program.into()], reads: Reads::Abc })
 }
 
 fn seconds(text: &str) -> Result<f64> {
@@ -93,11 +103,19 @@ fn seconds(text: &str) -> Result<f64> {
     Ok(seconds)
 }
 
+/// The form in which a peer gets a formula.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reads {
+    Qcir,
+    Qdimacs,
+    Abc,
+}
+
 #[derive(Clone, Debug)]
 pub struct Peer {
     pub name: String,
     pub words: Vec<String>,
-    pub reads_qdimacs: bool,
+    pub reads: Reads,
 }
 
 impl FromStr for Peer {
@@ -110,6 +128,6 @@ impl FromStr for Peer {
         if !words.iter().any(|word| word == "{}") {
             words.push("{}".into());
         }
-        Ok(Self { name: name.into(), words, reads_qdimacs: false })
+        Ok(Self { name: name.into(), words, reads: Reads::Qcir })
     }
 }

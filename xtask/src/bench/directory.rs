@@ -50,6 +50,7 @@ pub fn instances(folder: &Path) -> Result<Vec<Instance>> {
         expected: entry.expected,
         reference_gates: entry.quabs_gates,
         source: Source::File(path),
+        seed: None,
     });
     Ok(instances.collect())
 }

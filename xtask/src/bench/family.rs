@@ -22,6 +22,7 @@ pub fn instances(families: &[&str], full: bool) -> Result<Vec<Instance>> {
                 name: name.replace(' ', "-").replace('=', ""),
                 expected: recipe.expected,
                 reference_gates: None,
+                seed: None,
                 source: Source::Generated(Recipe { family: family.into(), ..recipe }),
             });
         }

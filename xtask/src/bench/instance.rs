@@ -7,17 +7,18 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use qcir_parse::{Format, Formula, Input, write};
 
-use super::arguments::Peer;
+use super::abc::Query;
+use super::arguments::{Peer, Reads};
 use super::recipe::Recipe;
 use super::row::Expected;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Source {
     File(PathBuf),
     Generated(Recipe),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Instance {
     pub family: String,
     pub name: String,
@@ -25,6 +26,8 @@ pub struct Instance {
     /// The size of the original QuAbS's certificate, if the index gives it.
     pub reference_gates: Option<u64>,
     pub source: Source,
+    /// If the file is run with several seeds: this one.
+    pub seed: Option<u64>,
 }
 
 pub struct Files {
@@ -32,15 +35,22 @@ pub struct Files {
     /// `None` if no peer reads that format, or if the formula cannot be read.
     qcir: Option<PathBuf>,
     qdimacs: Option<PathBuf>,
+    pub abc: Option<Query>,
 }
 
 impl Files {
+    /// The file of a peer other than ABC.
     pub fn of(&self, peer: &Peer) -> Option<&Path> {
-        if peer.reads_qdimacs { self.qdimacs.as_deref() } else { self.qcir.as_deref() }
+        if peer.reads == Reads::Qdimacs { self.qdimacs.as_deref() } else { self.qcir.as_deref() }
     }
 }
 
 impl Instance {
+    /// Each seed has rows of its own, and an order of its own if the formula is shuffled.
+    pub fn with_seed(&self, seed: u64) -> Self {
+        Self { name: format!("{} (seed {seed})", self.name), seed: Some(seed), ..self.clone() }
+    }
+
     /// Generates, decompresses, shuffles and converts, so that none of it is timed.
     pub fn prepare(&self, scratch: &Path, peers: &[&Peer], shuffle: Option<u64>) -> Result<Files> {
         let (given, formula, is_clausal) = match &self.source {
@@ -50,18 +60,21 @@ impl Instance {
                 // If it cannot be read, our solver's row says why.
                 let is_needed = shuffle.is_some() || !peers.is_empty();
                 let Some(input) = is_needed.then(|| Input::from_path(&ours).ok()).flatten() else {
-                    return Ok(Files { ours, qcir: None, qdimacs: None });
+                    return Ok(Files { ours, qcir: None, qdimacs: None, abc: None });
                 };
                 let is_clausal = matches!(input.format, Format::Qdimacs { .. });
                 (Some(ours).filter(|_| shuffle.is_none()), input.formula, is_clausal)
             }
         };
         let formula = shuffle
+            .map(|seed| seed.wrapping_add(self.seed.unwrap_or(0)))
             .into_iter()
             .fold(formula, |formula, seed| qbf_testing::shuffled(&formula, seed));
         let ours = given.map_or_else(|| save(&formula, is_clausal, scratch), Ok)?;
-        let for_peers = |clausal: bool| {
-            let is_wanted = peers.iter().any(|peer| peer.reads_qdimacs == clausal);
+        let is_wanted = |reads: Reads| peers.iter().any(|peer| peer.reads == reads);
+        let abc = if is_wanted(Reads::Abc) { Query::new(&formula, scratch)? } else { None };
+        let for_peers = |reads: Reads| {
+            let clausal = reads == Reads::Qdimacs;
             let file = || {
                 if clausal && is_clausal {
                     Ok(ours.clone())
@@ -69,9 +82,9 @@ impl Instance {
                     save(&formula, clausal, scratch)
                 }
             };
-            is_wanted.then(file).transpose()
+            is_wanted(reads).then(file).transpose()
         };
-        Ok(Files { qcir: for_peers(false)?, qdimacs: for_peers(true)?, ours })
+        Ok(Files { qcir: for_peers(Reads::Qcir)?, qdimacs: for_peers(Reads::Qdimacs)?, abc, ours })
     }
 }
 
@@ -106,11 +119,11 @@ mod tests {
         let path = folder.path().join("f.qdimacs");
         let text = "p cnf 6 3\na 1 2 3 0\ne 4 5 6 0\n1 4 0\n-2 5 6 0\n3 -4 -6 0\n";
         fs::write(&path, text).unwrap();
-        let (family, name, expected) = Default::default();
+        let (family, name, expected, reference_gates, seed) = Default::default();
         let instance =
-            Instance { family, name, expected, reference_gates: None, source: Source::File(path) };
+            Instance { family, name, expected, reference_gates, seed, source: Source::File(path) };
         let circuits: Peer = "a=b".parse().unwrap();
-        let clauses = Peer { reads_qdimacs: true, ..circuits.clone() };
+        let clauses = Peer { reads: Reads::Qdimacs, ..circuits.clone() };
         for shuffle in [None, Some(1)] {
             let files = instance.prepare(folder.path(), &[&circuits, &clauses], shuffle).unwrap();
             let ours = fs::read_to_string(&files.ours).unwrap();

@@ -1,5 +1,6 @@
 //! `cargo xtask bench`
 
+mod abc;
 mod arguments;
 mod compare;
 mod directory;
@@ -73,6 +74,11 @@ fn gather(arguments: &Arguments) -> Result<Vec<Row>> {
     let mut instances = instances(target, arguments.full)?;
     instances.retain(|instance| wanted(&instance.family, &instance.name));
     ensure!(!instances.is_empty(), "{}: no formula to run", target.display());
+    if let Some(seeds) = arguments.seeds {
+        let repeated =
+            |instance: &Instance| Vec::from_iter((0..seeds.get()).map(|it| instance.with_seed(it)));
+        instances = instances.iter().flat_map(repeated).collect();
+    }
     fs::create_dir_all(&folder)?;
     let rows = schedule::run_all(&instances, &run::Runner::new(arguments)?, &folder)?;
     write(&latest, &row::to_csv(&rows, true)?)?;

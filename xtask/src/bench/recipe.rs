@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::row::Expected;
 
-#[derive(Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Ladder {
     Default,
@@ -15,7 +15,7 @@ pub enum Ladder {
 }
 
 /// A line of a manifest.
-#[derive(Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 pub struct Recipe {
     #[serde(skip)]
     pub family: String,

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
-use super::arguments::{Arguments, Peer};
-use super::instance::Instance;
+use super::arguments::{Arguments, Peer, Reads};
+use super::instance::{Files, Instance};
 use super::row::{Check, FORMAT, Outcome, Role, Row};
 use crate::measure::{Measurement, measure};
 use crate::workspace;
@@ -42,16 +42,30 @@ impl<'a> Runner<'a> {
         format!("{:?}", (limits, solver_arg, name, shuffle, &peer, stamps))
     }
 
+    /// `None` if the peer cannot be given the formula.
     pub fn peer(
         &self,
         peer: &Peer,
         instance: &Instance,
-        formula: &Path,
+        files: &Files,
         scratch: &Path,
-    ) -> Result<Row> {
-        let word = |word: &String| if word == "{}" { formula.into() } else { word.into() };
+    ) -> Result<Option<Row>> {
+        if peer.reads == Reads::Abc {
+            let Some(query) = &files.abc else { return Ok(None) };
+            let command = [&peer.words[0], "-c", &query.script].map(OsString::from);
+            let (mut run, log) = self.launch(&command, self.arguments.timeout, scratch)?;
+            run.exit_code =
+                query.verdict(&log).map(|it| if it { 10 } else { 20 }).or(run.exit_code);
+            return Ok(Some(self.row(&peer.name, Role::Peer, instance, &run, &log)));
+        }
+        let Some(formula) = files.of(peer) else { return Ok(None) };
+        let seed = instance.seed.unwrap_or(0).to_string();
+        let word = |word: &String| {
+            if word == "{}" { formula.into() } else { word.replace("{seed}", &seed).into() }
+        };
         let command: Vec<_> = peer.words.iter().map(word).collect();
-        self.solve(&peer.name, Role::Peer, &command, instance, scratch)
+        let (run, log) = self.launch(&command, self.arguments.timeout, scratch)?;
+        Ok(Some(self.row(&peer.name, Role::Peer, instance, &run, &log)))
     }
 
     pub fn ours(&self, instance: &Instance, formula: &Path, scratch: &Path) -> Result<Row> {
@@ -62,7 +76,9 @@ impl<'a> Runner<'a> {
         command.extend(["--threads".into(), threads.to_string().into()]);
         command.extend(["--cert".into(), (&certificate).into()]);
         command.extend(solver_arg.iter().map(OsString::from));
-        let mut row = self.solve(name, Role::Ours, &command, instance, scratch)?;
+        command.extend(instance.seed.map(|seed| format!("--seed={seed}").into()));
+        let (run, log) = self.launch(&command, self.arguments.timeout, scratch)?;
+        let mut row = self.row(name, Role::Ours, instance, &run, &log);
         let Some(verdict) = row.verdict() else { return Ok(row) };
 
         let mut command = [&self.checker, formula, &certificate].map(OsString::from).to_vec();
@@ -86,26 +102,25 @@ impl<'a> Runner<'a> {
         Ok(Row { certificate: Some(check), note, ..row })
     }
 
-    fn solve(
+    fn row(
         &self,
         solver: &str,
         role: Role,
-        command: &[OsString],
         instance: &Instance,
-        scratch: &Path,
-    ) -> Result<Row> {
-        let (run, log) = self.launch(command, self.arguments.timeout, scratch)?;
+        run: &Measurement,
+        log: &str,
+    ) -> Row {
         let outcome = match run.exit_code {
             _ if run.timed_out => Outcome::Timeout,
             Some(10) => Outcome::True,
             Some(20) => Outcome::False,
-            _ if ran_out_of_memory(&log) => Outcome::Memory,
+            _ if ran_out_of_memory(log) => Outcome::Memory,
             Some(0 | 30) => Outcome::Unknown,
             Some(1) => Outcome::Refused,
             _ => Outcome::Crashed,
         };
         let failed = matches!(outcome, Outcome::Refused | Outcome::Crashed);
-        Ok(Row {
+        Row {
             format: FORMAT,
             family: instance.family.clone(),
             file: instance.name.clone(),
@@ -120,10 +135,10 @@ impl<'a> Runner<'a> {
             gates: None,
             check_seconds: None,
             reference_gates: instance.reference_gates,
-            note: if failed { gist(&log) } else { String::new() },
+            note: if failed { gist(log) } else { String::new() },
             certificate_bytes: None,
             check_peak_mib: None,
-        })
+        }
     }
 
     fn launch(

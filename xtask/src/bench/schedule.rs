@@ -74,11 +74,11 @@ fn run_one(
     if !solvers.is_empty() {
         let files = instance.prepare(scratch, &peers, runner.arguments.shuffle)?;
         for solver in solvers {
-            let row = match (solver, solver.and_then(|peer| files.of(peer))) {
-                (None, _) => runner.ours(instance, &files.ours, scratch)?,
-                (Some(peer), Some(file)) => runner.peer(peer, instance, file, scratch)?,
-                (Some(_), None) => continue,
+            let row = match solver {
+                None => Some(runner.ours(instance, &files.ours, scratch)?),
+                Some(peer) => runner.peer(peer, instance, &files, scratch)?,
             };
+            let Some(row) = row else { continue };
             journal.append(&row)?;
             rows.push(row);
         }

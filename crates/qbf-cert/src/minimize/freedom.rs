@@ -1,8 +1,8 @@
 //! Resubstitution with the freedom that the formula leaves: a gate may become any other signal,
 //! even one with a different function, as long as the strategy still wins every play.
 
-use qbf_graph::oracle::{Oracle, Signature, both, signed};
-use qbf_graph::{Edge, Encoding, Graph, Node};
+use qbf_graph::oracle::Oracle;
+use qbf_graph::{Edge, Encoding, Graph, Node, Signature, both, signed};
 use qbf_sat::{Answer, Settings, Stop};
 use qcir_parse::Formula;
 use rustc_hash::FxHashMap;

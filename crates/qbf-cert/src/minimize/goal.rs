@@ -1,7 +1,6 @@
 //! The winner's goal as a graph of its own, so that no change to a circuit can touch it.
 
-use qbf_graph::oracle::{Signature, signed, simulate};
-use qbf_graph::{Edge, Graph, Node};
+use qbf_graph::{Edge, Graph, Node, Signature, signed};
 use qcir_parse::{Formula, Quantifier};
 
 use crate::circuit::Ports;
@@ -45,7 +44,7 @@ impl<'a> Goal<'a> {
             values[1 + var.index()] = signature;
         }
         for &gate in &self.gates {
-            values[gate.index()] = simulate(&self.graph, gate, &values);
+            values[gate.index()] = self.graph.signature_of(gate, &values);
         }
         signed(values[self.matrix.node().index()], self.edge())
     }

@@ -42,7 +42,7 @@ fn false_edges(graph: &Graph, play: &[bool]) -> Vec<Edge> {
 
 #[test]
 fn accepted_steps_are_true_in_every_lost_play() {
-    let mut accepted = [0; 9];
+    let mut accepted = [0; 10];
     for seed in 0..1000 {
         let (formula, mut rng) = (qbf_testing::random_formula(seed), Rng::with_seed(seed));
         let variables = formula.vars().len();

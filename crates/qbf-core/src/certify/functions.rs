@@ -5,7 +5,7 @@ use qbf_graph::{Edge, Graph, Node, Translation};
 use qcir_parse::Quantifier;
 
 use super::decision_list::DecisionList;
-use crate::game::stage::{Move, Rule, Stage, nth_move};
+use crate::game::stage::{Move, Rule, Stage, constants};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Functions {
@@ -39,14 +39,10 @@ impl Functions {
             let edges: Vec<Edge> = rule.edges().iter().map(copy).collect();
             let reply = match rule {
                 &Rule::Function(variable, _) => vec![(variable, edges[0])],
-                Rule::Choice { variables, .. } => {
+                Rule::Choice { variables, moves, .. } => {
                     let mut list = DecisionList::new(&mut self.graph);
-                    for (bits, condition) in edges.into_iter().enumerate() {
-                        let values = nth_move(variables, bits);
-                        list.push(
-                            &[condition],
-                            values.map(|(node, value)| (node, Edge::constant(value))).collect(),
-                        );
+                    for (condition, values) in edges.into_iter().zip(moves) {
+                        list.push(&[condition], constants(variables, values));
                     }
                     let (reply, gates) = list.fold();
                     selectors.extend(gates);

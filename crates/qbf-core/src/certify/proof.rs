@@ -9,7 +9,7 @@ use qcir_parse::Quantifier;
 
 use super::functions::Undone;
 use crate::game::History;
-use crate::game::stage::{Rule, Stage, StageProof, nth_move, pairs};
+use crate::game::stage::{Rule, Stage, StageProof, constants, pairs};
 
 /// The gates of the formula's matrix, in the order of their numbers.
 pub(super) fn matrix_gates(history: &History) -> Vec<Node> {
@@ -79,12 +79,11 @@ impl<'a, 's> Prover<'a, 's> {
             self.writer.link_cone(named, self.strategy, &roots, |node| copies.image(node.is(true)));
         }
         for rule in own() {
-            if let Rule::Choice { variables, conditions } = rule {
+            if let Rule::Choice { variables, moves, conditions } = rule {
                 self.define_selectors(selectors);
                 let goal = self.writer.name_of(named, !goals[0]);
-                for (bits, &condition) in conditions.iter().enumerate() {
-                    let reply = nth_move(variables, bits)
-                        .map(|(node, value)| (node, Edge::constant(value)));
+                for (values, &condition) in moves.iter().zip(conditions) {
+                    let reply = constants(variables, values).into_iter();
                     let mut pairs = pairs(self.writer, named, reply);
                     let condition = self.writer.name_of(named, condition);
                     self.writer.substitute(&[!condition], None, &mut pairs, 0, &[goal]);

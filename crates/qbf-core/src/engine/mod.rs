@@ -6,5 +6,6 @@ pub(crate) mod diagrams;
 pub(crate) mod expansion;
 pub(crate) mod interface;
 pub(crate) mod pinning;
+pub(crate) mod sampling;
 pub(crate) mod simplification;
 pub(crate) mod trivial;

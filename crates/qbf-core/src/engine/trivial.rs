@@ -4,12 +4,11 @@
 
 use std::sync::Arc;
 
-use qbf_graph::{Edge, Encoding, Substitution};
+use qbf_graph::{Edge, Encoding};
 use qbf_sat::{Answer, Settings, Stopped};
 
 use super::interface::{Engine, Outcome, Turn};
 use crate::game::Version;
-use crate::game::stage::{Justification, StageProof};
 use crate::game::three_valued::sure_goal;
 use crate::options::Options;
 use crate::simplify::Simplifier;
@@ -34,20 +33,13 @@ impl TrivialWins {
 
     /// The version in which the block plays the model, which makes its goal true outright.
     fn play_model(&mut self) -> Version {
-        let (game, encoding) = (&self.version.game, &self.encoding);
-        let mut values = vec![false; 1 + game.variables];
-        for &(variable, lit) in &encoding.variables {
-            values[variable.index()] = encoding.sat.value(lit);
-        }
-        let block = game.blocks.last().into_iter().flat_map(|block| &block.variables);
-        let values: Vec<_> =
-            block.map(|&node| (node, Edge::constant(values[node.index()]))).collect();
-        self.statistics.count("variables_trivial", values.len());
+        let game = &self.version.game;
+        let block = game.blocks.last().expect("two blocks");
+        self.statistics.count("variables_trivial", block.variables.len());
         let mut simplifier = Simplifier::new((*self.version).clone(), &self.options);
-        let (mut images, rules) = simplifier.substitution(&values);
-        let matrix = images.apply(&mut simplifier.game.graph, game.matrix, 0);
-        assert!(matrix.is_constant(), "substitution folds what three-valued logic decides");
-        simplifier.commit(matrix, rules, Constants(images));
+        simplifier.play_winning_move(block, &block.values_in(&self.encoding.model(game.variables)));
+        let is_decided = simplifier.game.matrix.is_constant();
+        assert!(is_decided, "substitution folds what three-valued logic decides");
         simplifier.finish().0
     }
 }
@@ -70,15 +62,5 @@ impl Engine for TrivialWins {
         let mut statistics = Statistics(vec![("trivial_turns", self.turns)]);
         statistics.add(&self.statistics);
         statistics
-    }
-}
-
-struct Constants(Substitution);
-
-impl Justification for Constants {
-    fn prove(&self, proof: &mut StageProof<'_, '_>) {
-        // The player of the move is the winner, so its variables equal the constants.
-        let mut transport = proof.transport(&self.0, &[]);
-        proof.carry(&mut transport, proof.goals[0]);
     }
 }

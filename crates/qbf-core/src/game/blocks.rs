@@ -11,6 +11,13 @@ pub(crate) struct Block {
     pub variables: Vec<Node>,
 }
 
+impl Block {
+    /// Its move in a model, which has a value for each node.
+    pub fn values_in(&self, model: &[bool]) -> Vec<bool> {
+        self.variables.iter().map(|variable| model[variable.index()]).collect()
+    }
+}
+
 /// The blocks alternate, and a variable's level in the graph is the position of its block.
 #[derive(Clone, Debug)]
 pub(crate) struct Game {
@@ -34,6 +41,11 @@ impl Game {
     /// The number of variables that are still in a block.
     pub fn open_variables(&self) -> usize {
         self.blocks.iter().map(|block| block.variables.len()).sum()
+    }
+
+    /// The nodes that follow the variables, in topological order.
+    pub fn gates(&self) -> impl DoubleEndedIterator<Item = Node> + use<> {
+        (1 + self.variables..self.graph.len()).map(Node::from_index)
     }
 
     /// Counters for what is left of the formula.

@@ -15,17 +15,23 @@ pub(crate) type Move = Vec<(Node, Edge)>;
 #[derive(Debug)]
 pub(crate) enum Rule {
     Function(Node, Edge),
-    /// The [move](nth_move) with the number of the first condition that holds. Each condition is
-    /// the player's goal with its move put in.
+    /// The move of the first condition that holds. Each condition is the player's goal with its
+    /// move put in.
     Choice {
         variables: Vec<Node>,
+        moves: Vec<Vec<bool>>,
         conditions: Vec<Edge>,
     },
 }
 
-/// A move of a block by its number, whose bit `i` is the value of variable `i`.
-pub(crate) fn nth_move(variables: &[Node], bits: usize) -> impl Iterator<Item = (Node, bool)> {
-    variables.iter().enumerate().map(move |(position, &node)| (node, bits >> position & 1 == 1))
+/// A move of so many variables by its number, whose bit `i` is the value of variable `i`.
+pub(crate) fn numbered_move(variables: usize, number: usize) -> Vec<bool> {
+    (0..variables).map(|position| number >> position & 1 == 1).collect()
+}
+
+/// The substitution that a move stands for.
+pub(crate) fn constants(variables: &[Node], values: &[bool]) -> Move {
+    variables.iter().zip(values).map(|(&node, &value)| (node, Edge::constant(value))).collect()
 }
 
 impl Rule {

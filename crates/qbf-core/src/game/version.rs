@@ -7,7 +7,7 @@ use qcir_parse::{Formula, Quantifier};
 
 use super::blocks::Game;
 use super::play::Play;
-use super::stage::{Rule, Stage, nth_move};
+use super::stage::{Rule, Stage};
 
 /// What has become of the formula's outermost block in a version.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,13 +57,13 @@ impl History {
             (0..values.len()).for_each(|index| play.set(Node::of_variable(index), values[index]));
             for rule in rules {
                 let mut holds = |edge: &Edge| play.holds(&stage.graph, *edge);
-                let bits = match rule {
-                    Rule::Function(_, function) => usize::from(holds(function)),
-                    Rule::Choice { conditions, .. } => {
-                        conditions.iter().position(holds).unwrap_or(0)
+                let chosen = match rule {
+                    Rule::Function(_, function) => &[holds(function)][..],
+                    Rule::Choice { moves, conditions, .. } => {
+                        &moves[conditions.iter().position(holds).unwrap_or(0)]
                     }
                 };
-                for (variable, value) in nth_move(rule.variables(), bits) {
+                for (&variable, &value) in rule.variables().iter().zip(chosen) {
                     values[variable.index() - 1] = value;
                     play.set(variable, value);
                 }

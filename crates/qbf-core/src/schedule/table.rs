@@ -9,6 +9,7 @@ use crate::engine::diagrams::Diagrams;
 use crate::engine::expansion::Expansion;
 use crate::engine::interface::Engine;
 use crate::engine::pinning::Pinning;
+use crate::engine::sampling::{Sampling, compares_words};
 use crate::engine::simplification::Simplification;
 use crate::engine::trivial::TrivialWins;
 use crate::game::{Game, Outer, Version};
@@ -39,11 +40,15 @@ pub(super) struct Row {
 pub(super) const SEARCH: &Row = &TABLE[0];
 pub(super) const SIMPLIFICATION: &Row = &TABLE[1];
 pub(super) const PINNING: &Row = &TABLE[2];
+const TWIN: &Row = &TABLE[3];
+const ANNEALING: &Row = &TABLE[4];
 
 pub(super) static TABLE: &[Row] = &[
     Row {
         name: "search",
-        share: |_, _| Some(FULL),
+        share: |version, options| {
+            Some(if is_synthesis(version, options) { 2 * MODEST } else { FULL })
+        },
         start: |version, options, _| Box::new(Abstraction::new(version, options.clone())),
         restarts: false,
     },
@@ -59,6 +64,27 @@ pub(super) static TABLE: &[Row] = &[
         name: "pinning",
         share: |version, _| (version.outer == Outer::Frozen).then_some(LARGE),
         start: |version, options, _| Box::new(Pinning::new(version, options)),
+        restarts: false,
+    },
+    Row {
+        name: "twin",
+        share: |version, options| {
+            let is_wanted = options.threads > 1 && !is_synthesis(version, options);
+            member(version, options, [LARGE; 2]).filter(|_| is_wanted)
+        },
+        start: |version, options, _| search(version, options, 1, options.refine),
+        restarts: false,
+    },
+    Row {
+        name: "annealing",
+        share: |version, options| sampling(version, options, Technique::Annealing, 1),
+        start: |version, options, _| Box::new(Sampling::by_annealing(version, options)),
+        restarts: false,
+    },
+    Row {
+        name: "sampling",
+        share: |version, options| sampling(version, options, Technique::Sampling, 2 * MODEST),
+        start: |version, options, _| Box::new(Sampling::by_copies(version, options)),
         restarts: false,
     },
     Row {
@@ -143,6 +169,17 @@ fn member(version: &Version, options: &Options, shares: [u64; 2]) -> Option<u64>
     plain(version).filter(|_| is_wanted).map(|game| shares[usize::from(game.blocks.len() > 3)])
 }
 
+/// The share of an engine that samples counterexamples: `usual`, unless the goal compares words.
+fn sampling(version: &Version, options: &Options, technique: Technique, usual: u64) -> Option<u64> {
+    let game = plain(version).filter(|game| game.blocks.len() == 2 && options.uses(technique))?;
+    Some(if compares_words(game) { FULL } else { usual })
+}
+
+/// Whether sampling takes the lead. It finds the same refutations there as the search would.
+fn is_synthesis(version: &Version, options: &Options) -> bool {
+    sampling(version, options, Technique::Sampling, 0) == Some(FULL)
+}
+
 fn search(
     version: &Arc<Version>,
     options: &Options,
@@ -168,8 +205,8 @@ fn has_small_expansion(game: &Game) -> bool {
 pub(super) fn alone(name: &str, applying: &[(&'static Row, u64)]) -> Vec<(&'static Row, u64)> {
     let find = |name: &str| applying.iter().map(|&(row, _)| row).find(|row| row.name == name);
     let chosen = find(name).or(find(PINNING.name)).unwrap_or(SEARCH);
-    // Simplification need never come to an end, so the search runs beside it.
-    let beside = (chosen.name == SIMPLIFICATION.name).then_some(SEARCH);
+    // These two need never come to an end, so the search runs beside them.
+    let beside = [SIMPLIFICATION.name, ANNEALING.name].contains(&chosen.name).then_some(SEARCH);
     [chosen].into_iter().chain(beside).map(|row| (row, FULL)).collect()
 }
 
@@ -178,9 +215,11 @@ pub fn engine_names() -> impl Iterator<Item = &'static str> {
     TABLE.iter().map(|row| row.name)
 }
 
-/// The engine of a cluster's worker with this number, from 1 on. The rows that need no pins are
-/// handed out in turn, the leading search last since worker 0 runs that.
+/// The engine of a cluster's worker with this number, from 1 on. The rows that need neither pins nor
+/// threads are handed out in turn. Those that run the leading search come last, as worker 0 has it.
 pub(crate) fn rival(number: u64) -> &'static str {
-    let rows: Vec<_> = engine_names().skip(3).chain([SIMPLIFICATION.name, SEARCH.name]).collect();
+    let last = [ANNEALING.name, SIMPLIFICATION.name, SEARCH.name];
+    let is_early = |name: &&str| !last.contains(name) && ![PINNING.name, TWIN.name].contains(name);
+    let rows: Vec<_> = engine_names().filter(is_early).chain(last).collect();
     rows[(number - 1) as usize % rows.len()]
 }

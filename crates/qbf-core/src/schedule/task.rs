@@ -58,10 +58,10 @@ impl Task {
 
     /// Turns grow with the work done, since each begins with cold caches and restarts a paused SAT
     /// call. They stop growing at a few seconds, so that the others are not kept waiting for long.
-    /// Those of a small share grow more slowly, since each is paid for afterwards.
+    /// Those of a small share are shorter, since each is paid for afterwards.
     pub fn next_turn(&self, limits: &Limits) -> u64 {
-        let part = if self.share == FULL { 2 } else { 8 };
-        (self.attempt_ticks / part).clamp(limits.turn, Limits::default().turn << 7)
+        let turn = (self.attempt_ticks / 2).max(limits.turn);
+        (if self.share == FULL { turn } else { turn / 4 }).min(Limits::default().turn << 7)
     }
 
     /// Books a turn.

@@ -11,7 +11,7 @@ use qbf_sat::{Answer, Stop, Stopped};
 use rustc_hash::FxHashMap;
 
 use crate::budgets::{COPIES, QUICK_CONFLICTS, SMALL_BLOCK, WINDOW};
-use crate::game::stage::{Justification, Rule, StageProof, nth_move};
+use crate::game::stage::{Justification, Rule, StageProof, constants, numbered_move};
 use crate::game::{Block, Game};
 use crate::simplify::simplifier::Simplifier;
 
@@ -35,8 +35,10 @@ impl Simplifier {
         };
         let (goal, level) = (self.game.goal(player), self.game.blocks.len() as Level - 1);
         let mut expanded = self.game.clone();
+        let count = variables.len();
+        let moves: Vec<_> = (0..1 << count).map(|number| numbered_move(count, number)).collect();
         let Copies { result, conditions, gates } =
-            some_move(&mut expanded.graph, goal, level, &variables, &self.stop)?;
+            some_move(&mut expanded.graph, goal, level, &variables, &moves, &self.stop)?;
         expanded.set_goal(player, result);
         let next = expanded.rebuilt(self.is_frozen(), Graph::new);
         if !is_worthwhile(&self.game.graph, &next.0.graph, level) {
@@ -45,7 +47,7 @@ impl Simplifier {
         let matrices = [self.game.matrix, expanded.matrix];
         self.game = expanded;
         self.statistics.count("variables_expanded", variables.len());
-        let rules = vec![(player, Rule::Choice { variables, conditions })];
+        let rules = vec![(player, Rule::Choice { variables, moves, conditions })];
         self.advance(next, matrices, rules, Some(Box::new(Expansion { gates })));
         Ok(true)
     }
@@ -59,7 +61,7 @@ struct Expansion {
 impl Justification for Expansion {
     fn prove(&self, proof: &mut StageProof<'_, '_>) {
         let StageProof { writer, named, loser, goals: [before, after], rules } = proof;
-        let [(player, Rule::Choice { variables, conditions })] = rules else {
+        let [(player, Rule::Choice { variables, moves, conditions })] = rules else {
             unreachable!("an expansion has one rule")
         };
         if player != loser {
@@ -70,9 +72,9 @@ impl Justification for Expansion {
         let each_suffices: Vec<_> = conditions.iter().map(|&copy| vec![!copy, *after]).collect();
         writer.prove_locally(named, &self.gates, &each_suffices);
         let [before, after] = [*before, *after].map(|goal| writer.name_of(named, goal));
-        for (bits, &condition) in conditions.iter().enumerate() {
+        for (values, &condition) in moves.iter().zip(conditions) {
             let (mut clause, mut pairs) = (vec![writer.name_of(named, condition)], Vec::new());
-            for (variable, value) in nth_move(variables, bits) {
+            for (variable, &value) in variables.iter().zip(values) {
                 clause.push(writer.name_of(named, variable.is(!value)));
                 pairs.push(
                     [variable.is(true), Edge::constant(value)]
@@ -128,6 +130,7 @@ fn some_move(
     goal: Edge,
     level: Level,
     variables: &[Node],
+    moves: &[Vec<bool>],
     stop: &Stop,
 ) -> Result<Copies, Stopped> {
     // The edges that the quantifier reaches, with their copies where it stops.
@@ -143,11 +146,9 @@ fn some_move(
     }
     let (mut substitution, mut conditions, mut gates) =
         (Substitution::default(), Vec::new(), Vec::new());
-    for bits in 0..1 << variables.len() {
+    for values in moves {
         substitution.clear();
-        for (variable, value) in nth_move(variables, bits) {
-            substitution.set(variable, Edge::constant(value));
-        }
+        constants(variables, values).into_iter().for_each(|(node, it)| substitution.set(node, it));
         for (&edge, copies) in &mut reached {
             copies.as_mut().unwrap_or(&mut gates).push(substitution.apply(graph, edge, level));
         }

@@ -1,8 +1,11 @@
-//! Taking outer literals out of the many clauses that share them.
+//! Taking literals out of the many clauses that share them.
 //!
 //! Encoders flatten `a → (gates ∧ (b → …))` by adding `¬a` and `¬b` to every clause below them. No
 //! such gate is defined any more, since it is free where it is switched off. Once the nesting is
 //! back, the pass over definitions sees that the gate matters only where it is switched on.
+//!
+//! Clauses that agree in all their innermost literals are joined too. What is left of them then is
+//! one outer node, which stands for all of them in a guard.
 
 use std::cmp::Reverse;
 
@@ -12,11 +15,11 @@ use qcir_parse::Quantifier;
 use rustc_hash::FxHashMap;
 
 use crate::budgets::CONTEXT_DEPTH;
+use crate::game::Game;
 use crate::game::stage::{Justification, StageProof};
 use crate::simplify::simplifier::Simplifier;
 
-/// A clause, after those edges of the cube that it forbids which are outer in some clause. The most
-/// frequent come first.
+/// A clause, after the edges that may be taken out of the cube that it forbids, in that order.
 type Entry = (Vec<Edge>, Edge);
 
 /// The clauses whose cubes share some edges. They only matter where all of those hold.
@@ -35,25 +38,35 @@ impl Simplifier {
     /// `least` is [`Limits::factoring`](crate::Limits). Other passes know clauses best as they are,
     /// so a small saving is not taken.
     pub(super) fn factor_clauses(&mut self, least: usize) {
-        let (graph, matrix) = (&mut self.game.graph, self.game.matrix);
-        if !graph.is_and(matrix) {
-            return;
+        let Game { graph, matrix, .. } = &self.game;
+        if let Some(entries) = frequent_outer_edges(graph, *matrix, least) {
+            self.factor(&entries, least, least * graph.size() / 100);
         }
-        let Some(entries) = entries(graph, matrix, least) else { return };
-        let saved = savings(&entries, 0, least);
-        if 100 * saved >= least * graph.size() {
-            let root = Group::new(graph, &entries, 0, least);
+        let (Game { graph, matrix, .. }, least) = (&self.game, (least / 2).max(2));
+        let entries = shared_inner_layers(graph, *matrix, least);
+        self.factor(&entries, 0, least * entries.len() / 100);
+    }
+
+    fn factor(&mut self, entries: &[Entry], least: usize, worthwhile: usize) {
+        let saved = savings(entries, 0, least);
+        if saved > worthwhile {
+            let root = Group::new(&mut self.game.graph, entries, 0, least);
             self.statistics.count("literals_factored", saved);
             self.commit(root.body, Vec::new(), root);
         }
     }
 }
 
-/// The conjuncts, sorted so that groups are runs. `None` if no edge is frequent enough for a group.
-fn entries(graph: &Graph, matrix: Edge, least: usize) -> Option<Vec<Entry>> {
-    let cube = |clause: Edge| if clause.is_negated() { graph.operands(clause.node()) } else { &[] };
-    let (clauses, mut counts) =
-        (graph.operands(matrix.node()), FxHashMap::<Edge, usize>::default());
+/// The operands of a conjunction, and none for any other edge.
+fn conjuncts(graph: &Graph, edge: Edge) -> &[Edge] {
+    if edge.is_negated() { &[] } else { graph.operands(edge.node()) }
+}
+
+/// The conjuncts, sorted so that groups are runs. Each has the edges that are outer in some clause,
+/// the most frequent first. `None` if no edge is frequent enough for a group.
+fn frequent_outer_edges(graph: &Graph, matrix: Edge, least: usize) -> Option<Vec<Entry>> {
+    let cube = |clause: Edge| conjuncts(graph, !clause);
+    let (clauses, mut counts) = (conjuncts(graph, matrix), FxHashMap::<Edge, usize>::default());
     for &clause in clauses {
         let outer = cube(clause).iter().filter(|&&edge| graph.level(edge) < graph.level(clause));
         outer.for_each(|&edge| *counts.entry(edge).or_default() += 1);
@@ -70,6 +83,39 @@ fn entries(graph: &Graph, matrix: Edge, least: usize) -> Option<Vec<Entry>> {
     let mut entries: Vec<Entry> = clauses.iter().map(entry).collect();
     entries.sort_unstable();
     Some(entries)
+}
+
+/// Likewise, but each has all its edges above some level, if at least so many clauses have the same.
+fn shared_inner_layers(graph: &Graph, matrix: Edge, least: usize) -> Vec<Entry> {
+    let entry = |&clause: &Edge| {
+        let cube = conjuncts(graph, !clause);
+        let has_layers = cube.iter().any(|&edge| graph.level(edge) < graph.level(clause));
+        let mut edges = if has_layers { cube.to_vec() } else { Vec::new() };
+        edges.sort_unstable_by_key(|&edge| (Reverse(graph.level(edge)), edge));
+        (edges, clause)
+    };
+    let mut entries: Vec<Entry> = conjuncts(graph, matrix).iter().map(entry).collect();
+    let mut counts = FxHashMap::<&[Edge], usize>::default();
+    for layers in entries.iter().flat_map(|(edges, _)| inner_layers(graph, edges)) {
+        *counts.entry(layers).or_default() += 1;
+    }
+    let shared = |(edges, _): &Entry| {
+        inner_layers(graph, edges).take_while(|it| counts[it] >= least).last().map_or(0, <[_]>::len)
+    };
+    let lengths: Vec<usize> = entries.iter().map(shared).collect();
+    if lengths.iter().all(|&length| length == 0) {
+        return Vec::new();
+    }
+    entries.iter_mut().zip(lengths).for_each(|((edges, _), length)| edges.truncate(length));
+    entries.sort_unstable();
+    entries
+}
+
+/// The beginnings of a list of edges after which the level changes, the shortest first.
+fn inner_layers<'a>(graph: &Graph, edges: &'a [Edge]) -> impl Iterator<Item = &'a [Edge]> {
+    let ends = 1..edges.len().min(CONTEXT_DEPTH as usize);
+    ends.filter(|&end| graph.level(edges[end]) != graph.level(edges[end - 1]))
+        .map(|end| &edges[..end])
 }
 
 fn is_group(clauses: usize, among: usize, least: usize) -> bool {

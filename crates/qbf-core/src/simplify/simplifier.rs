@@ -7,8 +7,8 @@ use qbf_sat::Stop;
 use qcir_parse::Quantifier;
 
 use crate::budgets::HASHING;
-use crate::game::stage::{Justification, Rule, Stage};
-use crate::game::{Game, History, Images, Outer, Version};
+use crate::game::stage::{Justification, Rule, Stage, StageProof, constants};
+use crate::game::{Block, Game, History, Images, Outer, Version};
 use crate::options::Options;
 use crate::statistics::Statistics;
 
@@ -83,6 +83,24 @@ impl Simplifier {
         self.advance(next, [before, matrix], rules, Some(Box::new(why)));
     }
 
+    /// Puts in a move of a block. The result is of use only if that block's player then wins.
+    pub fn play_winning_move(&mut self, block: &Block, values: &[bool]) {
+        let (mut images, rules) = self.substitution(&constants(&block.variables, values));
+        let matrix = images.apply(&mut self.game.graph, self.game.matrix, 0);
+        self.commit(matrix, rules, WinningMove(images));
+    }
+
+    /// The last version, for a game that the winner wins by these rules.
+    pub fn conclude(
+        mut self,
+        winner: Quantifier,
+        rules: Vec<(Quantifier, Rule)>,
+        why: impl Justification + 'static,
+    ) -> Version {
+        self.commit(Edge::constant(winner == Quantifier::Exists), rules, why);
+        self.finish().0
+    }
+
     /// Moves the game to a fresh graph, which drops what failed passes have left behind.
     pub fn rebuild(&mut self, new_graph: fn(Vec<Level>) -> Graph) {
         let next = self.game.rebuilt(self.is_frozen(), new_graph);
@@ -118,5 +136,15 @@ impl Simplifier {
         } else if !stage.rules.is_empty() {
             self.history.0.push(Arc::new(stage.without_proof(self.game.variables)));
         }
+    }
+}
+
+struct WinningMove(Substitution);
+
+impl Justification for WinningMove {
+    fn prove(&self, proof: &mut StageProof<'_, '_>) {
+        // The player of the move is the winner, so its variables equal the constants.
+        let mut transport = proof.transport(&self.0, &[]);
+        proof.carry(&mut transport, proof.goals[0]);
     }
 }

@@ -23,7 +23,7 @@ use crate::game::{Game, Version};
 use crate::options::Options;
 use crate::simplify::Simplifier;
 use crate::statistics::Statistics;
-use compile::Compiled;
+pub(crate) use compile::Compiled;
 use order::{Order, orders};
 use projection::Projection;
 use proof::{Forgetting, multiplexers};
@@ -87,7 +87,8 @@ impl Engine for Diagrams {
 }
 
 impl Simplifier {
-    fn eliminate_by(&mut self, compiled: Compiled) {
+    /// Replaces the innermost block, whose goal has been compiled.
+    pub fn eliminate_by(&mut self, compiled: Compiled) {
         let level = self.game.blocks.len() as Level - 1;
         let player = self.game.player(level);
         let root = self.game.goal(player).through(&compiled.diagrams);

@@ -13,9 +13,7 @@ mod tree;
 
 use std::sync::Arc;
 
-use qbf_graph::Edge;
 use qbf_sat::{Answer, Step, Stop, Stopped};
-use qcir_parse::Quantifier;
 
 use super::interface::{Engine, Outcome, Turn};
 use crate::budgets::HASHING;
@@ -84,9 +82,7 @@ impl Expansion {
         let descent = Descent { blocks: game.blocks.clone(), vertices, interpolants, selection };
         let Version { history, outer, effort, .. } = &*self.version;
         let version = Version { game, history: history.clone(), outer: *outer, effort: *effort };
-        let mut simplifier = Simplifier::new(version, &self.options);
-        simplifier.commit(Edge::constant(player == Quantifier::Forall), rules, descent);
-        Ok(simplifier.finish().0)
+        Ok(Simplifier::new(version, &self.options).conclude(!player, rules, descent))
     }
 }
 

@@ -1,0 +1,180 @@
+//! Formulas on which one pass of the simplifier has to succeed.
+
+use qbf_core::{Technique, solve};
+use qbf_testing::{brute_force, shuffled};
+use qcir_parse::{Formula, Lit};
+
+use crate::harness::{assert_certified, counted, only, tiny};
+
+/// Each block switches on all clauses further in, among which are units and repeated ones.
+#[test]
+fn factored_clauses_are_right_and_certified() {
+    let mut factored = [0; 2];
+    for seed in 0..1500 {
+        let (mut rng, mut builder) = (fastrand::Rng::with_seed(seed), qcir_parse::Builder::new());
+        let (mut lits, mut switches, mut clauses) = (Vec::new(), Vec::new(), Vec::new());
+        for block in 0..3 {
+            lits.push(builder.forall(format!("x{block}")));
+            lits.extend(["y", "z"].map(|name| builder.exists(format!("{name}{block}"))));
+            for _ in 0..rng.usize(..=4 * block + 1) {
+                let width = rng.usize(1..4);
+                let own = rng.choose_multiple(lits.iter().copied(), width).into_iter();
+                let own = own.map(|lit| if rng.bool() { lit } else { !lit });
+                clauses.push(builder.or(own.chain(switches.iter().copied())));
+            }
+            switches.push(lits[lits.len() - rng.usize(1..4)]);
+        }
+        let matrix = builder.and(clauses);
+        let (formula, mut options) = (builder.finish(matrix), only(&[Technique::Factoring]));
+        options.seed = seed;
+        let (truth, count) = counted(&formula, &options, "literals_factored");
+        factored[usize::from(truth)] += u32::from(count > 0);
+        assert_certified(&formula, brute_force(&formula), &options);
+        assert_certified(&formula, truth, &tiny());
+    }
+    assert!(factored.iter().all(|&count| count >= 100), "{factored:?}");
+}
+
+/// Many of the clauses agree in their last block, or in their last two.
+#[test]
+fn clauses_with_the_same_inner_literals_are_joined() {
+    let mut factored = [0; 2];
+    for seed in 0..500 {
+        let (mut rng, mut builder) = (fastrand::Rng::with_seed(seed), qcir_parse::Builder::new());
+        let outer: Vec<Lit> = (0..4).map(|at| builder.exists(format!("a{at}"))).collect();
+        let middle: Vec<Lit> = (0..3).map(|at| builder.forall(format!("x{at}"))).collect();
+        let inner: Vec<Lit> = (0..3).map(|at| builder.exists(format!("y{at}"))).collect();
+        let mut clause = |_| {
+            let picks = [(&outer, 1), (&middle, 0), (&inner, 1)].map(|(block, fewest)| {
+                let count = rng.usize(fewest..=fewest + 1);
+                let picked = rng.choose_multiple(block.iter().copied(), count).into_iter();
+                picked.map(|lit| if rng.bool() { lit } else { !lit }).collect::<Vec<_>>()
+            });
+            builder.or(picks.concat())
+        };
+        let clauses: Vec<Lit> = (0..20 + seed % 40).map(&mut clause).collect();
+        let matrix = builder.and(clauses);
+        let (formula, options) = (builder.finish(matrix), only(&[Technique::Factoring]));
+        let truth = brute_force(&formula);
+        factored[usize::from(truth)] += counted(&formula, &options, "literals_factored").1.min(1);
+        assert_certified(&formula, truth, &options);
+        assert_certified(&formula, truth, &tiny());
+    }
+    assert!(factored.iter().all(|&count| count >= 50), "{factored:?}");
+}
+
+/// Two adders of 24 bits of which some bit has to agree, with exclusive ors whose clauses do not show their
+/// output. Only the inputs may be left, however the variables are numbered.
+#[test]
+fn gates_are_recovered_in_any_order() {
+    let mut builder = qcir_parse::Builder::new();
+    let words: Vec<_> =
+        (0..24).map(|bit| ["a", "b"].map(|name| builder.forall(format!("{name}{bit}")))).collect();
+    let (mut carries, mut agreements) = (words[0], Vec::new());
+    for &[a, b] in &words[1..] {
+        let half = builder.xor(a, b);
+        let sums = carries.map(|carry| builder.xor(half, carry));
+        agreements.push(!builder.xor(sums[0], sums[1]));
+        carries = carries.map(|carry| builder.ite(half, carry, a));
+    }
+    let (matrix, mut text) = (builder.or(agreements), Vec::new());
+    qcir_parse::write::qdimacs(&builder.finish(matrix), &mut text).unwrap();
+    let clauses = qcir_parse::read(&text).unwrap();
+    for seed in 0..10 {
+        let formula = shuffled(&clauses, seed);
+        let entries = qbf_core::summarize(&formula).entries();
+        assert!(
+            entries.iter().any(|&(name, left)| name == "variables_left" && left <= 48),
+            "{entries:?}"
+        );
+        assert_certified(&formula, false, &tiny());
+    }
+}
+
+/// Clauses for a circuit with four inputs of each player. `gate` gives those for an output and three
+/// earlier variables. The root asks for one of the last gates.
+fn circuit_as_clauses(seed: u64, gate: impl Fn(Lit, [Lit; 3]) -> Vec<Vec<Lit>>) -> Formula {
+    let (mut rng, mut builder) = (fastrand::Rng::with_seed(seed), qcir_parse::Builder::new());
+    let mut lits: Vec<Lit> = (0..4).map(|at| builder.forall(format!("x{at}"))).collect();
+    lits.extend((0..4).map(|at| builder.exists(format!("y{at}"))));
+    let mut clauses = Vec::new();
+    for at in 0..200 {
+        let operands = rng.choose_multiple(lits.iter().copied(), 3);
+        let operands = [0, 1, 2].map(|at| if rng.bool() { operands[at] } else { !operands[at] });
+        lits.push(builder.exists(format!("g{at}")));
+        clauses.extend(gate(lits[lits.len() - 1], operands));
+    }
+    clauses.push(lits[108..].to_vec());
+    let clauses: Vec<Lit> = clauses.into_iter().map(|clause| builder.or(clause)).collect();
+    let matrix = builder.and(clauses);
+    builder.finish(matrix)
+}
+
+#[test]
+fn majority_gates_and_copies_are_recovered_in_any_order() {
+    let majority = |out: Lit, [a, b, c]: [Lit; 3]| {
+        let pairs = [[a, b], [a, c], [b, c]].into_iter();
+        pairs.flat_map(|[x, y]| [vec![out, !x, !y], vec![!out, x, y]]).collect()
+    };
+    let and_or_copy = |out: Lit, [a, b, c]: [Lit; 3]| match c.is_negated() {
+        true => vec![vec![out, !a], vec![!out, a]],
+        false => vec![vec![out, !a, !b], vec![!out, a], vec![!out, b]],
+    };
+    for seed in 0..10 {
+        for formula in [circuit_as_clauses(seed, majority), circuit_as_clauses(seed, and_or_copy)] {
+            let truth = solve(&formula, &tiny()).unwrap().is_true();
+            let formula = shuffled(&formula, seed);
+            let entries = qbf_core::summarize(&formula).entries();
+            let is_small = |&(name, left): &(&str, u64)| name == "variables_left" && left <= 8;
+            assert!(entries.iter().any(is_small), "{entries:?}");
+            assert_certified(&formula, truth, &tiny());
+        }
+    }
+}
+
+/// With `g = a & b`, the clauses of `h = a & !g` also say that `g` is `a & !h`, and `a` is `g | h`.
+#[test]
+fn gates_whose_operands_read_each_other_are_recovered_in_any_order() {
+    for seed in 0..10 {
+        let previous = std::cell::Cell::new(None);
+        let and = |out: Lit, [a, b, _]: [Lit; 3]| {
+            let [a, b] = previous.take().unwrap_or_else(|| {
+                previous.set(Some([a, !out]));
+                [a, b]
+            });
+            vec![vec![out, !a, !b], vec![!out, a], vec![!out, b]]
+        };
+        let formula = circuit_as_clauses(seed, and);
+        let truth = solve(&formula, &tiny()).unwrap().is_true();
+        let formula = shuffled(&formula, seed);
+        let options = only(&[Technique::Definitions]);
+        let left = counted(&formula, &options, "variables_left").1;
+        assert!(left <= 8, "seed {seed}: {left}");
+        assert_certified(&formula, truth, &options);
+    }
+}
+
+/// Each inner variable is implied by earlier ones, and the last ones have to stay false.
+#[test]
+fn synthesis_finds_the_order_of_shuffled_implications() {
+    for seed in 0..20 {
+        let (mut rng, mut builder) = (fastrand::Rng::with_seed(seed), qcir_parse::Builder::new());
+        let outer: Vec<Lit> = (0..3).map(|at| builder.exists(format!("a{at}"))).collect();
+        let moves: Vec<Lit> = (0..6).map(|at| builder.forall(format!("x{at}"))).collect();
+        let state: Vec<Lit> = (0..12).map(|at| builder.exists(format!("y{at}"))).collect();
+        let mut clauses = vec![builder.or([!moves[0], state[0]])];
+        for at in 1..state.len() {
+            for earlier in [at - 1, rng.usize(..at)] {
+                clauses.push(builder.or([!state[earlier], !moves[rng.usize(..6)], state[at]]));
+            }
+        }
+        clauses.extend((0..3).map(|at| builder.or([outer[at], !state[9 + at]])));
+        clauses.push(builder.or(outer.iter().map(|&lit| !lit)));
+        let matrix = builder.and(clauses);
+        let (formula, options) =
+            (shuffled(&builder.finish(matrix), seed), only(&[Technique::Synthesis]));
+        let (truth, synthesised) = counted(&formula, &options, "variables_synthesised");
+        assert_eq!((truth, synthesised), (false, 12), "seed {seed}");
+        assert_certified(&formula, truth, &options);
+    }
+}

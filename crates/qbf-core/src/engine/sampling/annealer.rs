@@ -1,0 +1,184 @@
+//! Finding candidates by simulated annealing, as in stochastic superoptimisation (Schkufza, Sharma
+//! and Aiken, ASPLOS 2013).
+//!
+//! The *tests* are a few inner moves. A candidate's cost is the number of conjuncts of its goal that
+//! it breaks, over all tests. Where the goal makes two words equal, that counts wrong bits, and
+//! leads to the right opcodes long before a SAT solver has reasoned through one copy per test.
+
+use fastrand::Rng;
+use qbf_graph::{Edge, NodeMap, Signature, Signatures, random_word, signed};
+use qbf_sat::Stop;
+
+use super::Values;
+use crate::budgets::SMALL_CONSTRAINT;
+use crate::game::Game;
+
+/// One simulation tries a change to each of several *chains*, on as many tests as a lane has bits.
+type Lane = u16;
+const TESTS: usize = Lane::BITS as usize;
+const CHAINS: usize = size_of::<Signature>() / size_of::<Lane>();
+/// Multiplying by this copies a lane to all of a word.
+const ALL_LANES: u64 = u64::MAX / Lane::MAX as u64;
+/// The first chain's temperature, per conjunct. The last is eight times as hot.
+const COLDEST: f64 = 0.06;
+/// A chain starts anew after so many steps for each variable without a new best cost.
+const PATIENCE: usize = 10;
+
+/// Whether the goal's conjuncts are large circuits, of which a random play breaks several. Only
+/// then does their count tell good candidates from bad ones better than a SAT solver can.
+pub(crate) fn compares_words(game: &Game) -> bool {
+    let (conjuncts, mut signatures) = (conjuncts(game), Signatures::default());
+    let broken = |&edge: &Edge| signatures.of(&game.graph, edge).count_zeros();
+    game.graph.size() - game.variables >= 2 * SMALL_CONSTRAINT * conjuncts.len()
+        && conjuncts.iter().map(broken).sum::<u32>() >= 2 * u64::BITS
+}
+
+fn conjuncts(game: &Game) -> Vec<Edge> {
+    let (mut conjuncts, mut seen) = (Vec::new(), NodeMap::default());
+    game.graph
+        .conjuncts(game.goal(game.player(0)), &mut conjuncts, |it| seen.insert(it.node(), ()));
+    conjuncts
+}
+
+/// The word of a signature that holds a chain's lane, and the position of the lane in it.
+fn place(chain: usize) -> (usize, usize) {
+    (chain * TESTS / 64, chain * TESTS % 64)
+}
+
+fn lane(signature: &Signature, chain: usize) -> Lane {
+    let (word, shift) = place(chain);
+    (signature[word] >> shift) as Lane
+}
+
+fn flip(signature: &mut Signature, chain: usize) {
+    let (word, shift) = place(chain);
+    signature[word] ^= u64::from(Lane::MAX) << shift;
+}
+
+#[derive(Clone, Copy)]
+struct Chain {
+    cost: u32,
+    best: u32,
+    /// The steps since the best cost fell.
+    idle: usize,
+}
+
+impl Chain {
+    /// It accepts any change, which then gives it a cost.
+    const FRESH: Self = Self { cost: u32::MAX, best: u32::MAX, idle: 0 };
+}
+
+pub(super) struct Annealer {
+    rng: Rng,
+    conjuncts: Vec<Edge>,
+    /// By node.
+    signatures: Vec<Signature>,
+    /// By outer variable: its value in each chain.
+    current: Vec<Signature>,
+    chains: [Chain; CHAINS],
+    /// The next counterexample takes the place of this test.
+    oldest: usize,
+}
+
+impl Annealer {
+    pub fn new(game: &Game, seed: u64) -> Self {
+        let mut annealer = Self {
+            rng: Rng::with_seed(seed),
+            conjuncts: conjuncts(game),
+            signatures: vec![Signature::default(); game.graph.len()],
+            current: vec![Signature::default(); game.blocks[0].variables.len()],
+            chains: [Chain::FRESH; CHAINS],
+            oldest: 0,
+        };
+        for variable in &game.blocks[1].variables {
+            let tests = random_word(&mut annealer.rng) as Lane;
+            annealer.signatures[variable.index()].fill(u64::from(tests) * ALL_LANES);
+        }
+        (0..CHAINS).for_each(|chain| annealer.restart(chain));
+        annealer
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.signatures[..])
+    }
+
+    pub fn add_test(&mut self, game: &Game, reply: &[bool]) {
+        let plays = ALL_LANES << self.oldest;
+        for (variable, &value) in game.blocks[1].variables.iter().zip(reply) {
+            let signature = &mut self.signatures[variable.index()];
+            *signature = signature.map(|word| if value { word | plays } else { word & !plays });
+        }
+        (self.oldest, self.chains) = ((self.oldest + 1) % TESTS, [Chain::FRESH; CHAINS]);
+    }
+
+    /// Tries one change in each chain. Returns a candidate that passes all tests, if one does.
+    pub fn step(&mut self, game: &Game, stop: &Stop) -> Option<Values> {
+        let outer = &game.blocks[0].variables;
+        let mut changed = self.current.clone();
+        (0..CHAINS).for_each(|chain| self.change(&mut changed, chain));
+        for (variable, &signature) in outer.iter().zip(&changed) {
+            self.signatures[variable.index()] = signature;
+        }
+        game.graph.simulate(game.gates(), &mut self.signatures);
+        let size = game.graph.size() - game.variables;
+        stop.charge((size / 4 + CHAINS * (self.conjuncts.len() + outer.len()) / 8) as u64);
+
+        let mut costs = [0; CHAINS];
+        for &conjunct in &self.conjuncts {
+            let broken = signed(self.signatures[conjunct.node().index()], !conjunct);
+            (0..CHAINS).for_each(|chain| costs[chain] += lane(&broken, chain).count_ones());
+        }
+        let mut accepted = Signature::default();
+        for (chain, &cost) in costs.iter().enumerate() {
+            if self.accepts(chain, cost) {
+                flip(&mut accepted, chain);
+            }
+        }
+        for (current, changed) in self.current.iter_mut().zip(&changed) {
+            *current =
+                std::array::from_fn(|at| current[at] & !accepted[at] | changed[at] & accepted[at]);
+        }
+        for chain in 0..CHAINS {
+            if self.chains[chain].idle > PATIENCE * outer.len() {
+                self.restart(chain);
+            }
+        }
+        let chain = costs.iter().position(|&cost| cost == 0)?;
+        Some(changed.iter().map(|signature| lane(signature, chain) != 0).collect())
+    }
+
+    /// Flips a variable, now and then with the next two, which are often bits of the same field.
+    fn change(&mut self, values: &mut [Signature], chain: usize) {
+        loop {
+            let first = self.rng.usize(..values.len());
+            let pattern = if self.rng.bool() { 1 } else { 1 | self.rng.u8(..8) };
+            for (bit, value) in values[first..].iter_mut().take(3).enumerate() {
+                if pattern >> bit & 1 == 1 {
+                    flip(value, chain);
+                }
+            }
+            if self.rng.u8(..3) > 0 {
+                return;
+            }
+        }
+    }
+
+    /// The rule of Metropolis: a rise in cost is taken with a chance that falls exponentially.
+    fn accepts(&mut self, chain: usize, cost: u32) -> bool {
+        let warmth = (3.0 * chain as f64 / (CHAINS - 1) as f64).exp2();
+        let temperature = COLDEST * warmth * self.conjuncts.len() as f64;
+        let state = &mut self.chains[chain];
+        state.idle = if cost < state.best { 0 } else { state.idle + 1 };
+        state.best = state.best.min(cost);
+        let accepts = f64::from(cost) <= f64::from(state.cost) - temperature * self.rng.f64().ln();
+        if accepts {
+            state.cost = cost;
+        }
+        accepts
+    }
+
+    fn restart(&mut self, chain: usize) {
+        self.chains[chain] = Chain::FRESH;
+        self.current.iter_mut().filter(|_| self.rng.bool()).for_each(|value| flip(value, chain));
+    }
+}

@@ -1,0 +1,77 @@
+//! Trying all moves of a game's only block by simulation.
+//!
+//! Under a multiplier, a SAT solver does little better than to try them one by one.
+
+use qbf_graph::{ASSIGNMENTS, Node, Signature, signed};
+use qbf_proof::{MAX_SIMULATED, Window};
+use qbf_sat::Stop;
+
+use crate::game::Game;
+use crate::game::stage::{Justification, StageProof, numbered_move};
+
+/// With more variables, even a small goal would take minutes.
+const MAX_EXHAUSTED: usize = 24;
+/// The plays of one simulation.
+const PLAYS: usize = 8 * size_of::<Signature>();
+
+/// Moves are tried in the order of their [numbers](numbered_move).
+pub(super) struct Exhaustion {
+    pub variables: Vec<Node>,
+    /// So many moves lose.
+    tried: usize,
+}
+
+impl Exhaustion {
+    /// `None` if the block is too large.
+    pub fn new(game: &Game) -> Option<Self> {
+        let variables = game.blocks[0].variables.clone();
+        (variables.len() <= MAX_EXHAUSTED).then_some(Self { variables, tried: 0 })
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.tried >> self.variables.len() > 0
+    }
+
+    /// Goes on for about so many ticks. Returns the number of a move that wins, if it meets one.
+    pub fn advance(&mut self, game: &Game, ticks: u64, stop: &Stop) -> Option<usize> {
+        let (goal, end) = (game.goal(game.player(0)), stop.ticks() + ticks);
+        let mut signatures = vec![Signature::default(); game.graph.len()];
+        while !self.is_complete() && stop.ticks() < end && stop.check().is_ok() {
+            for (bit, variable) in self.variables.iter().enumerate() {
+                let whole = |word: usize| ((self.tried + 64 * word) >> bit & 1) as u64 * u64::MAX;
+                signatures[variable.index()] = std::array::from_fn(|word| {
+                    ASSIGNMENTS.get(bit).copied().unwrap_or(whole(word))
+                });
+            }
+            game.graph.simulate(game.gates(), &mut signatures);
+            stop.charge((game.graph.size() - game.variables) as u64 / 4 + 1);
+            let wins = signed(signatures[goal.node().index()], goal);
+            if let Some(word) = wins.iter().position(|&word| word != 0) {
+                return Some(self.tried + 64 * word + wins[word].trailing_zeros() as usize);
+            }
+            self.tried += PLAYS;
+        }
+        None
+    }
+}
+
+impl Justification for Exhaustion {
+    fn prove(&self, proof: &mut StageProof<'_, '_>) {
+        let StageProof { writer, named, goals: [goal, _], .. } = proof;
+        // One step simulates only so many variables, so the others are split into cases.
+        let split = self.variables.get(MAX_SIMULATED..).unwrap_or_default();
+        for number in 0..1 << split.len() {
+            let values = split.iter().zip(numbered_move(split.len(), number));
+            let clause: Vec<_> =
+                values.map(|(node, value)| node.is(!value)).chain([!*goal]).collect();
+            let clause = writer.names_of(named, &clause);
+            writer.tautology(&clause);
+        }
+        let splits = split.iter().map(|node| writer.name_of(named, node.is(true))).collect();
+        writer.lemma(&[], &mut Window { splits, ..Window::default() });
+    }
+
+    fn substitutes(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,158 @@
+//! Synthesis from counterexamples (Solar-Lezama and others, ASPLOS 2006) for games of two blocks,
+//! with simulation wherever it can stand in for a SAT call.
+//!
+//! The outer player proposes a *candidate* that beats all *counterexamples* so far, which are moves
+//! of the inner player. The [`Sampler`] looks for the next counterexample among random moves. These
+//! differ far more than a SAT solver's models do, so fewer are needed. A candidate that survives
+//! sampling goes to a [`Verification`].
+
+mod annealer;
+mod copies;
+mod exhaustion;
+mod refutation;
+mod sampler;
+mod verification;
+
+use std::sync::Arc;
+
+use qbf_graph::Node;
+use qbf_sat::Stopped;
+
+use super::interface::{Engine, Outcome, Turn};
+use crate::game::Version;
+use crate::options::Options;
+use crate::simplify::Simplifier;
+use crate::statistics::Statistics;
+use annealer::Annealer;
+pub(crate) use annealer::compares_words;
+use copies::Copies;
+use sampler::Sampler;
+use verification::Verification;
+
+/// A move, by the position of each variable in its block.
+type Values = Vec<bool>;
+
+/// What one player has made of its task so far.
+enum Reply {
+    /// It needs more time.
+    Pending,
+    Move(Values),
+    /// It has no move. The version's matrix is constant.
+    Resigned(Box<Version>),
+}
+
+enum Proposer {
+    Copies(Box<Copies>),
+    Annealer(Box<Annealer>),
+}
+
+pub(crate) struct Sampling {
+    version: Arc<Version>,
+    options: Options,
+    proposer: Proposer,
+    sampler: Sampler,
+    /// The latest candidate, and its verification if it has survived sampling.
+    candidate: Values,
+    verification: Option<Verification>,
+    statistics: Statistics,
+}
+
+impl Sampling {
+    /// Candidates come from a SAT solver, so either player can win.
+    pub fn by_copies(version: &Arc<Version>, options: &Options) -> Self {
+        let copies = Copies::new(Simplifier::new((**version).clone(), options), options);
+        Self::new(version, options, Proposer::Copies(Box::new(copies)))
+    }
+
+    /// Candidates come from local search, which never shows that there is none.
+    pub fn by_annealing(version: &Arc<Version>, options: &Options) -> Self {
+        let annealer = Annealer::new(&version.game, options.seed);
+        Self::new(version, options, Proposer::Annealer(Box::new(annealer)))
+    }
+
+    fn new(version: &Arc<Version>, options: &Options, proposer: Proposer) -> Self {
+        Self {
+            sampler: Sampler::new(&version.game, options.seed),
+            version: version.clone(),
+            options: options.clone(),
+            proposer,
+            candidate: Values::new(),
+            verification: None,
+            statistics: Statistics(vec![("counterexamples", 0)]),
+        }
+    }
+
+    fn examine(&mut self, candidate: Values, turn: &Turn<'_>) {
+        self.candidate = candidate;
+        let Self { version, options, sampler, candidate, .. } = self;
+        match sampler.counterexample(&version.game, candidate, &turn.stop) {
+            Some(reply) => self.learn(reply, turn),
+            None => {
+                self.verification =
+                    Some(Verification::new(version, candidate, options, &turn.stop));
+            }
+        }
+    }
+
+    fn learn(&mut self, reply: Values, turn: &Turn<'_>) {
+        let game = &self.version.game;
+        self.statistics.count("counterexamples", 1);
+        match &mut self.proposer {
+            Proposer::Copies(copies) => {
+                let reply = self.sampler.shrink(game, &self.candidate, reply, &turn.stop);
+                copies.add(game, reply, &turn.stop);
+            }
+            Proposer::Annealer(annealer) => annealer.add_test(game, &reply),
+        }
+    }
+}
+
+impl Engine for Sampling {
+    fn run(&mut self, turn: &Turn<'_>) -> Result<Outcome, Stopped> {
+        while !turn.is_over() {
+            turn.stop.check()?;
+            let game = &self.version.game;
+            let reply = match (&mut self.verification, &mut self.proposer) {
+                (Some(verification), _) => {
+                    verification.advance(game, turn, &mut self.statistics)?
+                }
+                (None, Proposer::Copies(copies)) => copies.propose(game, turn)?,
+                (None, Proposer::Annealer(annealer)) => {
+                    annealer.step(game, &turn.stop).map_or(Reply::Pending, Reply::Move)
+                }
+            };
+            match reply {
+                Reply::Pending => {}
+                Reply::Resigned(version) => {
+                    let is_annealing = matches!(self.proposer, Proposer::Annealer(_));
+                    let counter = if is_annealing { "annealing_won" } else { "sampling_won" };
+                    self.statistics.count(counter, 1);
+                    return Ok(Outcome::Reduced(version));
+                }
+                Reply::Move(values) => match self.verification.take() {
+                    Some(_) => self.learn(values, turn),
+                    None => self.examine(values, turn),
+                },
+            }
+        }
+        Ok(Outcome::Paused)
+    }
+
+    fn bytes(&self) -> usize {
+        let proposer = match &self.proposer {
+            Proposer::Copies(copies) => copies.bytes(),
+            Proposer::Annealer(annealer) => annealer.bytes(),
+        };
+        proposer + self.verification.as_ref().map_or(0, Verification::bytes)
+    }
+
+    fn statistics(&self) -> Statistics {
+        self.statistics.clone()
+    }
+
+    fn candidate(&self) -> Option<Vec<Node>> {
+        let values = self.version.game.blocks[0].variables.iter().zip(&self.candidate);
+        let played = values.filter(|&(_, &value)| value).map(|(&variable, _)| variable);
+        (!self.candidate.is_empty()).then(|| played.collect())
+    }
+}
