@@ -19,7 +19,8 @@ pub fn assert_certified(formula: &Formula, truth: bool, options: &Options) -> St
     let solution = solver.solve().unwrap();
     assert_eq!(solution.is_true(), truth, "{options:?}");
     let mut certificate = Certificate::with_proof(formula, &solution.strategy());
-    if options.seed.is_multiple_of(8) {
+    // Minimising a large circuit to the end would take minutes.
+    if options.seed.is_multiple_of(8) && certificate.and_count() < 2000 {
         certificate.minimize(formula, Duration::MAX);
     }
     let encoding = if options.seed.is_multiple_of(2) { Encoding::Text } else { Encoding::Binary };

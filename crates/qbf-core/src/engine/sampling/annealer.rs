@@ -24,13 +24,14 @@ const COLDEST: f64 = 0.06;
 /// A chain starts anew after so many steps for each variable without a new best cost.
 const PATIENCE: usize = 10;
 
-/// Whether the goal's conjuncts are large circuits, of which a random play breaks several. Only
-/// then does their count tell good candidates from bad ones better than a SAT solver can.
+/// Whether the goal's conjuncts are large circuits, and a byte's worth of them hold by chance about
+/// as often as two bits agree. Only then does their count tell good candidates from bad ones.
 pub(crate) fn compares_words(game: &Game) -> bool {
     let (conjuncts, mut signatures) = (conjuncts(game), Signatures::default());
-    let broken = |&edge: &Edge| signatures.of(&game.graph, edge).count_zeros();
+    let is_chance =
+        |edge: &&Edge| (24..=56).contains(&signatures.of(&game.graph, **edge).count_ones());
     game.graph.size() - game.variables >= 2 * SMALL_CONSTRAINT * conjuncts.len()
-        && conjuncts.iter().map(broken).sum::<u32>() >= 2 * u64::BITS
+        && conjuncts.iter().filter(is_chance).count() >= u8::BITS as usize
 }
 
 fn conjuncts(game: &Game) -> Vec<Edge> {
