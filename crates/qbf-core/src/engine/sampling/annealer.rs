@@ -10,7 +10,7 @@ use qbf_graph::{Edge, NodeMap, Signature, Signatures, random_word, signed};
 use qbf_sat::Stop;
 
 use super::Values;
-use crate::budgets::SMALL_CONSTRAINT;
+use crate::budgets::{HASHING, SMALL_CONSTRAINT};
 use crate::game::Game;
 
 /// One simulation tries a change to each of several *chains*, on as many tests as a lane has bits.
@@ -122,7 +122,8 @@ impl Annealer {
         }
         game.graph.simulate(game.gates(), &mut self.signatures);
         let size = game.graph.size() - game.variables;
-        stop.charge((size / 4 + CHAINS * (self.conjuncts.len() + outer.len()) / 8) as u64);
+        let per_chain = HASHING as usize + (self.conjuncts.len() + outer.len()) / 8;
+        stop.charge((size / 4 + CHAINS * per_chain) as u64);
 
         let mut costs = [0; CHAINS];
         for &conjunct in &self.conjuncts {
