@@ -114,13 +114,15 @@ impl Queue {
         let lucky: Vec<_> = rows.iter().copied().filter(|(row, _)| row.restarts).collect();
         let copies = lucky.into_iter().cycle().zip(1..).take(spare);
         let limits = options.limits;
+        // A chosen engine that cannot end must not keep the search beside it waiting.
+        let head_start = if options.engine.is_some() { 0 } else { limits.head_start };
         for ((row, share), copy) in rows.into_iter().zip(std::iter::repeat(0)).chain(copies) {
             // The first turn cannot pause before the engine is set up, so a task earns that first.
             let setup = match row.name == SIMPLIFICATION.name {
                 true => work,
                 false => 2 * HASHING * version.game.graph.size() as u64,
             };
-            let start = advanced(now + limits.head_start, setup, share, &limits);
+            let start = advanced(now + head_start, setup, share, &limits);
             let clock = if self.tasks.len() == first { now } else { start };
             self.add(row, Some(version), share, clock).seed = copy << 32;
         }
