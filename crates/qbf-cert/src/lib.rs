@@ -9,6 +9,7 @@ mod compose;
 mod factor;
 mod history;
 mod minimize;
+mod qbfcert;
 
 use std::io;
 use std::path::Path;
@@ -18,15 +19,15 @@ use std::time::Duration;
 use qbf_core::Strategy;
 use qbf_graph::Node;
 use qbf_output::format_suffix;
+use qbf_proof::Packed;
 use qcir_parse::aiger::{Aiger, Port};
 use qcir_parse::{Formula, Quantifier, Var};
 
 use circuit::{Circuit, Ports};
 use history::{Basis, History};
 use minimize::Draft;
-
-/// If formula and circuit are both smaller, a proof would be clutter and save no time.
-const MIN_SIZE_FOR_PROOF: usize = 40;
+#[doc(hidden)]
+pub use qbfcert::check_numbers;
 
 /// The manual's examples run here, since this crate's tests see the solver and the checker.
 #[cfg(doctest)]
@@ -55,8 +56,8 @@ impl Encoding {
 pub struct Certificate {
     ports: Ports,
     draft: Draft,
-    /// The lines of the proof, once they have been asked for.
-    proof: OnceLock<Option<String>>,
+    /// Made when it is first asked for.
+    proof: OnceLock<Option<Packed>>,
     input_names: Vec<String>,
     output_names: Vec<String>,
 }
@@ -64,17 +65,6 @@ pub struct Certificate {
 impl Certificate {
     /// The certificate of a strategy that was found for this formula.
     pub fn new(formula: &Formula, strategy: &Strategy) -> Self {
-        let mut certificate = Self::with_proof(formula, strategy);
-        let operands: usize = formula.gates().map(|gate| gate.operands.len()).sum();
-        let is_tiny = operands.max(certificate.and_count()) < MIN_SIZE_FOR_PROOF;
-        certificate.draft.history.take_if(|_| is_tiny);
-        certificate
-    }
-
-    /// As [`Certificate::new`], with a proof however small the formula is. This is for tests and
-    /// for parts that get merged, and no part of the stable interface.
-    #[doc(hidden)]
-    pub fn with_proof(formula: &Formula, strategy: &Strategy) -> Self {
         let mut certificate = Self::untidy(formula, strategy);
         certificate.draft.tidy();
         certificate
@@ -136,8 +126,28 @@ impl Certificate {
 
     /// Writes the format that a suffix names. This is for `quabs`, and no part of the stable interface.
     #[doc(hidden)]
-    pub fn write(&self, suffix: &str, out: impl io::Write) -> io::Result<()> {
+    pub fn write(&self, suffix: &str, mut out: impl io::Write) -> io::Result<()> {
+        qcir_parse::write::circuit(&self.to_aiger(), suffix, "certificate", &mut out)?;
+        let proof = (!matches!(suffix, "v" | "sv")).then(|| self.proof()).flatten();
+        proof.map_or(Ok(()), |proof| proof.write(out))
+    }
+
+    /// Writes text AIGER in the numbering of QBFcert, which has no room for the proof. Fails unless
+    /// the variables are named by numbers.
+    pub fn write_qbfcert(&self, out: impl io::Write) -> io::Result<()> {
+        qbfcert::write(&self.to_aiger(), out)
+    }
+
+    /// Makes the proof now, and not once it is written. This is for `quabs`, and no part of the
+    /// stable interface.
+    #[doc(hidden)]
+    pub fn proof(&self) -> Option<&Packed> {
         let Draft { circuit, history } = &self.draft;
+        self.proof.get_or_init(|| history.as_ref()?.prove(&self.ports, circuit)?.finish()).as_ref()
+    }
+
+    fn to_aiger(&self) -> Aiger {
+        let circuit = &self.draft.circuit;
         let (mut aiger, (_, mut images)) = (Aiger::default(), circuit.blank());
         for (gate, operands) in circuit.gates() {
             aiger.ands.push(operands.map(|operand| operand.through(&images).code()));
@@ -151,10 +161,6 @@ impl Certificate {
             outputs.map(|(name, edge)| Port::named(edge.through(&images).code(), name)).collect();
         aiger.outputs.push(Port::named(is_true.into(), "result"));
         aiger.comment = if is_true { "SAT" } else { "UNSAT" }.to_owned();
-        let prove = || history.as_ref()?.prove(&self.ports, circuit)?.finish();
         aiger
-            .comment
-            .extend(self.proof.get_or_init(prove).iter().flat_map(|lines| ["\nhints 3", lines]));
-        qcir_parse::write::circuit(&aiger, suffix, "certificate", out)
     }
 }

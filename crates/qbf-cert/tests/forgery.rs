@@ -1,19 +1,32 @@
 //! A proof only saves time: true, forged, cut-off, reordered and oversized steps all leave the
-//! checker's verdict as it is without them.
+//! checker's verdict as it is without them, and the LRAT export right.
 
 use fastrand::Rng;
 use qbf_cert::{Certificate, Encoding};
 use qbf_core::{Options, Refinement, Technique, solve};
 use qbf_testing::{proof, random_clauses, random_formula};
 use qcir_parse::Formula;
+use qcir_parse::aiger::Aiger;
 
 /// Whether the certificate is valid, and whether its proof has shown that.
 fn check(formula: &Formula, circuit: &[u8], steps: &[proof::Step]) -> [bool; 2] {
     let bytes = [circuit, proof::pack(steps).as_bytes()].concat();
     let mut options = qbf_check::Options::default();
     (options.threads, options.is_eager) = (1 + steps.len() % 3, true);
-    let verdict = qbf_check::check(formula, &bytes, &options).unwrap();
+    let circuit = Aiger::from_bytes(&bytes).unwrap();
+    let Ok(certificate) = qbf_check::Certificate::new(formula, &circuit) else { return [false; 2] };
+    let (mut cnf, mut lrat) = (Vec::new(), Vec::new());
+    certificate.write_cnf(&mut cnf).unwrap();
+    let verdict = certificate.check_with_proof(&options, &mut lrat).unwrap();
+    match verdict.is_valid() {
+        true => qbf_testing::lrat::refutes(&cnf, &lrat).unwrap(),
+        false => assert!(lrat.is_empty() && is_satisfiable(&cnf)),
+    }
     [verdict.is_valid(), !options.statistics.used_fallback()]
+}
+
+fn is_satisfiable(cnf: &[u8]) -> bool {
+    solve(&qcir_parse::read(cnf).unwrap(), &Options::default()).unwrap().is_true()
 }
 
 #[test]
@@ -25,7 +38,7 @@ fn proofs_never_change_the_verdict() {
         options.refine = *rng.choice(Refinement::ALL).unwrap();
         options.disabled = Technique::ALL.iter().copied().filter(|_| rng.bool()).collect();
         let strategy = solve(&formula, &options).unwrap().strategy();
-        let bytes = Certificate::with_proof(&formula, &strategy).to_bytes(Encoding::Text);
+        let bytes = Certificate::new(&formula, &strategy).to_bytes(Encoding::Text);
         let (circuit, honest) = proof::unpack(&bytes).unwrap();
         assert_eq!(check(&formula, circuit, &honest), [true; 2], "seed {seed}");
         for round in 0..10 {

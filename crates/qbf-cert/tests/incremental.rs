@@ -127,10 +127,7 @@ impl Session {
             Some(is_true),
             "{verdict}"
         );
-        // Only the certificate of a first search may be too small for a proof.
-        let is_proved = circuit.comment.contains("hints 3");
-        assert!(is_proved || self.solver.evidence().unwrap().formula.is_none());
-        assert_eq!(options.statistics.used_fallback(), !is_proved, "{:?}", options.statistics);
+        assert!(!options.statistics.used_fallback(), "{:?}", options.statistics);
         is_true
     }
 }

@@ -15,7 +15,7 @@ fn conquer(formula: &Formula, cube: Vec<(Var, bool)>, depth: usize) -> (bool, Pa
     let part = splitter.formula(matrix);
     let Some(var) = splitter.choose(matrix).filter(|_| cube.len() < depth) else {
         let solution = qbf_core::solve(&part, &Default::default()).unwrap();
-        let bytes = Certificate::with_proof(&part, &solution.strategy()).to_bytes(Encoding::Binary);
+        let bytes = Certificate::new(&part, &solution.strategy()).to_bytes(Encoding::Binary);
         return (solution.is_true(), vec![(cube, bytes)]);
     };
     let (wanted, mut lost) = (formula.quantifier(var) == Quantifier::Exists, Parts::new());

@@ -1,10 +1,12 @@
 //! Matches a circuit's inputs and outputs with a formula's variables: the check of form.
 
+use qbf_kernel::Claim;
 use qcir_parse::aiger::Aiger;
 use qcir_parse::{Formula, Quantifier, Var, printable};
 
 use crate::ports::Matcher;
-use crate::verdict::{Fault, Verdict};
+use crate::proof::Proof;
+use crate::verdict::{Fault, Method, Verdict};
 
 /// A circuit whose inputs are variables of the loser and whose outputs are variables of the
 /// claimed winner. Whether it wins is for [`check`](Self::check) to say.
@@ -19,6 +21,8 @@ pub struct Certificate<'a> {
     pub(crate) functions: Vec<(Var, u32)>,
     /// The loser's variables whose values are given.
     pub(crate) assumptions: Vec<(Var, bool)>,
+    /// Without it, the circuit's comment may hold one.
+    proof: Option<Proof>,
 }
 
 impl<'a> Certificate<'a> {
@@ -53,8 +57,15 @@ impl<'a> Certificate<'a> {
                 return Err(Fault::Unmatched(cause.to_owned()));
             }
         };
-        let certificate =
-            Self { formula, circuit, winner, inputs, functions, assumptions: Vec::new() };
+        let certificate = Self {
+            formula,
+            circuit,
+            winner,
+            inputs,
+            functions,
+            assumptions: Vec::new(),
+            proof: None,
+        };
         match certificate.check_ports() {
             // Without symbols the match was only a guess.
             Err(cause)
@@ -99,10 +110,32 @@ impl<'a> Certificate<'a> {
         self.winner == Quantifier::Exists
     }
 
-    /// The verdict once the claim is proved.
-    pub(crate) fn valid(&self, semantic_dependencies: bool) -> Verdict {
+    /// Takes the proof that [`Proof::split`] has read apart from the circuit.
+    #[must_use]
+    pub fn with_proof(self, proof: Option<Proof>) -> Self {
+        Self { proof, ..self }
+    }
+
+    pub(crate) fn proof(&self) -> Option<Proof> {
+        self.proof.clone().or_else(|| Proof::in_comment(&self.circuit.comment))
+    }
+
+    /// What the kernel starts from.
+    pub(crate) fn to_claim(&self) -> Claim<'a> {
+        Claim {
+            formula: self.formula,
+            truth: self.claim(),
+            inputs: self.inputs.clone(),
+            ands: &self.circuit.ands,
+            functions: self.functions.clone(),
+            assumptions: self.assumptions.clone(),
+        }
+    }
+
+    /// The verdict once the claim is shown.
+    pub(crate) fn valid(&self, method: Method, semantic_dependencies: bool) -> Verdict {
         let under_assumptions = !self.assumptions.is_empty();
-        Verdict::Valid { truth: self.claim(), under_assumptions, semantic_dependencies }
+        Verdict::Valid { truth: self.claim(), under_assumptions, semantic_dependencies, method }
     }
 
     /// Reads the loser's values and fills in the winner's, by [`Var::index`]. A variable without

@@ -12,8 +12,9 @@
 
 mod certificate;
 mod check;
-mod edge;
+mod cnf;
 mod limits;
+mod lrat;
 mod ports;
 mod proof;
 mod search;
@@ -22,10 +23,11 @@ mod verdict;
 
 pub use certificate::Certificate;
 pub use check::Options;
+pub use proof::Proof;
 use qcir_parse::aiger::Aiger;
 use qcir_parse::{Formula, ReadError};
 pub use statistics::Statistics;
-pub use verdict::{Fault, Verdict};
+pub use verdict::{Fault, Method, Verdict};
 
 /// Checks a certificate in text or binary AIGER. The error is for bytes that are not AIGER.
 pub fn check(

@@ -12,6 +12,7 @@ mod sat;
 mod split;
 mod sweep;
 
+pub(crate) use evidence::refute_cnf;
 pub(crate) use query::Query;
 
 #[cfg(test)]

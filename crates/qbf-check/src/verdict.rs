@@ -18,11 +18,30 @@ pub enum Verdict {
         under_assumptions: bool,
         /// Whether some function mentions a later variable, but provably does not depend on it.
         semantic_dependencies: bool,
+        /// How the checker has found that out.
+        method: Method,
     },
     /// The certificate proves nothing.
     Invalid(Fault),
     /// The time ran out.
     Unknown,
+}
+
+/// What a verdict of valid rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// The kernel has followed the certificate's proof.
+    Proof,
+    /// There was no proof that could be followed, and a SAT solver has found no lost play.
+    Search,
+}
+
+/// The names are `proof` and `search`.
+impl fmt::Display for Method {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(if *self == Self::Proof { "proof" } else { "search" })
+    }
 }
 
 impl Verdict {
@@ -36,6 +55,14 @@ impl Verdict {
     pub fn truth(&self) -> Option<bool> {
         match self {
             Self::Valid { truth, under_assumptions: false, .. } => Some(*truth),
+            _ => None,
+        }
+    }
+
+    /// What it rests on, if the certificate is valid.
+    pub fn method(&self) -> Option<Method> {
+        match self {
+            Self::Valid { method, .. } => Some(*method),
             _ => None,
         }
     }
@@ -74,6 +101,10 @@ pub enum Fault {
         /// The loser's variable.
         later: String,
     },
+    /// A proof is [required](crate::Options::requires_proof), and there is none that can be followed.
+    /// The strategy may still win.
+    #[error("a proof is required, but {0}")]
+    Unproved(String),
     /// The claimed winner loses a play.
     #[error("the certificate claims that the formula is {claim}, but it loses a play")]
     #[non_exhaustive]
@@ -88,7 +119,7 @@ pub enum Fault {
 impl fmt::Display for Verdict {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Valid { truth, under_assumptions, semantic_dependencies } => {
+            Self::Valid { truth, under_assumptions, semantic_dependencies, method } => {
                 let functions = if *truth { "Skolem" } else { "Herbrand" };
                 write!(out, "VALID {functions} functions ")?;
                 match under_assumptions {
@@ -101,7 +132,10 @@ impl fmt::Display for Verdict {
                         "\nsemantically well-formed: later variables are mentioned, but never matter"
                     )?;
                 }
-                Ok(())
+                out.write_str(match method {
+                    Method::Proof => "\nby proof: every step was followed",
+                    Method::Search => "\nby search: there is no proof that could be followed",
+                })
             }
             Self::Invalid(fault) => {
                 write!(out, "INVALID {fault}")?;

@@ -1,13 +1,37 @@
 //! The `qbf-check` program. In the inputs ` / ` stands for a line break.
 
-use std::collections::HashMap;
 use std::path::Path;
 use std::process::Command;
+
+use qbf_testing::proof::Token::{self, Literal, Number};
+use qbf_testing::proof::pack;
 
 const COPY: &str = "forall(x) / exists(y) / output(-g) / g = xor(x, y)";
 const GUESS: &str = "exists(y) / forall(x) / output(-g) / g = xor(x, y)";
 const NUMBERED: &str = "p cnf 7 2 / a 7 0 / e 3 0 / 7 -3 0 / -7 3 0";
 const Y_IS_X: &str = "aag 1 1 0 2 0 / 2 / 2 / 1 / i0 x / o0 y / o1 result";
+
+/// The function mentions a later variable, but is constant.
+const BLIND: (&str, &str) = (
+    "exists(y) / forall(x) / output(y)",
+    "aag 2 1 0 2 1 / 2 / 5 / 1 / 4 2 3 / i0 x / o0 y / o1 result",
+);
+/// The empty clause, by the three gates of `COPY` and the two values of `x`.
+const STEPS: [Token; 9] = [
+    Number(2),
+    Number(0),
+    Number(3),
+    Literal(6),
+    Literal(8),
+    Literal(10),
+    Number(0),
+    Number(1),
+    Literal(2),
+];
+
+fn proved(step: &[Token]) -> String {
+    format!("{Y_IS_X} / c / {}", pack(&[step.to_vec()]))
+}
 
 fn run_in(folder: &Path, formula: &str, certificate: &str, options: &[&str]) -> (i32, String) {
     std::fs::write(folder.join("f"), formula.replace(" / ", "\n")).unwrap();
@@ -94,6 +118,28 @@ fn json_has_a_version_and_the_play() {
 }
 
 #[test]
+fn the_verdict_names_its_method_and_a_proof_can_be_required() {
+    let (good, bad) = (proved(&STEPS), proved(&[2, 0, 0, 0, 0].map(Number)));
+    let saved = ["\r\n", "\r"].map(|end| good.replace(" / ", "\n").replace('\n', end));
+    for certificate in [&good, &saved[0], &saved[1], &format!("\u{feff}{good}")] {
+        let (status, text) = run(COPY, certificate, &["--require-proof"]);
+        assert!(status == 0 && text.contains("by proof"), "{text}");
+    }
+    assert!(run(COPY, &good, &["--json"]).1.contains(r#""method":"proof""#));
+    for ((formula, certificate), cause) in [
+        ((COPY, Y_IS_X), "has none"),
+        ((COPY, &bad), "at step 1, a lemma does not follow"),
+        ((COPY, &format!("{good}?")), "not Base64"),
+    ] {
+        assert!(run(formula, certificate, &[]).1.contains("by search"));
+        assert!(run(formula, certificate, &["--json"]).1.contains(r#""method":"search""#));
+        let (status, text) = run(formula, certificate, &["--require-proof", "--json"]);
+        assert!(status == 1 && text.contains(cause) && text.contains("unproved"), "{text}");
+    }
+    assert!(run(COPY, &bad, &[]).1.contains("the proof fails at step 1"));
+}
+
+#[test]
 fn a_hard_check_gives_up_and_leaves_no_proof() {
     let (folder, (formula, certificate)) = (tempfile::tempdir().unwrap(), pigeons(14));
     let options = ["--timeout", "0.3", "--cnf", "cnf", "--proof", "lrat"];
@@ -114,40 +160,18 @@ fn a_hard_check_gives_up_and_leaves_no_proof() {
     assert_eq!(verdict.unwrap(), qbf_check::Verdict::Unknown);
 }
 
-/// Replays an LRAT proof by unit propagation.
-fn refutes(cnf: &str, lrat: &str) -> bool {
-    let numbers =
-        |line: &str| line.split(' ').map(|word| word.parse().unwrap()).collect::<Vec<i64>>();
-    let given =
-        cnf.lines().skip(1).map(|line| numbers(line).into_iter().filter(|&lit| lit != 0).collect());
-    let mut clauses: HashMap<i64, Vec<i64>> = (1..).zip(given).collect();
-    for step in lrat.lines().filter(|line| !line.contains('d')).map(numbers) {
-        let parts: Vec<&[i64]> = step[1..].split(|&number| number == 0).collect();
-        let mut false_lits = parts[0].to_vec();
-        let reaches_conflict = parts[1].iter().any(|reason| {
-            let open: Vec<i64> =
-                clauses[reason].iter().copied().filter(|lit| !false_lits.contains(lit)).collect();
-            assert!(open.iter().all(|&lit| lit == open[0]), "step {}", step[0]);
-            false_lits.extend(open.first().map(|lit| -lit));
-            open.is_empty()
-        });
-        assert!(reaches_conflict && clauses.insert(step[0], parts[0].to_vec()).is_none());
-    }
-    clauses.values().any(Vec::is_empty)
-}
-
 #[test]
 fn the_proof_refutes_the_cnf() {
     let (hard, empty) = pigeons(6);
-    for (formula, certificate) in [(COPY, Y_IS_X), (&hard, empty)] {
+    for (formula, certificate) in [(COPY, Y_IS_X), (COPY, &proved(&STEPS)), BLIND, (&hard, empty)] {
         let folder = tempfile::tempdir().unwrap();
         assert_eq!(
             run_in(folder.path(), formula, certificate, &["--cnf", "cnf", "--proof", "lrat"]).0,
             0
         );
         let [cnf, lrat] =
-            ["cnf", "lrat"].map(|name| std::fs::read_to_string(folder.path().join(name)).unwrap());
-        assert!(refutes(&cnf, &lrat));
+            ["cnf", "lrat"].map(|name| std::fs::read(folder.path().join(name)).unwrap());
+        qbf_testing::lrat::refutes(&cnf, &lrat).unwrap();
     }
 }
 

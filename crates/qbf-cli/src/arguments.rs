@@ -76,6 +76,9 @@ pub struct Solve {
     /// Write the certificate: binary AIGER for .aig, Verilog for .v, otherwise text AIGER
     #[arg(long, value_name = "OUT.aag")]
     pub cert: Option<PathBuf>,
+    /// How the file of --cert tells the variables apart
+    #[arg(long, value_name = "HOW", default_value = "symbols", requires = "cert")]
+    pub numbering: Numbering,
     /// Print the certificate instead of the verdict
     #[arg(short = 'c', conflicts_with = "json")]
     pub print_certificate: bool,
@@ -125,6 +128,14 @@ pub struct Solve {
     pub disable: Vec<Technique>,
     #[command(flatten)]
     pub ignored: Ignored,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Numbering {
+    /// By their names, with a proof
+    Symbols,
+    /// By their numbers in the formula, as text AIGER without a proof
+    Qbfcert,
 }
 
 /// Options of the original, and of DepQBF, that tune parts which work differently here.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::io::{self, BufRead, IsTerminal, Write};
 
-use qbf_check::{Certificate, Fault, Verdict};
+use qbf_check::{Certificate, Fault, Proof, Verdict};
 use qbf_program::arguments::threads;
 use qbf_program::{Result, output, streams};
 use qcir_parse::aiger::Aiger;
@@ -15,8 +15,8 @@ use crate::info::some_names;
 pub fn run(arguments: &Play) -> Result<()> {
     output::prepare(&[&arguments.file, &arguments.cert], [])?;
     let formula = arguments.reading.read(&arguments.file)?.formula;
-    let circuit = Aiger::from_path(&arguments.cert)?;
-    let certificate = checked(&formula, &circuit)
+    let (circuit, proof) = Proof::split(&arguments.cert)?;
+    let certificate = checked(&formula, &circuit, proof)
         .map_err(|fault| format!("{} is no winning strategy: {fault}", arguments.cert.display()))?;
     let mut game = Game::new(&formula, certificate);
     game.record(&arguments.moves)?;
@@ -30,8 +30,9 @@ pub fn run(arguments: &Play) -> Result<()> {
 fn checked<'a>(
     formula: &'a Formula,
     circuit: &'a Aiger,
+    proof: Option<Proof>,
 ) -> std::result::Result<Certificate<'a>, Fault> {
-    let certificate = Certificate::new(formula, circuit)?;
+    let certificate = Certificate::new(formula, circuit)?.with_proof(proof);
     let mut options = qbf_check::Options::default();
     options.threads = threads(None);
     match certificate.check(&options) {

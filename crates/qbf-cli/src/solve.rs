@@ -2,15 +2,17 @@
 
 use std::collections::HashSet;
 use std::convert::Infallible;
+use std::io::{self, BufReader};
 use std::time::{Duration, Instant};
 
 use qbf_cert::{Certificate, Encoding};
+use qbf_check::Proof;
 use qbf_core::{Options, Solution, SolveError, Solver};
 use qbf_program::{Result, output, status, streams};
 use qcir_parse::{Formula, Input};
 
 use crate::answer::{self, Answer, Move, Style};
-use crate::arguments::Solve;
+use crate::arguments::{Numbering, Solve};
 use crate::watchdog;
 
 /// Exits once the answer is out, so that nothing is freed.
@@ -24,10 +26,18 @@ pub fn run(arguments: &Solve) -> Result<Infallible> {
     arguments.verbosity.start_logging();
     let wanted = [(arguments.cert.as_deref(), output::CIRCUIT)];
     let [certificate_file] = output::prepare(&[&arguments.source.file], wanted)?;
+    let is_numbered = arguments.numbering == Numbering::Qbfcert;
+    let suffix = arguments.cert.as_deref().map(qbf_output::format_suffix).unwrap_or_default();
+    if is_numbered && matches!(&*suffix, "aig" | "v" | "sv") {
+        return Err(format!("QBFcert's numbering needs text AIGER, and not .{suffix}").into());
+    }
     watchdog::watch(clock.start, arguments.timeout, arguments.memory.map(|it| it.get() as u64))?;
 
     // The watchdog may need it until the process ends.
     let input: &Input = Box::leak(Box::new(arguments.source.reading.read(&arguments.source.file)?));
+    if is_numbered {
+        qbf_cert::check_numbers(&input.formula)?;
+    }
     let style = style.for_input(input, arguments.qdo);
     watchdog::status().input = arguments.candidate.then_some(input);
     watchdog::status().style = Some(style);
@@ -50,22 +60,28 @@ pub fn run(arguments: &Solve) -> Result<Infallible> {
     if options.proofs {
         let certificate = certify(&input.formula, &solution, arguments, clock.start);
         answer.certificate_gates = Some(certificate.and_count());
-        let mut bytes = Vec::new();
-        if let Some(file) = &certificate_file {
-            certificate.write(&qbf_output::format_suffix(file.path()), &mut bytes)?;
+        if arguments.check || !(is_numbered || matches!(&*suffix, "v" | "sv")) {
+            certificate.proof();
         }
         answer.certificate =
             arguments.print_certificate.then(|| certificate.to_bytes(Encoding::Text));
-        let to_check = arguments.check.then(|| certificate.to_bytes(Encoding::Binary));
         clock.lap("certifying_ms", if arguments.check { "checking" } else { "writing" });
-        if let Some(bytes) = to_check {
-            check(&input.formula, &bytes, answer.is_true, options.threads)?;
+        if arguments.check {
+            let mut checking = qbf_check::Options::default();
+            (checking.threads, checking.requires_proof) = (options.threads, !arguments.no_hints);
+            check(&input.formula, &certificate, answer.is_true, &checking)?;
             answer.checked = true;
             clock.lap("checking_ms", "writing");
         }
         if let Some(file) = certificate_file {
             // Claiming before the rename means that a stopped run keeps the old file.
-            file.write(|out| out.write_all(&bytes).map(|()| watchdog::claim_answer()))?;
+            file.write(|out| {
+                let written = match is_numbered {
+                    true => certificate.write_qbfcert(out),
+                    false => certificate.write(&suffix, out),
+                };
+                written.map(|()| watchdog::claim_answer())
+            })?;
             clock.lap("writing_ms", "answering");
         }
     }
@@ -147,13 +163,24 @@ fn certify(
     certificate
 }
 
-fn check(formula: &Formula, certificate: &[u8], is_true: bool, threads: usize) -> Result<()> {
-    let mut options = qbf_check::Options::default();
-    options.threads = threads;
-    let objection = match qbf_check::check(formula, certificate, &options) {
+/// The checker reads the very bytes of a file, but through a pipe, since they may be many.
+fn check(
+    formula: &Formula,
+    certificate: &Certificate,
+    is_true: bool,
+    options: &qbf_check::Options,
+) -> Result<()> {
+    let (reader, writer) = io::pipe()?;
+    let (circuit, proof) = std::thread::scope(|scope| -> Result<_> {
+        std::thread::Builder::new().spawn_scoped(scope, || certificate.write("aig", writer))?;
+        Proof::split_stream(BufReader::new(reader))
+            .map_err(|error| format!("the certificate cannot be checked: {error}").into())
+    })?;
+    let matched = qbf_check::Certificate::new(formula, &circuit);
+    let objection = match matched.map(|it| it.with_proof(proof).check(options)) {
         Ok(verdict) if verdict.truth() == Some(is_true) => return Ok(()),
         Ok(verdict) => verdict.to_string(),
-        Err(error) => error.to_string(),
+        Err(fault) => fault.to_string(),
     };
     Err(format!(
         "the checker rejects the solver's certificate, which is a bug in quabs: {objection}"

@@ -2,7 +2,6 @@
 //!
 //! All that can be wrong with them is found before the work starts.
 
-use std::fs::File;
 use std::io::{self, Write};
 use std::os::fd::RawFd;
 use std::path::{Path, PathBuf};
@@ -142,15 +141,5 @@ impl Output {
             }
             _ => self.write(|out| out.write_all(text)),
         }
-    }
-
-    /// A file without a name, for content that may turn out to be worthless. It lies beside a
-    /// target that is a file, since the usual place for temporary files is often small.
-    pub fn scratch(&self) -> Result<File> {
-        let folder = match Target::of(&self.0) {
-            Ok(Target::File(file)) if !self.is_standard() => file.with_file_name(""),
-            _ => std::env::temp_dir(),
-        };
-        tempfile::tempfile_in(folder).map_err(|error| cannot_write(&self.0, error))
     }
 }

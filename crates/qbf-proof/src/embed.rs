@@ -5,7 +5,8 @@ use std::io::Read;
 use base64::Engine;
 use flate2::read::DeflateDecoder;
 
-use crate::writer::{BASE_EXPANSION, MAX_EXPANSION, Name, Window, Writer};
+use crate::packed::{BASE_EXPANSION, MAX_EXPANSION};
+use crate::writer::{Name, Window, Writer};
 
 /// The numbers of a proof, which may have come from anywhere.
 struct Steps {

@@ -18,12 +18,14 @@ mod embed;
 mod link;
 mod local;
 mod names;
+mod packed;
 mod query;
 mod replay;
 mod transport;
 mod writer;
 
 pub use names::Named;
+pub use packed::Packed;
 pub use replay::{Replay, SMALL_WINDOW};
 pub use transport::{Context, Signs, Transport};
 pub use writer::{ClauseId, MAX_SIMULATED, Name, Window, Writer};

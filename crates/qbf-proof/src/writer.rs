@@ -1,19 +1,13 @@
-//! The steps of a proof, and their encoding as bytes and then as text.
+//! The steps of a proof, and their encoding as bytes.
 
-use std::io::Write;
 use std::ops::Not;
 
-use base64::Engine;
-use flate2::Compression;
-use flate2::write::DeflateEncoder;
+use crate::packed::{Packed, Packer};
 
-/// The checker refuses a proof that unpacks to more than this many times its size, plus the base.
-pub(crate) const MAX_EXPANSION: usize = 64;
-pub(crate) const BASE_EXPANSION: usize = 1 << 20;
 /// The most variables that the checker simulates for one [tautology](Writer::tautology).
 pub const MAX_SIMULATED: usize = 16;
-/// The bytes that one line of text holds.
-const LINE_BYTES: usize = 90;
+/// Steps are packed once they fill this many bytes.
+const PIECE: usize = 1 << 16;
 /// A literal further than this from every recent one takes the place of the oldest.
 const NEAR: u32 = 1 << 11;
 
@@ -93,7 +87,9 @@ enum Kind {
 /// A proof under construction. Methods that take a [`Window`] leave it empty.
 #[derive(Debug)]
 pub struct Writer {
+    /// The latest steps, which are not packed yet.
     bytes: Vec<u8>,
+    packer: Packer,
     /// Literals are written as their distance from one of these, each with the time of its use.
     recent: [(u32, usize); 4],
     nodes: usize,
@@ -108,6 +104,7 @@ impl Writer {
     pub fn new(nodes: usize) -> Self {
         Self {
             bytes: Vec::new(),
+            packer: Packer::default(),
             recent: [(0, 0); 4],
             nodes,
             is_held: Vec::new(),
@@ -117,7 +114,7 @@ impl Writer {
 
     /// The bytes so far, before compression.
     pub fn size(&self) -> usize {
-        self.bytes.len()
+        self.packer.size() + self.bytes.len()
     }
 
     /// Declares the conjunction of the operands, which get sorted.
@@ -236,19 +233,10 @@ impl Writer {
         self.is_broken = true;
     }
 
-    /// The lines of the proof, each after a line feed. `None` if a step could not be justified.
-    pub fn finish(self) -> Option<String> {
-        let mut encoder = DeflateEncoder::new(Vec::new(), Compression::new(2));
-        let packed = encoder.write_all(&self.bytes).and_then(|()| encoder.finish());
-        let mut packed = packed.expect("writing to memory");
-        let least = self.bytes.len().saturating_sub(BASE_EXPANSION).div_ceil(MAX_EXPANSION);
-        packed.resize(packed.len().max(least), 0);
-        let mut text = String::with_capacity(packed.len() * 3 / 2);
-        for line in packed.chunks(LINE_BYTES) {
-            text.push('\n');
-            base64::engine::general_purpose::STANDARD.encode_string(line, &mut text);
-        }
-        (!self.is_broken).then_some(text)
+    /// `None` if a step could not be justified.
+    pub fn finish(mut self) -> Option<Packed> {
+        self.packer.take(&mut self.bytes);
+        (!self.is_broken).then(|| self.packer.finish())
     }
 
     fn new_id(&mut self) -> ClauseId {
@@ -267,6 +255,9 @@ impl Writer {
     }
 
     fn kind(&mut self, kind: Kind) {
+        if self.bytes.len() >= PIECE {
+            self.packer.take(&mut self.bytes);
+        }
         self.bytes.push(kind as u8);
     }
 
@@ -289,7 +280,7 @@ impl Writer {
         let oldest = || (0..4).min_by_key(|&slot| self.recent[slot].1).expect("four slots");
         let slot = if distance(&nearest) < NEAR { nearest } else { oldest() };
         let change = i64::from(name) - i64::from(self.recent[slot].0);
-        self.recent[slot] = (name, self.bytes.len());
+        self.recent[slot] = (name, self.size());
         self.number(((change << 1 ^ change >> 63) as u64) << 2 | slot as u64);
     }
 

@@ -38,7 +38,7 @@ impl Attempt {
                 return Err(SolveError::Stopped);
             }
             // Even a tiny part needs its proof, or the merged certificate would have none at all.
-            Ok(Certificate::with_proof(formula, &strategy).to_bytes(Encoding::Binary))
+            Ok(Certificate::new(formula, &strategy).to_bytes(Encoding::Binary))
         };
         py.detach(|| self.watching_signals(work))?.map_err(|fault| match fault {
             _ if options.cancel.is_cancelled() => Interrupted::new_err("the call was interrupted"),

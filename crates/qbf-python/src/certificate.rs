@@ -81,8 +81,8 @@ impl Certificate {
     }
 }
 
-/// The line of `qbf-check`, whether the check ended, the winner and the truth of the formula.
-type Verdict = (String, bool, Option<String>, Option<bool>);
+/// The line of `qbf-check`, whether the check ended, the winner, the truth of the formula and the method.
+type Verdict = (String, bool, Option<String>, Option<bool>, Option<String>);
 
 /// Checks a certificate for the plays in which the variables at these positions have these values.
 #[pyfunction]
@@ -93,16 +93,25 @@ pub fn check(
     assumptions: Vec<(usize, bool)>,
     timeout: Option<f64>,
     threads: usize,
+    require_proof: bool,
 ) -> PyResult<Verdict> {
     let (assumptions, mut options) = (formula.values(&assumptions)?, qbf_check::Options::default());
     (options.timeout, options.threads) = (duration(timeout)?, threads);
+    options.requires_proof = require_proof;
     let verdict = py.detach(|| {
         qbf_check::Certificate::new(&formula.inner, &certificate.circuit)
             .and_then(|matched| matched.assuming(&assumptions))
             .map_or_else(qbf_check::Verdict::Invalid, |matched| matched.check(&options))
     });
     let winner = verdict.winner().map(|winner| winner.to_string());
-    Ok((verdict.to_string(), verdict != qbf_check::Verdict::Unknown, winner, verdict.truth()))
+    let method = verdict.method().map(|method| method.to_string());
+    Ok((
+        verdict.to_string(),
+        verdict != qbf_check::Verdict::Unknown,
+        winner,
+        verdict.truth(),
+        method,
+    ))
 }
 
 /// The values of all variables once the winner has replied.

@@ -3,6 +3,7 @@
 mod brute_force;
 mod clauses;
 mod large;
+pub mod lrat;
 mod non_prenex;
 pub mod proof;
 mod random;

@@ -4,6 +4,7 @@
 
 mod binary;
 mod lines;
+mod stream;
 mod symbols;
 mod text;
 

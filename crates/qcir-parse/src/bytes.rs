@@ -5,11 +5,11 @@
 
 use std::borrow::Cow;
 use std::fs::File;
-use std::io;
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use crate::error::{ErrorKind, ReadError};
-use crate::unpack::{append, unpack};
+use crate::unpack::{append, decompress, unpack};
 
 /// Enough for a compressed archive of a compressed file. Some archives contain themselves.
 const MAX_LAYERS: usize = 4;
@@ -34,6 +34,22 @@ pub fn read(path: &Path, limit: usize) -> Result<Vec<u8>, ReadError> {
     let text = outcome.map_err(|error| refusal("read", &error, limit));
     let text = text.and_then(|()| decode(raw, limit)).map_err(|error| error.in_file(path))?;
     Ok(text.into_owned())
+}
+
+/// A file, or standard input for `-`, with one layer of compression undone as it is read. Any other
+/// packing is left for [`decode`].
+pub(crate) fn open(path: &Path) -> Result<Box<dyn BufRead>, ReadError> {
+    let mut source: Box<dyn Read> = match path == "-" {
+        true => Box::new(io::stdin()),
+        false => Box::new(File::open(path).map_err(|error| refusal("open", &error, 0))?),
+    };
+    let mut start = Vec::new();
+    source.by_ref().take(8).read_to_end(&mut start).map_err(|error| refusal("read", &error, 0))?;
+    let whole = BufReader::new(io::Cursor::new(start.clone()).chain(source));
+    Ok(match decompress(&start, whole).map_err(|error| refusal("unpack", &error, 0))? {
+        Ok(decoder) => Box::new(BufReader::new(decoder)),
+        Err(whole) => Box::new(whole),
+    })
 }
 
 /// Undoes compression and archives. Then follows a byte-order mark, and drops it.
@@ -73,7 +89,7 @@ fn too_large(limit: usize) -> ReadError {
     ReadError::limit("bytes of input after decompression", limit)
 }
 
-fn refusal(action: &str, error: &io::Error, limit: usize) -> ReadError {
+pub(crate) fn refusal(action: &str, error: &io::Error, limit: usize) -> ReadError {
     match error.kind() {
         io::ErrorKind::FileTooLarge => too_large(limit),
         _ => ReadError::new(ErrorKind::Io, format!("cannot {action} the file: {error}")),

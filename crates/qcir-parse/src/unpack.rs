@@ -3,7 +3,7 @@
 //! Each decoder must read all streams of a file, or fail. One that stops after the first would
 //! silently drop the rest of a formula.
 
-use std::io::{self, Read};
+use std::io::{self, BufRead, Read};
 use std::path::Path;
 
 use lzma_rust2::{LzmaReader, XzReader};
@@ -19,34 +19,50 @@ pub(crate) fn append(source: impl Read, limit: usize, bytes: &mut Vec<u8>) -> io
 /// What is inside, or `None` if the bytes are neither compressed nor an archive.
 pub(crate) fn unpack(packed: &[u8], limit: usize) -> io::Result<Option<Vec<u8>>> {
     let mut content = Vec::new();
-    // A header may ask for any window. This allows those of all presets of `xz`, if memory does.
-    let window_kib = (2 * crate::limits::input_bytes() / 1024) as u32;
     let out = &mut content;
     match packed {
         _ if matches!(packed.get(257..265), Some(b"ustar\x0000" | b"ustar  \0")) => {
             tar(packed, limit, out)
         }
         [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => zip(packed, limit, out),
-        [0x1f, 0x8b, ..] => append(flate2::bufread::MultiGzDecoder::new(packed), limit, out),
-        [b'B', b'Z', b'h', b'1'..=b'9', 0x31, 0x41, 0x59, 0x26, ..] => {
-            append(bzip2::bufread::MultiBzDecoder::new(packed), limit, out)
-        }
-        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-            append(zstd::Decoder::with_buffer(packed)?, limit, out)
-        }
-        [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
-            append(XzReader::new_mem_limit(packed, true, window_kib), limit, out)
-        }
         [0x5d, 0, ..] => {
-            let mut decoder = LzmaReader::new_mem_limit(packed, window_kib, None)?;
+            let mut decoder = LzmaReader::new_mem_limit(packed, window_kib(), None)?;
             append(&mut decoder, limit, out)?;
             let (unread, buffered) = decoder.into_parts();
             let is_all = unread.is_empty() && buffered.is_empty();
             is_all.then_some(()).ok_or_else(|| io::Error::other("data follows the lzma stream"))
         }
-        _ => return Ok(None),
+        _ => match decompress(packed, packed)? {
+            Ok(decoder) => append(decoder, limit, out),
+            Err(_) => return Ok(None),
+        },
     }?;
     Ok(Some(content))
+}
+
+/// Decompresses a source that starts with these bytes as it is read, or gives the source back.
+pub(crate) fn decompress<'a, R: BufRead + 'a>(
+    start: &[u8],
+    source: R,
+) -> io::Result<Result<Box<dyn Read + 'a>, R>> {
+    Ok(Ok(match start {
+        [0x1f, 0x8b, ..] => Box::new(flate2::bufread::MultiGzDecoder::new(source)),
+        [b'B', b'Z', b'h', b'1'..=b'9', 0x31, 0x41, 0x59, 0x26, ..] => {
+            Box::new(bzip2::bufread::MultiBzDecoder::new(source))
+        }
+        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+            Box::new(zstd::Decoder::with_buffer(source)?)
+        }
+        [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
+            Box::new(XzReader::new_mem_limit(source, true, window_kib()))
+        }
+        _ => return Ok(Err(source)),
+    }))
+}
+
+/// A header may ask for any window. This allows those of all presets of `xz`, if memory does.
+fn window_kib() -> u32 {
+    (2 * crate::limits::input_bytes() / 1024) as u32
 }
 
 fn tar(packed: &[u8], limit: usize, out: &mut Vec<u8>) -> io::Result<()> {

@@ -83,7 +83,7 @@ fn random_options(rng: &mut Rng) -> Options {
 fn certified(formula: &Formula, rng: &mut Rng) -> bool {
     let options = random_options(rng);
     let solution = qbf_core::solve(formula, &options).expect("nothing stops the solver");
-    let mut certificate = Certificate::with_proof(formula, &solution.strategy());
+    let mut certificate = Certificate::new(formula, &solution.strategy());
     if rng.u8(..4) == 0 {
         certificate.minimize(formula, Duration::from_millis(20));
     }
@@ -126,7 +126,7 @@ fn assume_and_list(formula: &Formula, rng: &mut Rng) {
             .filter_map(|&var| Some((var, rng.choice([Some(false), Some(true), None, None])??)))
             .collect();
         let solution = solver.solve_assuming(&assumed).expect("outer variables");
-        let bytes = Certificate::with_proof(formula, &solution.strategy()).to_bytes(Encoding::Text);
+        let bytes = Certificate::new(formula, &solution.strategy()).to_bytes(Encoding::Text);
         assert_eq!(proved(formula, &bytes, &assumed), solution.is_true(), "under {assumed:?}");
         let values = solution.outer_assignment();
         assert_eq!(values.is_some(), wins(&assumed), "wrong under {assumed:?}");

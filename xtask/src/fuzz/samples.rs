@@ -58,7 +58,7 @@ fn certificate(seed: u64, encoding: Encoding, rng: &mut Rng) -> Vec<u8> {
         options.disabled = disabled;
         options.timeout = Some(HANG_LIMIT);
         let strategy = qbf_core::solve(&formula, &options).ok()?.strategy();
-        Some(Certificate::with_proof(&formula, &strategy).to_bytes(encoding))
+        Some(Certificate::new(&formula, &strategy).to_bytes(encoding))
     };
     std::panic::catch_unwind(make).ok().flatten().unwrap_or_default()
 }

@@ -20,7 +20,7 @@ impl Certificate {
         let evidence = solver.evidence()?;
         let Evidence { formula, base, strategy, vars, .. } = &evidence;
         let Some(formula) = formula else { return Some(Self::new(base, strategy)) };
-        let earlier = Self::with_proof(base, strategy);
+        let earlier = Self::new(base, strategy);
         let aiger = Aiger::from_bytes(&earlier.to_bytes(Encoding::Binary)).expect("our own file");
 
         let mut assembly = Assembly::new(formula, strategy.winner());

@@ -5,6 +5,10 @@ use std::time::Duration;
 use qbf_cert::{Certificate, Encoding};
 use qbf_core::{Limits, Options, Solver, Statistics, Technique};
 use qcir_parse::Formula;
+use qcir_parse::aiger::Aiger;
+
+/// The tests' checker would take too long on more bytes.
+const MAX_LRAT: usize = 200_000;
 
 /// Under these limits even small formulas get all techniques and engines.
 pub fn tiny() -> Options {
@@ -18,7 +22,7 @@ pub fn assert_certified(formula: &Formula, truth: bool, options: &Options) -> St
     let mut solver = Solver::new(formula, options);
     let solution = solver.solve().unwrap();
     assert_eq!(solution.is_true(), truth, "{options:?}");
-    let mut certificate = Certificate::with_proof(formula, &solution.strategy());
+    let mut certificate = Certificate::new(formula, &solution.strategy());
     // Minimising a large circuit to the end would take minutes.
     if options.seed.is_multiple_of(8) && certificate.and_count() < 2000 {
         certificate.minimize(formula, Duration::MAX);
@@ -26,7 +30,9 @@ pub fn assert_certified(formula: &Formula, truth: bool, options: &Options) -> St
     let encoding = if options.seed.is_multiple_of(2) { Encoding::Text } else { Encoding::Binary };
     let mut checking = qbf_check::Options::default();
     (checking.threads, checking.is_eager) = (options.threads, true);
-    let verdict = qbf_check::check(formula, &certificate.to_bytes(encoding), &checking).unwrap();
+    let circuit = Aiger::from_bytes(&certificate.to_bytes(encoding)).unwrap();
+    let matched = qbf_check::Certificate::new(formula, &circuit).unwrap();
+    let verdict = check_and_export(&matched, &checking);
     let statistics = checking.statistics;
     assert!(!statistics.used_fallback(), "{:?} under {options:?}", statistics.objection());
     assert!(
@@ -34,6 +40,20 @@ pub fn assert_certified(formula: &Formula, truth: bool, options: &Options) -> St
         "{verdict:?} under {options:?}"
     );
     solver.statistics()
+}
+
+/// The LRAT export of a valid certificate has to pass, too.
+pub fn check_and_export(
+    certificate: &qbf_check::Certificate<'_>,
+    options: &qbf_check::Options,
+) -> qbf_check::Verdict {
+    let (mut cnf, mut lrat) = (Vec::new(), Vec::new());
+    certificate.write_cnf(&mut cnf).unwrap();
+    let verdict = certificate.check_with_proof(options, &mut lrat).unwrap();
+    if verdict.is_valid() && lrat.len() < MAX_LRAT {
+        qbf_testing::lrat::refutes(&cnf, &lrat).unwrap();
+    }
+    verdict
 }
 
 /// Only these techniques, and the light SAT solver.

@@ -8,7 +8,7 @@ mod simplification;
 
 use std::sync::Mutex;
 
-use harness::{assert_certified, counted, only, tiny};
+use harness::{assert_certified, check_and_export, counted, only, tiny};
 use qbf_cert::{Certificate, Encoding};
 use qbf_core::{Limits, Options, Refinement, Solver, Technique, engine_names, solve};
 use qbf_testing::{
@@ -204,10 +204,10 @@ fn answers_under_assumptions_are_certified() {
                 .filter_map(|&var| Some((var, rng.choice([Some(false), Some(true), None, None])??)))
                 .collect();
             let strategy = solver.solve_assuming(&assumed).unwrap().strategy();
-            let bytes = Certificate::with_proof(&formula, &strategy).to_bytes(Encoding::Binary);
+            let bytes = Certificate::new(&formula, &strategy).to_bytes(Encoding::Binary);
             let (circuit, checking) = (Aiger::from_bytes(&bytes).unwrap(), Default::default());
             let claim = qbf_check::Certificate::new(&formula, &circuit).unwrap();
-            let verdict = claim.assuming(&assumed).unwrap().check(&checking);
+            let verdict = check_and_export(&claim.assuming(&assumed).unwrap(), &checking);
             let exists_wins =
                 verdict.winner().map(|winner| winner == qcir_parse::Quantifier::Exists);
             assert_eq!(exists_wins, Some(brute_force_assuming(&formula, &assumed)), "{seed}");
@@ -227,7 +227,9 @@ fn certificates_without_proofs_are_valid() {
         options.disabled = Technique::ALL.iter().copied().filter(|_| rng.u8(..4) > 0).collect();
         let strategy = solve(&formula, &options).unwrap().strategy();
         let bytes = Certificate::new(&formula, &strategy).to_bytes(Encoding::Binary);
-        let verdict = qbf_check::check(&formula, &bytes, &Default::default()).unwrap();
+        let circuit = Aiger::from_bytes(&bytes).unwrap();
+        let matched = qbf_check::Certificate::new(&formula, &circuit).unwrap();
+        let verdict = check_and_export(&matched, &Default::default());
         assert_eq!(verdict.truth(), Some(brute_force(&formula)), "seed {seed}: {verdict}");
     }
 }

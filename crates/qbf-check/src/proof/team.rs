@@ -5,12 +5,15 @@
 //! true, so no thread finds a contradiction earlier, and the thread that claims it objects. Hence a
 //! contradiction counts once all threads have ended without an objection.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::thread;
 
-use super::reader::{Objection, Reader};
-use super::{Checker, require};
+use qbf_kernel::{Edge, Kernel, Objection, Start, Step};
+
+use super::packed::Proof;
+use super::steps::{Follower, Steps};
 use crate::certificate::Certificate;
 use crate::limits::Limits;
 use crate::statistics::Statistics;
@@ -46,6 +49,36 @@ impl Claims {
     }
 }
 
+/// One thread's kernel.
+pub(super) struct Member {
+    pub kernel: Kernel,
+    pub claims: Claims,
+}
+
+impl Follower for Member {
+    fn gate(&mut self, operands: &mut [Edge]) -> Result<Edge, Objection> {
+        self.kernel.gate(operands)
+    }
+
+    fn take(&mut self, step: Step<'_>) -> Result<(), Objection> {
+        self.kernel.take(match step {
+            Step::Lemma(clause, _) | Step::Tautology(clause) if !self.claims.take_next() => {
+                Step::TestedElsewhere(clause)
+            }
+            Step::TestedElsewhere(_) => return Err("a lemma comes without its reasons"),
+            _ => step,
+        })
+    }
+
+    fn next_clause(&self) -> u32 {
+        self.kernel.counts().0
+    }
+
+    fn forget(&mut self, clauses: Range<u32>) {
+        self.kernel.forget(clauses);
+    }
+}
+
 /// How a thread has ended.
 #[derive(Default)]
 struct End {
@@ -56,6 +89,7 @@ struct End {
 
 struct Team<'a> {
     certificate: &'a Certificate<'a>,
+    proof: &'a Proof,
     limits: &'a Limits,
     statistics: &'a Statistics,
     claims: Claims,
@@ -66,11 +100,12 @@ struct Team<'a> {
 /// Whether the certificate's proof shows that its winner wins every play.
 pub(crate) fn follow(
     certificate: &Certificate<'_>,
+    proof: &Proof,
     limits: &Limits,
     statistics: &Statistics,
 ) -> bool {
     let (claims, is_over) = Default::default();
-    let team = &Team { certificate, limits, statistics, claims, is_over };
+    let team = &Team { certificate, proof, limits, statistics, claims, is_over };
     let ends = match limits.threads.min(MAX_THREADS) - 1 {
         // A scope leaves a block of memory on the caller's thread, which leak checkers list.
         0 => vec![team.work(|| ())],
@@ -98,39 +133,41 @@ impl Team<'_> {
 
     fn work(&self, call_helpers: impl FnOnce()) -> End {
         let mut end = End::default();
-        if let Some(reader) = Reader::find(&self.certificate.circuit.comment) {
-            end.objection =
-                reader.and_then(|reader| self.take_steps(reader, &mut end, call_helpers)).err();
-        }
+        end.objection = self.take_steps(&mut end, call_helpers).err();
         self.is_over.store(true, Ordering::Relaxed);
         end
     }
 
     fn take_steps(
         &self,
-        reader: Reader,
         End { steps, is_refuted, .. }: &mut End,
         call_helpers: impl FnOnce(),
     ) -> Result<(), Objection> {
-        let mut checker = Checker::new(self.certificate, reader, self.claims.share());
+        let claim = self.certificate.to_claim();
+        let start = Start::new(&claim);
+        let (mut proof, nodes) =
+            (Steps::new(self.proof, self.certificate, &start)?, start.graph.nodes());
+        let mut member = Member { kernel: Kernel::new(&claim, start), claims: self.claims.share() };
         let mut call_helpers = Some(call_helpers);
-        while !checker.facts.is_refuted() && !self.is_over.load(Ordering::Relaxed) {
-            let due = HELP_AFTER[0] + HELP_AFTER[1] * (*steps + checker.graph.len() as u64);
-            let is_due = self.limits.is_eager || checker.facts.propagations >= due;
+        while !member.kernel.is_refuted() && !self.is_over.load(Ordering::Relaxed) {
+            let due = HELP_AFTER[0] + HELP_AFTER[1] * (*steps + nodes as u64);
+            let is_due = self.limits.is_eager || member.kernel.counts().1 >= due;
             if let Some(call) = call_helpers.take_if(|_| is_due) {
                 call();
             }
             *steps += 1;
-            checker.step()?;
+            proof.next(&mut member)?;
             if *steps % STEPS_PER_REPORT == 0 {
                 self.statistics.update(|counts| {
                     counts.steps = counts.steps.max(*steps);
-                    counts.percent = counts.percent.max(checker.reader.percent());
+                    counts.percent = counts.percent.max(proof.percent());
                 });
-                require(!self.limits.expired(), "the time is over")?;
+                if self.limits.expired() {
+                    return Err("the time is over");
+                }
             }
         }
-        *is_refuted = checker.facts.is_refuted();
+        *is_refuted = member.kernel.is_refuted();
         Ok(())
     }
 }

@@ -1,12 +1,18 @@
 //! The invariant that soundness rests on, under random steps: whatever the checker holds is true
 //! in every play that the winner loses and that meets the open assumptions.
 
+use std::collections::BinaryHeap;
+
 use fastrand::Rng;
-use qbf_testing::proof::{Token, pack, random_step};
+use qbf_kernel::{Edge, Kernel, Start};
+use qbf_testing::proof::{Step, Token, pack, random_step};
 use qcir_parse::aiger::Aiger;
 use qcir_parse::{Formula, Quantifier};
 
+use super::numbers::Numbers;
+use super::team::{Claims, Member};
 use super::*;
+use crate::Certificate;
 
 /// Random functions of all of the loser's variables, for some of the winner's.
 fn random_circuit(formula: &Formula, rng: &mut Rng) -> Aiger {
@@ -30,10 +36,21 @@ fn random_circuit(formula: &Formula, rng: &mut Rng) -> Aiger {
     Aiger::from_bytes(lines.join("\n").as_bytes()).unwrap()
 }
 
+fn packed(steps: &[Step]) -> Proof {
+    Proof::in_comment(&pack(steps)).unwrap()
+}
+
+fn start(certificate: &Certificate<'_>, steps: &[Step], claims: Claims) -> (Steps, Member) {
+    let (claim, proof) = (certificate.to_claim(), packed(steps));
+    let start = Start::new(&claim);
+    let steps = Steps::new(&proof, certificate, &start).unwrap();
+    (steps, Member { kernel: Kernel::new(&claim, start), claims })
+}
+
 /// By node: the edge that is false in the play.
-fn false_edges(graph: &Graph, play: &[bool]) -> Vec<Edge> {
+fn false_edges(graph: &qbf_kernel::Graph, play: &[bool]) -> Vec<Edge> {
     let mut edges = vec![Edge::FALSE];
-    for node in 1..graph.len() {
+    for node in 1..graph.nodes() {
         let all_hold = || graph.operands(node).iter().all(|&edge| edges[edge.node()] != edge);
         edges.push(Edge::to(node).negate_if(play.get(node - 1).copied().unwrap_or_else(all_hold)));
     }
@@ -55,45 +72,42 @@ fn accepted_steps_are_true_in_every_lost_play() {
         };
         let mut lost: Vec<Vec<bool>> = (0..40).map(play).collect();
         lost.retain(|values| formula.evaluate(values) != certificate.claim());
-        let reader = |steps: &[_]| Reader::find(&pack(steps)).unwrap().unwrap();
-        let mut checker = Checker::new(&certificate, reader(&[]), Claims::default());
+        let (mut steps, mut member) = start(&certificate, &[], Claims::default());
+        let mut graph = Start::new(&certificate.to_claim()).graph;
         let mut assumed = Vec::new();
         for _ in (0..60).filter(|_| !lost.is_empty()) {
             // Each step gets a reader of its own, so that the test can go on after an objection.
-            let nodes = std::mem::take(&mut checker.reader.nodes);
+            let nodes = std::mem::take(&mut steps.numbers.nodes);
             let step = random_step(nodes.len(), &mut rng);
-            checker.reader = reader(std::slice::from_ref(&step));
-            checker.reader.nodes = nodes;
-            if checker.step().is_ok() {
+            steps.numbers = Numbers::new(&packed(std::slice::from_ref(&step))).unwrap();
+            steps.numbers.nodes = nodes;
+            if steps.next(&mut member).is_ok() {
                 let Token::Number(kind) = step[0] else { unreachable!() };
                 accepted[kind as usize] += 1;
-                if let (7, Some(&Token::Literal(literal))) = (kind, step.get(1)) {
-                    let node = checker.reader.nodes[literal as usize / 2];
-                    assumed.push(node.negate_if(literal % 2 == 1));
+                let edges = step.iter().filter_map(|token| match *token {
+                    Token::Literal(literal) => {
+                        Some(Edge(literal as u32).through(&steps.numbers.nodes))
+                    }
+                    Token::Number(_) => None,
+                });
+                match kind {
+                    0 => _ = graph.intern(&BinaryHeap::from_iter(edges).into_sorted_vec()),
+                    7 => assumed.extend(edges),
+                    _ => {}
                 }
                 assumed.pop_if(|_| kind == 8);
             }
             for play in &lost {
-                let edges = false_edges(&checker.graph, play);
-                let is_excluded = checker.facts.implies(&checker.graph, &Window::default(), &edges);
-                assert!(
-                    !is_excluded || assumed.iter().any(|&edge| edges[edge.node()] == edge),
-                    "seed {seed}: {step:?}"
-                );
+                // A lemma that is accepted adds a fact, so only plays that must remain are tried.
+                let edges = false_edges(&graph, play);
+                if assumed.iter().all(|&edge| edges[edge.node()] != edge) {
+                    let excludes = qbf_kernel::Step::Lemma(&edges, &Default::default());
+                    assert!(member.kernel.take(excludes).is_err(), "seed {seed}: {step:?}");
+                }
             }
         }
     }
     assert!(accepted.iter().all(|&count| count > 200), "{accepted:?}");
-}
-
-#[test]
-fn a_contradiction_outlasts_the_scopes_that_open_after_it() {
-    let (mut facts, [outer, inner]) = (Facts::new(3), [1, 2].map(Edge::to));
-    facts.open_scope(outer);
-    facts.add(&mut vec![!outer]);
-    facts.open_scope(inner);
-    assert!(facts.close_scope() && facts.close_scope());
-    assert!(facts.holds(!outer) && !facts.holds(!inner) && !facts.is_refuted());
 }
 
 /// Two checkers take the same random steps in a random interleaving, beside one that is alone.
@@ -104,23 +118,21 @@ fn checkers_that_share_lemmas_first_object_where_a_lone_one_does() {
         let (formula, mut rng) = (qbf_testing::random_formula(seed), Rng::with_seed(seed));
         let circuit = random_circuit(&formula, &mut rng);
         let certificate = Certificate::new(&formula, &circuit).unwrap();
-        let start = |steps: &[_], claims| {
-            Checker::new(&certificate, Reader::find(&pack(steps)).unwrap().unwrap(), claims)
-        };
-        let nodes = start(&[], Claims::default()).reader.nodes.len();
+        let nodes = start(&certificate, &[], Claims::default()).0.numbers.nodes.len();
         let steps = std::iter::repeat_with(|| random_step(nodes, &mut rng));
         let steps: Vec<_> =
             steps.filter(|step| matches!(step[0], Token::Number(1 | 2))).take(20).collect();
-        let mut lone = start(&steps, Claims::default());
-        let expected = (0..steps.len()).find(|_| lone.step().is_err());
+        let mut lone = start(&certificate, &steps, Claims::default());
+        let expected = (0..steps.len()).find(|_| lone.0.next(&mut lone.1).is_err());
 
         let claims = Claims::default();
-        let mut team = [(); 2].map(|()| start(&steps, claims.share()));
+        let mut team = [(); 2].map(|()| start(&certificate, &steps, claims.share()));
         let (mut taken, mut objections) = ([0; 2], [None; 2]);
         while let Some(&next) = rng.choice(&Vec::from_iter(
             (0..2).filter(|&at| taken[at] < steps.len() && objections[at].is_none()),
         )) {
-            objections[next] = team[next].step().err().map(|_| taken[next]);
+            let (reader, member) = &mut team[next];
+            objections[next] = reader.next(member).err().map(|_| taken[next]);
             taken[next] += 1;
         }
         assert_eq!(objections.into_iter().flatten().min(), expected, "seed {seed}");

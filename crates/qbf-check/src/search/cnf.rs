@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
+use qbf_kernel::Edge;
 use rustsat::types::Lit;
 
 use super::graph::Graph;
-use crate::edge::Edge;
 
 /// By default each gate is defined in both directions, so that its variable always has its value.
 #[derive(Default)]

@@ -1,76 +1,61 @@
-//! The query as DIMACS, and its refutation as LRAT, for proof checkers that others wrote.
+//! An LRAT refutation of the [`Cnf`] by CaDiCaL, for a valid certificate that has no proof.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 
 use rustc_hash::FxHashMap;
+use rustsat::solvers::{LimitConflicts, Solve, SolveIncremental, SolverResult};
 use rustsat::types::Lit;
 use rustsat_cadical::{CaDiCaLClause, ClauseId, TraceProof};
 
-use super::answer::Answer;
-use super::cnf::Encoder;
-use super::graph::Graph;
 use super::sat::Solver;
-use crate::edge::Edge;
+use crate::cnf::Cnf;
 use crate::limits::Limits;
+use crate::lrat::Lines;
 
-/// Emits the clauses that a new [`Solver`] gets for the fact `target`, in the same order.
-/// Returns the numbers of variables and clauses.
-fn clauses(graph: &Graph, target: Edge, mut emit: impl FnMut(&[Lit])) -> (usize, u64) {
-    let (mut encoder, mut count) = (Encoder::default(), 1);
-    let root = encoder.encode(graph, target, |clause| {
-        count += 1;
-        emit(clause);
+/// The lines are taken from the tracer after so many conflicts, since it cannot borrow the output.
+const CONFLICTS_PER_CALL: u32 = 50_000;
+
+/// Fails with [`io::ErrorKind::TimedOut`] once the time is over.
+pub(crate) fn refute_cnf(cnf: &Cnf, limits: &Limits, out: &mut dyn Write) -> io::Result<()> {
+    let mut cadical = Solver::single_query(limits).cadical;
+    let tracer = Tracer { latest: cnf.clause_count() as u64, ..Tracer::default() };
+    let handle = cadical.connect_proof_tracer(tracer, true);
+    let mut lits = Vec::new();
+    let added = cnf.try_each(|clause| {
+        lits.clear();
+        lits.extend(clause.iter().map(|edge| Lit::new(edge.node() as u32, edge.is_negated())));
+        cadical.add_clause_ref(&lits[..])
     });
-    emit(&[root]);
-    (encoder.vars(), count)
-}
-
-pub(super) fn write_cnf(graph: &Graph, target: Edge, mut out: impl Write) -> io::Result<()> {
-    let (vars, count) = clauses(graph, target, |_| {});
-    let mut outcome = writeln!(out, "p cnf {vars} {count}");
-    clauses(graph, target, |clause| {
-        if outcome.is_ok() {
-            outcome = write_list(&mut out, clause.iter().map(|lit| lit.to_ipasir()), "\n");
+    added.expect("memory for the clauses");
+    let outcome = loop {
+        cadical.limit_conflicts(Some(CONFLICTS_PER_CALL)).expect("a valid limit");
+        let result = cadical.solve_assumps(&[]).expect("memory for the search");
+        let lines = std::mem::take(&mut cadical.proof_tracer_mut(&handle).lines.0);
+        match (out.write_all(&lines), result) {
+            (Err(error), _) => break Err(error),
+            (_, SolverResult::Unsat) => break out.flush(),
+            (_, SolverResult::Sat) => break Err(io::Error::other("the clauses are satisfiable")),
+            _ if limits.expired() => break Err(io::ErrorKind::TimedOut.into()),
+            _ => {}
         }
-    });
-    outcome
-}
-
-pub(super) fn refute_with_proof(
-    graph: &Graph,
-    target: Edge,
-    limits: &Limits,
-    out: impl Write + 'static,
-) -> io::Result<Answer> {
-    let (_, last) = clauses(graph, target, |_| {});
-    let lrat = Lrat {
-        out: BufWriter::new(out),
-        outcome: Ok(()),
-        ids: FxHashMap::default(),
-        originals: 0,
-        last,
-        is_complete: false,
     };
-    let mut solver = Solver::single_query(limits);
-    let handle = solver.cadical.connect_proof_tracer(lrat, true);
-    solver.add(graph, &[target]);
-    let answer = solver.solve(graph, &[], None);
-    let mut lrat = solver.cadical.disconnect_proof_tracer(handle).expect("it was connected above");
-    lrat.outcome.and(lrat.out.flush()).map(|()| answer)
+    // Otherwise the handle and CaDiCaL would both free the tracer.
+    cadical.disconnect_proof_tracer(handle).expect("it was connected above");
+    outcome
 }
 
 /// CaDiCaL numbers given and derived clauses in one sequence, whereas LRAT numbers the given ones
 /// first. Its own writer would also hide write errors.
-struct Lrat<W: Write> {
-    out: BufWriter<W>,
-    outcome: io::Result<()>,
-    ids: FxHashMap<ClauseId, u64>,
-    originals: u64,
-    last: u64,
+#[derive(Default)]
+struct Tracer {
+    lines: Lines,
+    ids: FxHashMap<ClauseId, i64>,
+    originals: i64,
+    latest: u64,
     is_complete: bool,
 }
 
-impl<W: Write> TraceProof for Lrat<W> {
+impl TraceProof for Tracer {
     fn add_original_clause(&mut self, id: ClauseId, _: bool, _: &CaDiCaLClause<'_>, _: bool) {
         self.originals += 1;
         self.ids.insert(id, self.originals);
@@ -83,31 +68,18 @@ impl<W: Write> TraceProof for Lrat<W> {
         clause: &CaDiCaLClause<'_>,
         reasons: &[ClauseId],
     ) {
-        if self.outcome.is_ok() && !self.is_complete {
-            self.last += 1;
-            self.ids.insert(id, self.last);
+        if !self.is_complete {
+            self.latest += 1;
+            self.ids.insert(id, self.latest as i64);
             self.is_complete = clause.is_empty();
-            self.outcome = write!(self.out, "{} ", self.last)
-                .and_then(|()| write_list(&mut self.out, clause.iter().map(Lit::to_ipasir), " "))
-                .and_then(|()| {
-                    write_list(&mut self.out, reasons.iter().map(|reason| self.ids[reason]), "\n")
-                });
+            let literals = clause.iter().map(|lit| lit.to_ipasir().into());
+            self.lines.addition(self.latest, literals, reasons.iter().map(|it| self.ids[it]));
         }
     }
 
     fn delete_clause(&mut self, id: ClauseId, _: bool, _: &CaDiCaLClause<'_>) {
-        if let Some(id) = self.ids.remove(&id).filter(|_| self.outcome.is_ok() && !self.is_complete)
-        {
-            self.outcome = writeln!(self.out, "{} d {id} 0", self.last);
+        if let Some(id) = self.ids.remove(&id).filter(|_| !self.is_complete) {
+            self.lines.deletion(self.latest, [id]);
         }
     }
-}
-
-fn write_list(
-    out: &mut impl Write,
-    mut numbers: impl Iterator<Item: std::fmt::Display>,
-    end: &str,
-) -> io::Result<()> {
-    numbers.try_for_each(|number| write!(out, "{number} "))?;
-    write!(out, "0{end}")
 }

@@ -3,9 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use qbf_kernel::Edge;
 use rustc_hash::FxHashMap;
-
-use crate::edge::Edge;
 
 #[derive(Clone, Copy)]
 struct Node {
@@ -196,4 +195,9 @@ impl Graph {
         }
         (0..self.len()).filter(|&node| reached[node]).collect()
     }
+}
+
+/// An edge's values in 64 assignments, given those of each node.
+pub(super) fn word(edge: Edge, words: &[u64]) -> u64 {
+    words[edge.node()] ^ u64::from(edge.is_negated()).wrapping_neg()
 }

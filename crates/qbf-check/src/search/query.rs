@@ -1,16 +1,14 @@
 //! Turns "the certificate is invalid" into one edge of a graph, and a model of it into a fault.
 
-use std::io::{self, Write};
-
+use qbf_kernel::Edge;
 use qcir_parse::{GateKind, Lit, Node, Var};
 
 use super::answer::Answer;
 use super::graph::Graph;
-use super::{evidence, refute};
+use super::refute;
 use crate::certificate::Certificate;
-use crate::edge::Edge;
 use crate::limits::Limits;
-use crate::verdict::{Fault, Verdict};
+use crate::verdict::{Fault, Method, Verdict};
 
 /// The graph's inputs are the formula's variables, by index.
 pub(crate) struct Query<'a> {
@@ -52,24 +50,8 @@ impl<'a> Query<'a> {
     }
 
     pub(crate) fn decide(&self, limits: &Limits) -> Verdict {
-        self.verdict(refute::refute(&self.graph, self.invalid, limits))
-    }
-
-    pub(crate) fn write_cnf(&self, out: impl Write) -> io::Result<()> {
-        evidence::write_cnf(&self.graph, self.invalid, out)
-    }
-
-    pub(crate) fn decide_with_proof(
-        &self,
-        limits: &Limits,
-        proof: impl Write + 'static,
-    ) -> io::Result<Verdict> {
-        Ok(self.verdict(evidence::refute_with_proof(&self.graph, self.invalid, limits, proof)?))
-    }
-
-    fn verdict(&self, answer: Answer) -> Verdict {
-        match answer {
-            Answer::Never => self.certificate.valid(self.mentions_later),
+        match refute::refute(&self.graph, self.invalid, limits) {
+            Answer::Never => self.certificate.valid(Method::Search, self.mentions_later),
             Answer::Holds(values) => Verdict::Invalid(explain(self.certificate, values)),
             Answer::Unknown => Verdict::Unknown,
         }

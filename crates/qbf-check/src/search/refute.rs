@@ -1,10 +1,11 @@
 //! Decides whether an edge can be true, with no help.
 
+use qbf_kernel::Edge;
+
 use super::answer::Answer;
 use super::graph::Graph;
 use super::sat::Solver;
 use super::{split, sweep};
-use crate::edge::Edge;
 use crate::limits::Limits;
 
 /// Most queries are easy, and for them any preparation is a loss.

@@ -3,6 +3,7 @@
 //! Only `solve_assumps` is used, because the wrapper's `solve` returns remembered answers. Calls
 //! fail only for lack of memory, which cannot be recovered from.
 
+use qbf_kernel::Edge;
 use rustsat::solvers::{
     ControlSignal, LimitConflicts, Solve, SolveIncremental, SolverResult, Terminate,
 };
@@ -12,7 +13,6 @@ use rustsat_cadical::CaDiCaL;
 use super::answer::Answer;
 use super::cnf::Encoder;
 use super::graph::Graph;
-use crate::edge::Edge;
 use crate::limits::Limits;
 
 pub(super) struct Solver {

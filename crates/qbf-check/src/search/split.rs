@@ -3,10 +3,11 @@
 
 use std::sync::atomic::Ordering;
 
+use qbf_kernel::Edge;
+
 use super::answer::Answer;
 use super::graph::Graph;
 use super::sat::Solver;
-use crate::edge::Edge;
 use crate::limits::Limits;
 
 /// Each thread takes its conjuncts in at most this many calls.

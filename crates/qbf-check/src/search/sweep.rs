@@ -1,11 +1,11 @@
 //! SAT sweeping: copies a graph, merging nodes that simulation suggests and SAT confirms.
 
+use qbf_kernel::Edge;
 use rustc_hash::FxHashMap;
 
 use super::answer::Answer;
-use super::graph::Graph;
+use super::graph::{Graph, word};
 use super::sat::Solver;
-use crate::edge::Edge;
 use crate::limits::Limits;
 
 const RANDOM_ROUNDS: usize = 16;
@@ -136,14 +136,14 @@ impl<'a> Classes<'a> {
     fn simulate(&mut self) {
         for &node in self.cone {
             if let Some([left, right]) = self.graph.operands(node) {
-                self.words[node] = left.word(&self.words) & right.word(&self.words);
+                self.words[node] = word(left, &self.words) & word(right, &self.words);
             }
         }
     }
 
     fn refine(&mut self) {
         self.simulate();
-        let word = |node: usize| Edge::to(node).negate_if(self.phases[node]).word(&self.words);
+        let word = |node: usize| word(Edge::to(node).negate_if(self.phases[node]), &self.words);
         let mut new_leaders = FxHashMap::default();
         self.followers.retain(|&node| {
             let leader = &mut self.leaders[node];

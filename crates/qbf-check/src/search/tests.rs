@@ -1,11 +1,12 @@
 //! Small queries never get past the plain call, so the later stages are tested directly.
 
+use qbf_kernel::Edge;
+
 use super::answer::Answer;
-use super::graph::Graph;
+use super::graph::{Graph, word};
 use super::refute::refute_hard;
 use super::sat::Solver;
 use super::*;
-use crate::edge::Edge;
 use crate::limits::Limits;
 
 const INPUTS: usize = 12;
@@ -15,7 +16,7 @@ fn values(graph: &Graph, inputs: &[bool]) -> Vec<u64> {
     words.extend(inputs.iter().map(|&value| u64::from(value).wrapping_neg()));
     for node in words.len()..graph.len() {
         let [left, right] = graph.operands(node).unwrap();
-        words.push(left.word(&words) & right.word(&words));
+        words.push(word(left, &words) & word(right, &words));
     }
     words
 }
@@ -51,7 +52,7 @@ fn plain_contradictions_are_contradictions() {
             edges.iter_mut().for_each(|edge| *edge = edge.negate_if(rng.u8(..6) == 0));
             if graph.are_contradictory(&mut edges) {
                 found += 1;
-                assert!(rows.iter().all(|row| edges.iter().any(|edge| edge.word(row) == 0)));
+                assert!(rows.iter().all(|row| edges.iter().any(|edge| word(*edge, row) == 0)));
             }
         }
     }
@@ -83,14 +84,14 @@ fn sweeping_and_splitting_agree_with_brute_force() {
                 values(&graph, &std::array::from_fn::<_, INPUTS, _>(|bit| row >> bit & 1 == 1))
             })
             .collect();
-        let always = |edge: &Edge| rows.iter().all(|row| edge.word(row) != 0);
+        let always = |edge: &Edge| rows.iter().all(|row| word(*edge, row) != 0);
         // All true cases, and at most one that fails.
         let failing = cases.iter().copied().find(|case| seed % 2 == 0 && !always(case));
         let target = !graph.and_all(cases.into_iter().filter(always).chain(failing));
         let limits = Limits::new(None, 1 + seed as usize % 3);
         match refute_hard(&graph, target, &limits) {
             Answer::Holds(inputs) => {
-                assert_ne!(target.word(&values(&graph, &inputs)), 0, "seed {seed}")
+                assert_ne!(word(target, &values(&graph, &inputs)), 0, "seed {seed}")
             }
             answer => {
                 assert_eq!((answer, failing), (Answer::Never, None), "seed {seed}");

@@ -19,6 +19,8 @@ class Verdict:
     winner: str | None
     #: The truth of the formula, if the certificate proves it. One that needs assumptions does not.
     truth: bool | None
+    #: "proof" if a valid certificate's proof was followed, and "search" if the checker searched.
+    method: str | None
 
     @property
     def valid(self) -> bool:
@@ -61,8 +63,13 @@ def check(
     *,
     timeout: float | None = None,
     threads: int = 1,
+    require_proof: bool = False,
 ) -> Verdict:
-    """Checks a certificate as `qbf-check` does, for the plays that agree with the assumptions."""
+    """Checks a certificate as `qbf-check` does, for the plays that agree with the assumptions.
+
+    With `require_proof` it never searches, so a certificate whose proof fails is invalid.
+    """
     formula, literals = as_formula(formula), list(as_assumptions(assumptions))
     values = list(map(Positions(formula).of, literals)) if literals else []
-    return Verdict(*_native.check(formula, as_certificate(certificate), values, timeout, threads))
+    circuit = as_certificate(certificate)
+    return Verdict(*_native.check(formula, circuit, values, timeout, threads, require_proof))

@@ -30,6 +30,9 @@ pub struct Arguments {
     /// Use at most this many threads [default: the available cores, up to 4]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
+    /// Never search: without a proof that can be followed, the certificate is INVALID
+    #[arg(long)]
+    pub require_proof: bool,
     /// Write a DIMACS formula that is unsatisfiable exactly if the certificate is valid
     #[arg(long, value_name = "OUT.cnf")]
     pub cnf: Option<PathBuf>,

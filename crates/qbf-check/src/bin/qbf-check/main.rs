@@ -2,16 +2,15 @@
 
 mod arguments;
 
-use std::io::{self, IsTerminal, Seek};
+use std::io::{self, IsTerminal};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use clap::{CommandFactory, Parser};
-use qbf_check::{Certificate, Fault, Options, Statistics, Verdict};
+use qbf_check::{Certificate, Fault, Options, Proof, Statistics, Verdict};
 use qbf_program::arguments::{print_completions, threads};
 use qbf_program::output::{self, Output};
 use qbf_program::{Result, signals, streams};
-use qcir_parse::aiger::Aiger;
 use serde_json::json;
 
 use arguments::{Arguments, Chore};
@@ -20,21 +19,22 @@ const UNREADABLE: i32 = 2;
 
 fn main() {
     let arguments = Arguments::parse();
-    let as_json = arguments.json;
+    let (as_json, mut options) = (arguments.json, Options::default());
+    options.threads = threads(arguments.threads);
+    options.requires_proof = arguments.require_proof;
     let status = match arguments.chore {
         Some(Chore::Completions { shell }) => {
             print_completions(shell, Arguments::command()).map(|()| 0)
         }
-        None => supervise(arguments).and_then(|verdict| report(&verdict, as_json)),
+        None => supervise(arguments, &options).and_then(|it| report(&it, &options, as_json)),
     };
     qbf_program::exit(status.unwrap_or_else(|error| qbf_program::fail(&error, as_json, UNREADABLE)))
 }
 
 /// The work has its own thread, so that a signal or the timeout ends any phase at once.
-fn supervise(arguments: Arguments) -> Result<Verdict> {
+fn supervise(arguments: Arguments, options: &Options) -> Result<Verdict> {
     let (timeout, shows_statistics) = (arguments.timeout, arguments.statistics);
-    let (mut options, start) = (Options::default(), Instant::now());
-    options.threads = threads(arguments.threads);
+    let (options, start) = (options.clone(), Instant::now());
     let ((sender, outcomes), statistics) = (mpsc::channel(), options.statistics.clone());
     let stopper = sender.clone();
     signals::listen(Some(Box::new(move || drop(stopper.send(Ok(Verdict::Unknown))))))?;
@@ -85,13 +85,14 @@ fn wait<T>(outcomes: &mpsc::Receiver<T>, timeout: Duration, statistics: &Statist
 
 fn check(
     arguments: &Arguments,
-    [cnf, proof]: [Option<Output>; 2],
+    [cnf, lrat]: [Option<Output>; 2],
     options: &Options,
 ) -> Result<Verdict> {
     let [formula, path] = arguments.inputs();
-    let (formula, circuit) = (arguments.reading.read(formula)?.formula, Aiger::from_path(path)?);
+    let (formula, (circuit, proof)) =
+        (arguments.reading.read(formula)?.formula, Proof::split(path)?);
     let certificate = match Certificate::new(&formula, &circuit) {
-        Ok(certificate) => certificate,
+        Ok(certificate) => certificate.with_proof(proof),
         Err(Fault::Unmatched(cause)) => {
             let path = path.display();
             return Err(
@@ -101,20 +102,21 @@ fn check(
         Err(fault) => return Ok(Verdict::Invalid(fault)),
     };
     cnf.map(|file| file.write(|out| certificate.write_cnf(out))).transpose()?;
-    let Some(file) = proof else { return Ok(certificate.check(options)) };
-    let mut steps = file.scratch()?;
-    let verdict = certificate.check_with_proof(options, steps.try_clone()?);
-    let verdict =
-        verdict.map_err(|error| format!("cannot write {}: {error}", file.path().display()))?;
-    if verdict.is_valid() {
-        file.write(|out| steps.rewind().and_then(|()| io::copy(&mut steps, out)).map(drop))?;
+    let verdict = certificate.check(options);
+    if let Some((file, method)) = lrat.zip(verdict.method()) {
+        file.write(|out| certificate.write_lrat(method, out))?;
     }
     Ok(verdict)
 }
 
 /// Prints the verdict and returns the exit status.
-fn report(verdict: &Verdict, as_json: bool) -> Result<i32> {
-    let text = if as_json { to_json(verdict).to_string() } else { verdict.to_string() };
+fn report(verdict: &Verdict, options: &Options, as_json: bool) -> Result<i32> {
+    let objection = options.statistics.objection().filter(|_| verdict.is_valid());
+    let text = match objection {
+        _ if as_json => to_json(verdict, objection).to_string(),
+        Some(objection) => format!("{verdict}\nthe proof fails {objection}"),
+        None => verdict.to_string(),
+    };
     streams::print(|out| writeln!(out, "{text}"))?;
     Ok(match verdict {
         Verdict::Valid { .. } => 0,
@@ -123,13 +125,15 @@ fn report(verdict: &Verdict, as_json: bool) -> Result<i32> {
     })
 }
 
-fn to_json(verdict: &Verdict) -> serde_json::Value {
+fn to_json(verdict: &Verdict, objection: Option<String>) -> serde_json::Value {
     match verdict {
-        Verdict::Valid { truth, semantic_dependencies, .. } => json!({
+        Verdict::Valid { truth, semantic_dependencies, method, .. } => json!({
             "format": 1,
             "result": "VALID",
             "proves": if *truth { "SAT" } else { "UNSAT" },
             "dependencies": if *semantic_dependencies { "semantic" } else { "syntactic" },
+            "method": method.to_string(),
+            "objection": objection,
         }),
         Verdict::Invalid(fault) => {
             let mut object = json!({"format": 1, "result": "INVALID", "reason": fault.to_string()});
@@ -139,6 +143,7 @@ fn to_json(verdict: &Verdict) -> serde_json::Value {
                     "loses"
                 }
                 Fault::Dependency { .. } => "dependency",
+                Fault::Unproved(_) => "unproved",
                 _ => "form",
             }
             .into();

@@ -12,7 +12,10 @@ def checked_truth(
 ) -> bool | None:
     """What the certificate proves, or None if the checker ran out of time."""
     try:
-        verdict = quabs.check(formula, certificate, timeout=timeout, threads=threads)
+        # Every worker writes a proof, so one that is missing or fails shows a bug or damage.
+        verdict = quabs.check(
+            formula, certificate, timeout=timeout, threads=threads, require_proof=True
+        )
     except quabs.Error as error:
         raise BadCertificate(str(error)) from error
     if verdict.decided and not verdict.valid:

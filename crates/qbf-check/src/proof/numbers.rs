@@ -1,23 +1,19 @@
-//! Reads the numbers of a proof from a certificate's comment: Base64, then Deflate, then LEB128.
-//! Whatever comes out is only a claim, so no verdict depends on this module being right.
+//! Unpacks the numbers of a proof: Deflate, then LEB128.
 
-use std::io::{Cursor, Read, Take};
+use std::io::{BufReader, Read, Take};
 
-use base64::Engine;
 use flate2::bufread::DeflateDecoder;
+use qbf_kernel::{Edge, Objection, Window};
 
-use crate::edge::Edge;
+use super::packed::{Cursor, Proof};
 
 /// A proof may unpack to this many times its size, plus the base. That bounds the memory that a
 /// small file can claim.
 const MAX_EXPANSION: u64 = 64;
 const BASE_EXPANSION: u64 = 1 << 20;
 
-/// Why a proof cannot be followed.
-pub(crate) type Objection = &'static str;
-
-pub(super) struct Reader {
-    stream: Take<DeflateDecoder<Cursor<Vec<u8>>>>,
+pub(super) struct Numbers {
+    stream: Take<DeflateDecoder<BufReader<Cursor>>>,
     buffer: Vec<u8>,
     next: usize,
     /// A literal is written as its distance from one of these.
@@ -26,25 +22,20 @@ pub(super) struct Reader {
     pub nodes: Vec<Edge>,
 }
 
-impl Reader {
-    /// `None` if the comment has no proof.
-    pub fn find(comment: &str) -> Option<Result<Self, Objection>> {
-        let (mut lines, mut packed) = (comment.lines().map(str::trim_ascii), Vec::new());
-        lines.find(|line| line.split_ascii_whitespace().eq(["hints", "3"]))?;
-        for line in lines {
-            if base64::engine::general_purpose::STANDARD.decode_vec(line, &mut packed).is_err() {
-                return Some(Err("a line is not Base64"));
-            }
+impl Numbers {
+    pub fn new(proof: &Proof) -> Result<Self, Objection> {
+        if !proof.is_base64 {
+            return Err("a line is not Base64");
         }
-        let limit = BASE_EXPANSION + MAX_EXPANSION * packed.len() as u64;
-        let stream = DeflateDecoder::new(Cursor::new(packed)).take(limit);
-        Some(Ok(Self { stream, buffer: Vec::new(), next: 0, recent: [0; 4], nodes: Vec::new() }))
+        let packed = BufReader::new(Cursor { proof: proof.clone(), position: 0 });
+        let stream = DeflateDecoder::new(packed).take(BASE_EXPANSION + MAX_EXPANSION * proof.len);
+        Ok(Self { stream, buffer: Vec::new(), next: 0, recent: [0; 4], nodes: Vec::new() })
     }
 
     /// How much has been read.
     pub fn percent(&self) -> u64 {
-        let packed = self.stream.get_ref().get_ref();
-        100 * packed.position() / packed.get_ref().len().max(1) as u64
+        let cursor = self.stream.get_ref().get_ref().get_ref();
+        100 * cursor.position / cursor.proof.len.max(1)
     }
 
     #[cold]
@@ -99,5 +90,12 @@ impl Reader {
             pairs.push([self.edge()?, self.edge()?]);
         }
         Ok(())
+    }
+
+    /// Replaces the window by the next one.
+    pub fn window(&mut self, window: &mut Window) -> Result<(), Objection> {
+        self.edges(&mut window.gates)?;
+        self.pairs(&mut window.operands)?;
+        self.edges(&mut window.splits)
     }
 }

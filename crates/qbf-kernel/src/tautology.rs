@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::graph::Graph;
-use crate::edge::Edge;
+use crate::{edge::Edge, graph::Graph};
 
 /// The most variables below a clause, apart from its own. That bounds the time of one step.
 const MAX_SIMULATED: usize = 16;
@@ -13,7 +12,7 @@ type Row = [u64; 8];
 
 /// Whether some literal of the clause is true under every assignment. The answer is also no if that
 /// would take too many.
-pub(super) fn is_tautology(graph: &Graph, clause: &[Edge]) -> bool {
+pub(crate) fn is_tautology(graph: &Graph, clause: &[Edge]) -> bool {
     // The nodes below the clause get rows in the order of the graph, the constant first.
     let (mut places, mut stack) = (BTreeMap::from([(0, 0)]), clause.to_vec());
     while let Some(edge) = stack.pop() {
@@ -59,31 +58,4 @@ fn conjunction(rows: &[Row], edges: &[Edge]) -> Row {
     edges.iter().fold([u64::MAX; 8], |all, edge| {
         std::array::from_fn(|at| all[at] & (rows[edge.node()][at] ^ ones_if(edge.is_negated())))
     })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_single_falsifying_assignment_is_found_wherever_it_is() {
-        for (count, bits) in [(3, 5), (9, 300), (16, 0), (16, 0xFFFF), (16, 0x9A71)] {
-            let mut graph = Graph::with_variables(count);
-            let cube: Vec<Edge> =
-                (0..count).map(|at| Edge::input(at).negate_if(bits >> at & 1 == 0)).collect();
-            let gate = graph.intern(&cube);
-            assert!(!is_tautology(&graph, &[!gate]));
-            assert!(!is_tautology(&graph, &[!gate, !cube[1]]));
-            assert!(is_tautology(&graph, &[!gate, cube[1]]));
-        }
-    }
-
-    #[test]
-    fn too_many_variables_are_refused() {
-        let mut graph = Graph::with_variables(MAX_SIMULATED + 2);
-        let cube: Vec<Edge> = (0..MAX_SIMULATED + 2).map(Edge::input).collect();
-        let gate = graph.intern(&cube);
-        assert!(!is_tautology(&graph, &[!gate, cube[0]]));
-        assert!(is_tautology(&graph, &[!gate, cube[0], cube[1]]));
-    }
 }

@@ -1,0 +1,66 @@
+//! A strict and slow checker of text LRAT, written from the format's definition (Cruz-Filipe and
+//! others, 2017).
+
+use std::collections::{BTreeMap, BTreeSet};
+
+type Clauses = BTreeMap<i64, Vec<i64>>;
+
+fn numbers(line: &str) -> Vec<i64> {
+    line.split(' ')
+        .filter(|&word| word != "d")
+        .map(|word| word.parse().expect("a number"))
+        .collect()
+}
+
+/// Whether the proof derives the empty clause from the DIMACS formula. The error is the line that fails.
+pub fn refutes(cnf: &[u8], proof: &[u8]) -> Result<(), String> {
+    let [cnf, proof] = [cnf, proof].map(String::from_utf8_lossy);
+    let (header, body) = cnf.split_once('\n').ok_or("no header")?;
+    let given = body.lines().map(|line| numbers(line).into_iter().filter(|&it| it != 0).collect());
+    let mut clauses: Clauses = (1..).zip(given).collect();
+    let mut variables: BTreeSet<i64> = clauses.values().flatten().map(|it| it.abs()).collect();
+    let (mut latest, most) = (clauses.len() as i64, variables.last().copied().unwrap_or(0));
+    let counts = numbers(header.strip_prefix("p cnf ").ok_or(header)?);
+    if counts[0] < most || counts[1] != latest {
+        return Err(header.into());
+    }
+    for line in proof.lines() {
+        let step = numbers(line);
+        let lists: Vec<&[i64]> = step[1..].split(|&number| number == 0).collect();
+        if line.contains('d') {
+            lists[0].iter().try_for_each(|id| clauses.remove(id).map(drop)).ok_or(line)?;
+            continue;
+        }
+        let (clause, hints) = (lists[0], lists[1]);
+        let is_fresh = clause.first().is_some_and(|pivot| !variables.contains(&pivot.abs()));
+        if step[0] <= latest || !(is_fresh || follows(&clauses, clause, hints) == Some(true)) {
+            return Err(line.into());
+        } else if clause.is_empty() {
+            return Ok(());
+        }
+        variables.extend(clause.iter().map(|it| it.abs()));
+        latest = step[0];
+        clauses.insert(latest, clause.to_vec());
+    }
+    Err("there is no empty clause".into())
+}
+
+/// By propagation, or as a clause that is blocked on its first literal.
+fn follows(clauses: &Clauses, clause: &[i64], hints: &[i64]) -> Option<bool> {
+    let mut is_false: BTreeSet<i64> = clause.iter().copied().collect();
+    if hints.first()? < &0 {
+        let pivot = *clause.first()?;
+        let mut partners = clauses.iter().filter(|(_, other)| other.contains(&-pivot));
+        let clashes = |&literal: &i64| literal != -pivot && is_false.contains(&-literal);
+        return Some(partners.all(|(id, other)| hints.contains(&-id) && other.iter().any(clashes)));
+    }
+    for hint in hints {
+        let open = clauses.get(hint)?.iter().filter(|literal| !is_false.contains(literal));
+        match Vec::from_iter(open)[..] {
+            [] => return Some(true),
+            [unit] if is_false.insert(-unit) => {}
+            _ => return Some(false),
+        }
+    }
+    Some(false)
+}
