@@ -4,7 +4,7 @@ use std::fmt;
 
 use qcir_parse::{Quantifier, printable};
 
-/// The outcome of a check. It prints as `qbf-check` does.
+/// The outcome of a check. It prints as `qbf-check` does, without the line on the method.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub enum Verdict {
@@ -119,7 +119,7 @@ pub enum Fault {
 impl fmt::Display for Verdict {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Valid { truth, under_assumptions, semantic_dependencies, method } => {
+            Self::Valid { truth, under_assumptions, semantic_dependencies, .. } => {
                 let functions = if *truth { "Skolem" } else { "Herbrand" };
                 write!(out, "VALID {functions} functions ")?;
                 match under_assumptions {
@@ -132,10 +132,7 @@ impl fmt::Display for Verdict {
                         "\nsemantically well-formed: later variables are mentioned, but never matter"
                     )?;
                 }
-                out.write_str(match method {
-                    Method::Proof => "\nby proof: every step was followed",
-                    Method::Search => "\nby search: there is no proof that could be followed",
-                })
+                Ok(())
             }
             Self::Invalid(fault) => {
                 write!(out, "INVALID {fault}")?;

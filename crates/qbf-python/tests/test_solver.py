@@ -121,6 +121,15 @@ def endless():
         assert solver.solve(), "a stopped solver can be used again"
 
 
+def test_a_verdict_names_its_method_and_a_proof_can_be_required():
+    solution = quabs.solve([[1, 2], [-1]])
+    proved = bytes(solution.certificate)
+    bare = proved[: proved.index(b"hints")]
+    assert quabs.check(solution.formula, proved, require_proof=True).method == "proof"
+    assert quabs.check(solution.formula, bare).method == "search"
+    assert not quabs.check(solution.formula, bare, require_proof=True)
+
+
 def test_a_timeout(endless):
     with pytest.raises(quabs.Timeout):
         endless.solve(timeout=0.05)

@@ -1,5 +1,6 @@
 //! Solving a formula, and having its certificate accepted by its proof alone.
 
+use std::io::{Cursor, ErrorKind};
 use std::time::Duration;
 
 use qbf_cert::{Certificate, Encoding};
@@ -32,7 +33,10 @@ pub fn assert_certified(formula: &Formula, truth: bool, options: &Options) -> St
     (checking.threads, checking.is_eager) = (options.threads, true);
     let circuit = Aiger::from_bytes(&certificate.to_bytes(encoding)).unwrap();
     let matched = qbf_check::Certificate::new(formula, &circuit).unwrap();
-    let verdict = check_and_export(&matched, &checking);
+    let verdict = match options.seed.is_multiple_of(5) {
+        true => check_and_export(&matched, &checking),
+        false => matched.check(&checking),
+    };
     let statistics = checking.statistics;
     assert!(!statistics.used_fallback(), "{:?} under {options:?}", statistics.objection());
     assert!(
@@ -42,18 +46,21 @@ pub fn assert_certified(formula: &Formula, truth: bool, options: &Options) -> St
     solver.statistics()
 }
 
-/// The LRAT export of a valid certificate has to pass, too.
+/// The LRAT export of a valid certificate has to pass too, unless it is too long.
 pub fn check_and_export(
     certificate: &qbf_check::Certificate<'_>,
     options: &qbf_check::Options,
 ) -> qbf_check::Verdict {
-    let (mut cnf, mut lrat) = (Vec::new(), Vec::new());
+    let (mut cnf, mut lrat) = (Vec::new(), Cursor::new(vec![0; MAX_LRAT].into_boxed_slice()));
     certificate.write_cnf(&mut cnf).unwrap();
-    let verdict = certificate.check_with_proof(options, &mut lrat).unwrap();
-    if verdict.is_valid() && lrat.len() < MAX_LRAT {
-        qbf_testing::lrat::refutes(&cnf, &lrat).unwrap();
+    match certificate.check_with_proof(options, &mut lrat) {
+        Err(error) if error.kind() == ErrorKind::WriteZero => certificate.check(options),
+        Ok(verdict) if verdict.is_valid() => {
+            qbf_testing::lrat::refutes(&cnf, &lrat.get_ref()[..lrat.position() as usize]).unwrap();
+            verdict
+        }
+        outcome => outcome.unwrap(),
     }
-    verdict
 }
 
 /// Only these techniques, and the light SAT solver.

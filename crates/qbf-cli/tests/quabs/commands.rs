@@ -92,3 +92,26 @@ fn verbosity_shows_phases_and_techniques_and_then_refinements() {
     assert_eq!(shown("-v"), [true, true, true, false]);
     assert_eq!(shown("-vv"), [true; 4]);
 }
+
+#[test]
+fn the_numbering_of_qbfcert_puts_each_variable_at_its_number() {
+    let scratch = Scratch::new("forall(7) / exists(3) / output(9) / 9 = xor(7, 3)");
+    assert!(scratch.certified("f", "--numbering qbfcert --check"));
+    assert_eq!(scratch.text("c.aag"), "aag 7 1 0 1 1\n14\n6\n6 15 15\n");
+    scratch.run("solve f --cert c.aig --numbering qbfcert").assert_error("text AIGER");
+    run(COPY, "solve --cert c.aag --numbering qbfcert").assert_error("named `a`");
+}
+
+#[test]
+fn a_proof_is_followed_however_its_file_arrives() {
+    let scratch = Scratch::new(COPY);
+    let script = r#"for name in c.aag c.aig c.aig.xz c.aag.zst; do
+            "$0" solve f --cert $name; qbf-check f - --require-proof < $name
+        done
+        tar cf c.tar c.aig; sed 's/$/\r/' c.aag > d.aag
+        qbf-check f c.tar --require-proof; qbf-check f d.aag --require-proof"#;
+    assert_eq!(scratch.shell(script).out.matches("\nby proof").count(), 6);
+    assert!(scratch.certified("f", "--no-hints --check"));
+    assert!(scratch.shell("qbf-check f c.aag").out.contains("\nby search"));
+    assert_eq!(scratch.shell("qbf-check f c.aag --require-proof").status, 1);
+}

@@ -10,7 +10,7 @@ from ._literals import Literal, Positions, as_assumptions
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
-    """The outcome of a check. It is true if the certificate is valid, and prints as `qbf-check`."""
+    """The outcome of a check. It is true if the certificate is valid."""
 
     _text: str
     #: False if the time ran out.

@@ -7,7 +7,7 @@ use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use clap::{CommandFactory, Parser};
-use qbf_check::{Certificate, Fault, Options, Proof, Statistics, Verdict};
+use qbf_check::{Certificate, Fault, Method, Options, Proof, Statistics, Verdict};
 use qbf_program::arguments::{print_completions, threads};
 use qbf_program::output::{self, Output};
 use qbf_program::{Result, signals, streams};
@@ -112,10 +112,12 @@ fn check(
 /// Prints the verdict and returns the exit status.
 fn report(verdict: &Verdict, options: &Options, as_json: bool) -> Result<i32> {
     let objection = options.statistics.objection().filter(|_| verdict.is_valid());
-    let text = match objection {
-        _ if as_json => to_json(verdict, objection).to_string(),
-        Some(objection) => format!("{verdict}\nthe proof fails {objection}"),
-        None => verdict.to_string(),
+    let text = match (verdict.method(), objection) {
+        (_, objection) if as_json => to_json(verdict, objection).to_string(),
+        (None, _) => verdict.to_string(),
+        (Some(Method::Proof), _) => format!("{verdict}\nby proof: every step was followed"),
+        (_, Some(objection)) => format!("{verdict}\nby search: the proof fails {objection}"),
+        _ => format!("{verdict}\nby search: there is no proof that could be followed"),
     };
     streams::print(|out| writeln!(out, "{text}"))?;
     Ok(match verdict {
