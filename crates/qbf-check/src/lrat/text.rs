@@ -12,6 +12,10 @@ const PIECE: usize = 1 << 18;
 /// Common checkers hold variables and clause numbers in 32 bits with a sign.
 const MAX_NUMBER: u32 = i32::MAX as u32;
 
+/// A checker tests each clause of a definition against the earlier ones, which takes quadratic time.
+/// So a wider gate is defined by way of its parts.
+const WIDE: usize = 16;
+
 /// Lines of LRAT that are not yet written.
 #[derive(Default)]
 pub(crate) struct Lines(pub Vec<u8>);
@@ -76,7 +80,10 @@ impl<'a> Text<'a> {
 
     /// Adds a clause that follows by propagation through the hints, and returns its number.
     pub fn lemma(&mut self, clause: impl Iterator<Item = Edge>, hints: &[u32]) -> u32 {
-        self.add(clause, hints.iter().map(|&hint| hint.into()))
+        self.latest += 1;
+        let literals = clause.map(|edge| literal(&self.names, edge));
+        self.lines.addition(self.latest.into(), literals, hints.iter().map(|&hint| hint.into()));
+        self.end_line()
     }
 
     /// Gives a gate a fresh variable unless it has one, and likewise the gates below it.
@@ -89,35 +96,54 @@ impl<'a> Text<'a> {
             if stack.len() == len {
                 stack.pop();
                 if self.names[node].variable == 0 {
-                    self.extend(Edge::to(node), graph.operands(node));
+                    self.name(node, graph.operands(node));
                 }
             }
         }
     }
 
-    /// The long clause is the first with its variable, so it is blocked. Each short one is blocked
-    /// too, since it resolves with the long one alone, and to a tautology.
-    fn extend(&mut self, gate: Edge, operands: &[Edge]) {
-        self.variables += 1;
-        self.names[gate.node()] = Name { variable: self.variables, definition: self.latest + 1 };
-        let distinct = operands.chunk_by(|a, b| a == b).map(|same| !same[0]);
-        let long = self.add([gate].into_iter().chain(distinct), []);
-        for &operand in operands {
-            self.add([!gate, operand].into_iter(), [-i64::from(long)]);
+    fn name(&mut self, node: usize, operands: &[Edge]) {
+        let literals: Vec<i64> = operands.iter().map(|&edge| literal(&self.names, edge)).collect();
+        if literals.len() <= WIDE {
+            self.names[node] = self.extend(&literals);
+            return;
+        }
+        let size = literals.len().isqrt();
+        let parts: Vec<Name> = literals.chunks(size).map(|part| self.extend(part)).collect();
+        let whole = self.extend(&Vec::from_iter(parts.iter().map(|part| part.variable.into())));
+        let (gate, all) = (whole.variable.into(), parts.iter().chain([&whole]));
+        let definition = self.add(long_clause(gate, &literals), all.map(|it| it.definition.into()));
+        self.names[node] = Name { definition, ..whole };
+        for (at, &operand) in literals.iter().enumerate() {
+            let steps = [(whole, at / size), (parts[at / size], at % size)];
+            self.add([-gate, operand], steps.map(|(it, at)| i64::from(it.definition) + 1 + at as i64));
         }
     }
 
-    #[inline]
+    /// A fresh variable for a conjunction. The long clause is the first with that variable, so it is
+    /// blocked. Each short one is too, since it resolves with the long one alone, and to a tautology.
+    fn extend(&mut self, operands: &[i64]) -> Name {
+        self.variables += 1;
+        let gate = i64::from(self.variables);
+        let definition = self.add(long_clause(gate, operands), []);
+        for &operand in operands {
+            self.add([-gate, operand], [-i64::from(definition)]);
+        }
+        Name { variable: self.variables, definition }
+    }
+
     fn add(
         &mut self,
-        clause: impl Iterator<Item = Edge>,
+        clause: impl IntoIterator<Item = i64>,
         hints: impl IntoIterator<Item = i64>,
     ) -> u32 {
-        let literal = |edge: Edge| {
-            i64::from(self.names[edge.node()].variable) * if edge.is_negated() { -1 } else { 1 }
-        };
         self.latest += 1;
-        self.lines.addition(self.latest.into(), clause.map(literal), hints);
+        self.lines.addition(self.latest.into(), clause, hints);
+        self.end_line()
+    }
+
+    #[inline]
+    fn end_line(&mut self) -> u32 {
         if self.lines.0.len() >= PIECE {
             self.write();
         }
@@ -149,4 +175,12 @@ impl<'a> Text<'a> {
         self.write();
         self.outcome.and_then(|()| self.out.flush())
     }
+}
+
+fn literal(names: &[Name], edge: Edge) -> i64 {
+    i64::from(names[edge.node()].variable) * if edge.is_negated() { -1 } else { 1 }
+}
+
+fn long_clause(gate: i64, operands: &[i64]) -> impl Iterator<Item = i64> {
+    [gate].into_iter().chain(operands.chunk_by(|a, b| a == b).map(|same| -same[0]))
 }
