@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use qbf_core::Solution;
+use qbf_smt::Sort;
 use qcir_parse::{Format, Input, Quantifier, Var, printable};
 use serde_json::{Value, json};
 
@@ -10,6 +11,7 @@ use serde_json::{Value, json};
 pub enum Style {
     Plain,
     Qdimacs { variables: u64, clauses: u64 },
+    SmtLib,
     Json,
 }
 
@@ -21,6 +23,8 @@ pub type Move<'a> = Vec<(&'a str, bool)>;
 pub struct Answer<'a> {
     pub is_true: bool,
     pub assignment: Option<Move<'a>>,
+    /// The same as the constants of a script: each one's name, sort and bits.
+    pub model: Option<Vec<(&'a str, Sort, Vec<bool>)>>,
     /// Only for JSON; otherwise they are printed as they are found.
     pub cubes: Option<Vec<Move<'a>>>,
     /// Text AIGER to print in place of the verdict.
@@ -41,6 +45,7 @@ impl Style {
                 variables: formula.vars().len() as u64,
                 clauses: formula.gates().len() as u64,
             },
+            (Self::Plain, Format::SmtLib) => Self::SmtLib,
             _ => self,
         }
     }
@@ -57,6 +62,10 @@ impl Style {
         }
         match self {
             Self::Plain => writeln!(out, "r UNKNOWN"),
+            Self::SmtLib => {
+                candidate.iter().try_for_each(|it| write_line("; unproved candidate:", it, out))?;
+                writeln!(out, "unknown")
+            }
             Self::Qdimacs { variables, clauses } => writeln!(out, "s cnf -1 {variables} {clauses}"),
             Self::Json => {
                 let mut object = json!({"format": 1, "result": "UNKNOWN", "reason": reason});
@@ -79,6 +88,16 @@ impl Style {
                     .flatten()
                     .try_for_each(|&value| write_values(&[value], out))
             }
+            (Self::SmtLib, None) => {
+                writeln!(out, "{}", answer.word().to_lowercase())?;
+                let model = answer
+                    .model
+                    .iter()
+                    .map(|it| it.iter().map(|(name, sort, bits)| (*name, *sort, &bits[..])));
+                model
+                    .into_iter()
+                    .try_for_each(|model| writeln!(out, "{}", qbf_smt::model_text(model)))
+            }
             (_, certificate) => {
                 answer.assignment.iter().try_for_each(|values| write_values(values, out))?;
                 match certificate {
@@ -100,6 +119,10 @@ impl Answer<'_> {
         let mut object = json!({"format": 1, "result": self.word()});
         if let Some(assignment) = &self.assignment {
             object["assignment"] = values(assignment);
+        }
+        if let Some(model) = &self.model {
+            object["words"] =
+                model.iter().map(|(name, sort, bits)| (*name, sort.literal(bits))).collect();
         }
         if let Some(cubes) = &self.cubes {
             object["cubes"] = cubes.iter().map(values).collect();
@@ -141,4 +164,16 @@ pub fn outer_move<'a>(input: &'a Input, solution: &Solution) -> Option<Move<'a>>
         input.empty_outer_block.or((own_vars(input) == 0).then_some(Quantifier::Exists));
     let values = solution.outer_assignment().map(|values| own_values(input, &values));
     values.filter(|values| !values.is_empty()).or((empty_block == Some(winner)).then(Vec::new))
+}
+
+/// The constants of a script that is satisfiable, with their values.
+pub fn model<'a>(input: &'a Input, solution: &Solution) -> Option<Vec<(&'a str, Sort, Vec<bool>)>> {
+    let played = outer_move(input, solution)
+        .filter(|_| input.format == Format::SmtLib && solution.is_true())?;
+    let mut values = played.into_iter().map(|(_, value)| value);
+    let word = |word: &'a qbf_smt::Word<_>| {
+        let bits: Vec<bool> = values.by_ref().take(word.bits.len()).collect();
+        (!bits.is_empty()).then_some((&*word.name, word.sort, bits))
+    };
+    Some(input.words.iter().map_while(word).collect())
 }

@@ -1,5 +1,6 @@
 //! The command line. Without a command it is that of the original QuAbS, and means `solve`.
 
+use std::ffi::OsString;
 use std::io::IsTerminal;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -9,6 +10,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{CommandFactory, Parser};
 use qbf_core::{Refinement, Technique, engine_names};
 use qbf_program::arguments::{Reading, Verbosity, seconds};
+use qbf_words::BigInt;
 
 const INTRODUCTION: &str = "\
 Decides quantified Boolean formulas, and proves its answers
@@ -41,6 +43,11 @@ pub enum Command {
     /// Decide a formula (the default)
     #[command(after_help = STATUS)]
     Solve(Solve),
+    /// Run an SMT-LIB script over bit-vectors, or hold a dialogue on standard input
+    Smt(Smt),
+    /// Show a minimal set of constraints under which a formula is false, and a losing play
+    #[command(after_help = STATUS)]
+    Explain(Explain),
     /// Write a formula in another format, or draw a formula or certificate
     Convert(Convert),
     /// Show a formula's prefix and size, and what preprocessing finds
@@ -53,7 +60,7 @@ pub enum Command {
 
 #[derive(clap::Args)]
 pub struct Source {
-    /// QCIR, QDIMACS or QAIGER, compressed or not; - for standard input
+    /// QCIR, QDIMACS, QAIGER or SMT-LIB, compressed or not; - for standard input
     #[arg(default_value = "-")]
     pub file: PathBuf,
     #[command(flatten)]
@@ -157,6 +164,36 @@ pub struct Ignored {
 }
 
 #[derive(clap::Args)]
+pub struct Smt {
+    /// The script, compressed or not; - for a dialogue on standard input
+    #[arg(default_value = "-")]
+    pub file: PathBuf,
+    /// Check the certificates of each answer before giving it
+    #[arg(long)]
+    pub check: bool,
+    /// Answer unknown once a check-sat has taken this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Use at most this many threads [default: the available cores, up to 4]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+    #[command(flatten)]
+    pub verbosity: Verbosity,
+}
+
+#[derive(clap::Args)]
+pub struct Explain {
+    #[command(flatten)]
+    pub source: Source,
+    /// Give up after this much wall-clock time
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Use at most this many threads [default: the available cores, up to 4]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+}
+
+#[derive(clap::Args)]
 pub struct Convert {
     #[command(flatten)]
     pub source: Source,
@@ -199,18 +236,23 @@ pub struct Play {
     pub file: PathBuf,
     /// Its certificate
     pub cert: PathBuf,
-    /// The loser's moves; on a terminal, give none to be asked for them
+    /// The loser's moves, for a word also as NAME=NUMBER; on a terminal, give none to be asked
     #[arg(value_name = "NAME=0|1", value_parser = parse_move)]
-    pub moves: Vec<(String, bool)>,
+    pub moves: Vec<(String, BigInt)>,
     #[command(flatten)]
     pub reading: Reading,
 }
 
-pub fn parse_move(text: &str) -> Result<(String, bool), &'static str> {
-    match text.rsplit_once('=') {
-        Some((name, value @ ("0" | "1"))) => Ok((name.to_owned(), value == "1")),
-        _ => Err("expected NAME=0 or NAME=1"),
-    }
+pub fn parse_move(text: &str) -> Result<(String, BigInt), &'static str> {
+    let parsed = text.rsplit_once('=').and_then(|(name, value)| {
+        let (digits, radix) = match value.split_at_checked(2) {
+            Some(("0x" | "#x", digits)) => (digits, 16),
+            Some(("0b" | "#b", digits)) => (digits, 2),
+            _ => (value, 10),
+        };
+        Some((name.to_owned(), BigInt::parse_bytes(digits.as_bytes(), radix)?))
+    });
+    parsed.ok_or("expected NAME=0 or NAME=1, or a number for a word")
 }
 
 impl Command {
@@ -227,16 +269,35 @@ fn named<T: Copy + Send + Sync>(
         .map(move |text| *all.iter().find(|&&value| name(value) == text).expect("a possible value"))
 }
 
+/// The arguments of `quabs smt`, for those that Yosys gives an SMT solver.
+fn as_smt_solver(words: Vec<OsString>) -> Vec<OsString> {
+    let own = |word: OsString| -> Option<OsString> {
+        let text = word.to_str().unwrap_or_default();
+        let milliseconds = text.strip_prefix("--tlimit=");
+        match (text, text.strip_prefix("-T:"), milliseconds) {
+            ("-smt2" | "-in" | "--incremental" | "--lang" | "smt2" | "smt2.6", ..) => None,
+            ("-t", ..) => Some("--timeout".into()),
+            (_, Some(seconds), _) => Some(format!("--timeout={seconds}").into()),
+            (.., Some(milliseconds)) => Some(format!("--timeout={milliseconds}e-3").into()),
+            _ => Some(word),
+        }
+    };
+    ["quabs", "smt"]
+        .map(Into::into)
+        .into_iter()
+        .chain(words.into_iter().skip(1).filter_map(own))
+        .collect()
+}
+
 /// Exits on a usage error.
 pub fn parse() -> Command {
     let mut words: Vec<_> = std::env::args_os().collect();
-    // Certifaiger expects this converter beside the solver; a link to `quabs` provides it.
-    if words
-        .first()
-        .and_then(|program| Path::new(program).file_stem())
-        .is_some_and(|name| name == "qaiger2qcir")
-    {
-        words.splice(1..1, ["convert", "--to", "qcir"].map(Into::into));
+    // Some clients run programs of fixed names, which links to `quabs` provide.
+    let name = words.first().and_then(|program| Path::new(program).file_stem()?.to_str());
+    match name {
+        Some("qaiger2qcir") => _ = words.splice(1..1, ["convert", "--to", "qcir"].map(Into::into)),
+        Some("z3" | "yices-smt2" | "cvc4") => words = as_smt_solver(words),
+        _ => {}
     }
     if words.len() <= 1 && std::io::stdin().is_terminal() {
         Arguments::command().arg_required_else_help(true).get_matches_from(&words);

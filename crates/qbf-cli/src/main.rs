@@ -3,10 +3,13 @@
 mod answer;
 mod arguments;
 mod convert;
+mod explain;
 mod info;
 mod play;
+mod smt;
 mod solve;
 mod watchdog;
+mod words;
 
 use clap::CommandFactory;
 use qbf_program::arguments::print_completions;
@@ -21,6 +24,8 @@ fn main() {
     let outcome = watchdog::listen().and_then(|()| match &command {
         Command::Solve(arguments) => solve::run(arguments).map(|never| match never {}),
         Command::Convert(arguments) => convert::run(arguments),
+        Command::Smt(arguments) => smt::run(arguments),
+        Command::Explain(arguments) => explain::run(arguments).map(|never| match never {}),
         Command::Info(arguments) => info::run(arguments),
         Command::Play(arguments) => play::run(arguments),
         Command::Completions { shell } => print_completions(*shell, Arguments::command()),

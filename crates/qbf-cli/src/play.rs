@@ -6,24 +6,26 @@ use std::io::{self, BufRead, IsTerminal, Write};
 use qbf_check::{Certificate, Fault, Proof, Verdict};
 use qbf_program::arguments::threads;
 use qbf_program::{Result, output, streams};
+use qbf_words::BigInt;
 use qcir_parse::aiger::Aiger;
-use qcir_parse::{Formula, Var, printable};
+use qcir_parse::{Formula, Input, Var};
 
 use crate::arguments::{Play, parse_move};
 use crate::info::some_names;
+use crate::words::{Word, by_block, shown};
 
 pub fn run(arguments: &Play) -> Result<()> {
     output::prepare(&[&arguments.file, &arguments.cert], [])?;
-    let formula = arguments.reading.read(&arguments.file)?.formula;
+    let input = arguments.reading.read(&arguments.file)?;
     let (circuit, proof) = Proof::split(&arguments.cert)?;
-    let certificate = checked(&formula, &circuit, proof)
+    let certificate = checked(&input.formula, &circuit, proof)
         .map_err(|fault| format!("{} is no winning strategy: {fault}", arguments.cert.display()))?;
-    let mut game = Game::new(&formula, certificate);
+    let mut game = Game::new(&input, certificate);
     game.record(&arguments.moves)?;
     let is_interactive = arguments.moves.is_empty() && io::stdin().is_terminal();
-    game.play(
-        |open| if is_interactive { ask(&formula, open, &mut io::stdin().lock()) } else { Ok(None) },
-    )
+    game.play(|open| {
+        if is_interactive { ask(&input.formula, open, &mut io::stdin().lock()) } else { Ok(None) }
+    })
 }
 
 /// A play that is won shows nothing by itself, since the functions may read moves yet to come.
@@ -42,37 +44,53 @@ fn checked<'a>(
     }
 }
 
-type Moves = Vec<(String, bool)>;
+type Moves = Vec<(String, BigInt)>;
 
 struct Game<'a> {
     formula: &'a Formula,
     certificate: Certificate<'a>,
-    vars: HashMap<&'a str, Var>,
+    blocks: Vec<Vec<Word<'a>>>,
+    /// By the name of a word or of a bit.
+    vars: HashMap<&'a str, Vec<Var>>,
     /// The loser's moves so far, by variable.
     moves: Vec<Option<bool>>,
 }
 
 impl<'a> Game<'a> {
-    fn new(formula: &'a Formula, certificate: Certificate<'a>) -> Self {
-        let vars = formula.vars().map(|var| (formula.name(var), var)).collect();
-        Self { formula, certificate, vars, moves: vec![None; formula.vars().len()] }
+    fn new(input @ Input { formula, .. }: &'a Input, certificate: Certificate<'a>) -> Self {
+        let (blocks, bits) =
+            (by_block(input), formula.vars().map(|var| (formula.name(var), vec![var])));
+        let vars = bits.chain(blocks.iter().flatten().cloned()).collect();
+        Self { formula, certificate, blocks, vars, moves: vec![None; formula.vars().len()] }
     }
 
-    fn record(&mut self, moves: &[(String, bool)]) -> Result<()> {
+    fn record(&mut self, moves: &[(String, BigInt)]) -> Result<()> {
         for (name, value) in moves {
-            let var = *self
+            let vars = self
                 .vars
                 .get(name.as_str())
                 .ok_or(format!("the formula has no variable `{name}`"))?;
-            if self.formula.quantifier(var) == self.certificate.winner() {
+            let (width, is_negative) = (vars.len() as u64, *value < BigInt::ZERO);
+            if self.formula.quantifier(vars[0]) == self.certificate.winner() {
                 return Err(format!(
                     "`{name}` is the winner's variable; the certificate chooses it"
                 )
                 .into());
+            } else if if is_negative {
+                width == 1 || (!value).bits() >= width
+            } else {
+                value.bits() > width
+            } {
+                return Err(
+                    format!("{value} does not fit into `{name}`, whose width is {width}").into()
+                );
             }
-            if *self.moves[var.index()].get_or_insert(*value) != *value {
+            let bits =
+                || vars.iter().zip(0..).map(|(var, position)| (var.index(), value.bit(position)));
+            if bits().any(|(var, bit)| self.moves[var] == Some(!bit)) {
                 return Err(format!("`{name}` already has the other value").into());
             }
+            bits().for_each(|(var, bit)| self.moves[var] = Some(bit));
         }
         Ok(())
     }
@@ -87,13 +105,9 @@ impl<'a> Game<'a> {
     fn play(&mut self, mut ask: impl FnMut(&[Var]) -> Result<Option<Moves>>) -> Result<()> {
         let (formula, winner) = (self.formula, self.certificate.winner());
         let mut values = self.values();
-        for block in formula.prefix() {
+        for (position, block) in formula.prefix().iter().enumerate() {
             if block.quantifier == winner {
-                let reply = |&var: &Var| {
-                    format!("{}={}", printable(formula.name(var)), u8::from(values[var.index()]))
-                };
-                let replies: Vec<String> = block.vars.iter().map(reply).collect();
-                streams::print(|out| writeln!(out, "{}", replies.join(" ")))?;
+                streams::print(|out| writeln!(out, "{}", shown(&self.blocks[position], &values)))?;
                 continue;
             }
             loop {
@@ -136,7 +150,7 @@ fn ask(formula: &Formula, open: &[Var], keyboard: &mut impl BufRead) -> Result<O
         let bits: String = line.split_whitespace().collect();
         if bits.len() <= open.len() && bits.chars().all(|bit| matches!(bit, '0' | '1')) {
             let names = open.iter().map(|&var| formula.name(var).to_owned());
-            return Ok(Some(names.zip(bits.chars().map(|bit| bit == '1')).collect()));
+            return Ok(Some(names.zip(bits.chars().map(|bit| (bit == '1').into())).collect()));
         }
         match line.split_whitespace().map(parse_move).collect::<std::result::Result<_, _>>() {
             Ok(moves) => return Ok(Some(moves)),
@@ -153,7 +167,7 @@ fn typed_moves_are_bits_or_names_and_nonsense_is_asked_again() {
     let open: Vec<Var> = formula.vars().collect();
     let mut keyboard = &b"what\n101\n1 0\nb=1\n"[..];
     let mut next = || ask(&formula, &open, &mut keyboard).unwrap();
-    assert_eq!(next(), Some(vec![("a".into(), true), ("b".into(), false)]));
-    assert_eq!(next(), Some(vec![("b".into(), true)]));
+    assert_eq!(next(), Some(vec![("a".into(), 1.into()), ("b".into(), 0.into())]));
+    assert_eq!(next(), Some(vec![("b".into(), 1.into())]));
     assert_eq!(next(), None);
 }

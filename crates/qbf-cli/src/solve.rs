@@ -53,6 +53,7 @@ pub fn run(arguments: &Solve) -> Result<Infallible> {
     let solution = solver.solve().map_err(give_up)?;
     answer.is_true = solution.is_true();
     if arguments.partial_assignment && !arguments.all {
+        answer.model = answer::model(input, &solution);
         answer.assignment = answer::outer_move(input, &solution);
     }
     clock.lap("solving_ms", "certifying");
@@ -97,7 +98,7 @@ pub fn run(arguments: &Solve) -> Result<Infallible> {
 }
 
 /// Running out of memory is no error, but a run without a verdict.
-fn give_up(error: SolveError) -> SolveError {
+pub fn give_up(error: SolveError) -> SolveError {
     if error == SolveError::OutOfMemory {
         watchdog::stop("memory");
     }
@@ -164,7 +165,7 @@ fn certify(
 }
 
 /// The checker reads the very bytes of a file, but through a pipe, since they may be many.
-fn check(
+pub fn check(
     formula: &Formula,
     certificate: &Certificate,
     is_true: bool,

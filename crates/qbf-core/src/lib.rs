@@ -32,7 +32,8 @@ mod schedule;
 mod simplify;
 mod statistics;
 
-pub use api::incremental::{Answer, CallError, Incremental, Term};
+pub use api::explain::{Explanation, explain};
+pub use api::incremental::{Answer, CallError, Incremental, Optimum, Term};
 #[doc(hidden)]
 pub use api::incremental::{Evidence, Numbered};
 pub use api::solution::Solution;

@@ -115,6 +115,8 @@ named! {
         Sampling = "sampling",
         /// Looking for a winning move of the outer of two blocks by simulated annealing.
         Annealing = "annealing",
+        /// Setting the inner words of an SMT-LIB script to terms over the outer ones.
+        Words = "words",
     }
 }
 

@@ -38,6 +38,9 @@ pub struct Reading {
     /// Accept undeclared names in QCIR, and fewer clauses than a QDIMACS header announces
     #[arg(long)]
     lenient: bool,
+    /// Read an AIGER circuit whose first N inputs are existential, and the others universal
+    #[arg(long, value_name = "N")]
+    parameters: Option<usize>,
 }
 
 impl Reading {
@@ -48,8 +51,12 @@ impl Reading {
 
     /// The same for the bytes of a file that has been read already.
     pub fn parse(&self, bytes: &[u8], path: &Path) -> Result<Input> {
-        let mut options = ReadOptions::default();
-        options.lenient = self.lenient;
+        self.parse_with(bytes, path, ReadOptions::default())
+    }
+
+    /// The same with further options.
+    pub fn parse_with(&self, bytes: &[u8], path: &Path, mut options: ReadOptions) -> Result<Input> {
+        (options.lenient, options.parameters) = (self.lenient, self.parameters);
         let input = options.read(bytes).map_err(|error| error.in_file(path))?;
         input.warnings.iter().for_each(streams::warn);
         Ok(input)

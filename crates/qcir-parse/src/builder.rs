@@ -70,6 +70,22 @@ impl Builder {
     /// The formula with this matrix.
     pub fn finish(self, output: Lit) -> Formula {
         let Self { names, block_of, prefix, gates } = self;
-        Formula { names, block_of, prefix, gates, output }
+        Formula { names, block_of, prefix, gates, output, guesses: Default::default() }
+    }
+}
+
+impl qbf_words::Gates for Builder {
+    type Bit = Lit;
+
+    fn new_and(&mut self, operands: &[Lit]) -> Lit {
+        self.and(operands.iter().copied())
+    }
+
+    fn new_xor(&mut self, left: Lit, right: Lit) -> Lit {
+        self.xor(left, right)
+    }
+
+    fn new_ite(&mut self, condition: Lit, then: Lit, otherwise: Lit) -> Lit {
+        self.ite(condition, then, otherwise)
     }
 }

@@ -72,6 +72,11 @@ impl ReadError {
         error
     }
 
+    pub(crate) fn of_kind(mut self, kind: ErrorKind) -> Self {
+        self.0.kind = kind;
+        self
+    }
+
     /// The same error, naming the file that was read.
     pub fn in_file(mut self, path: &Path) -> Self {
         let name = if path == "-" { "<stdin>".to_owned() } else { path.display().to_string() };
@@ -122,6 +127,17 @@ pub(crate) fn line_of(text: &[u8], offset: usize) -> usize {
     let ends_line =
         |&at: &usize| text[at] == b'\n' || (text[at] == b'\r' && text.get(at + 1) != Some(&b'\n'));
     1 + (0..offset.min(text.len())).filter(ends_line).count()
+}
+
+/// `line N` for each offset. They must not fall.
+pub(crate) fn lines_of(text: &[u8], offsets: impl IntoIterator<Item = usize>) -> Vec<String> {
+    let (mut line, mut last) = (1, 0);
+    let name = |offset| {
+        line += line_of(&text[last..], offset - last) - 1;
+        last = offset;
+        format!("line {line}")
+    };
+    offsets.into_iter().map(name).collect()
 }
 
 /// A name from a file that can neither end a line nor steer a terminal.

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::Not;
 
+use qbf_words::Guesses;
+
 /// A variable of a [`Formula`]. The variables of a formula are numbered densely from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Var(pub(crate) u32);
@@ -167,6 +169,9 @@ pub struct Formula {
     pub(crate) prefix: Vec<Block>,
     pub(crate) gates: Gates,
     pub(crate) output: Lit,
+    /// For the solver, and no part of the stable interface. They do not change what the formula means.
+    #[doc(hidden)]
+    pub guesses: Guesses<Lit>,
 }
 
 impl Formula {
@@ -203,6 +208,15 @@ impl Formula {
     /// The matrix.
     pub fn output(&self) -> Lit {
         self.output
+    }
+
+    /// The same prefix and gates, with the conjunction of these literals as the matrix. This is for
+    /// the solver, and no part of the stable interface.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_conjuncts(mut self, conjuncts: impl IntoIterator<Item = Lit>) -> Self {
+        self.output = self.gates.push(GateKind::And, conjuncts);
+        self
     }
 
     /// The value of the matrix, given a value for each variable by [`Var::index`].

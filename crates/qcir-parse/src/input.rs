@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::error::quoted;
-use crate::formula::{Formula, Quantifier};
+use crate::formula::{Formula, Lit, Node, Quantifier};
 
 /// The format that a formula came in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +20,8 @@ pub enum Format {
     },
     /// QAIGER, text or binary.
     Qaiger,
+    /// An SMT-LIB script over bit-vectors.
+    SmtLib,
 }
 
 impl fmt::Display for Format {
@@ -28,6 +30,7 @@ impl fmt::Display for Format {
             Self::Qcir => "QCIR",
             Self::Qdimacs { .. } => "QDIMACS",
             Self::Qaiger => "QAIGER",
+            Self::SmtLib => "SMT-LIB",
         })
     }
 }
@@ -46,11 +49,31 @@ pub struct Input {
     pub prenexed_vars: usize,
     /// The quantifier of the file's outermost block if that is empty, as in `exists()`.
     pub empty_outer_block: Option<Quantifier>,
+    /// The variables of a script, outermost first. This and the next field are for `quabs`, and no
+    /// part of the stable interface.
+    #[doc(hidden)]
+    pub words: Vec<qbf_smt::Word<Lit>>,
+    /// If they were asked for: the conjuncts of the matrix, each by its name or line.
+    #[doc(hidden)]
+    pub constraints: Vec<(String, Lit)>,
 }
 
 impl Input {
     pub(crate) fn new(formula: Formula, format: Format) -> Self {
-        Self { formula, format, warnings: Vec::new(), prenexed_vars: 0, empty_outer_block: None }
+        let (warnings, prenexed_vars, empty_outer_block, words, constraints) = Default::default();
+        Self { formula, format, warnings, prenexed_vars, empty_outer_block, words, constraints }
+    }
+
+    /// Names the operands of the output, which is a conjunction, or else the output itself.
+    pub(crate) fn name_constraints(&mut self, names: Option<Vec<String>>) {
+        let output = self.formula.output;
+        self.constraints = match (names, output.node()) {
+            (Some(names), Node::Gate(gate)) => names
+                .into_iter()
+                .zip(self.formula.gates.get(gate).operands.iter().copied())
+                .collect(),
+            _ => vec![("the output".to_owned(), output)],
+        };
     }
 
     /// Warns that the formula's first `count` variables were never declared.

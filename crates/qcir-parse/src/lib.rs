@@ -23,6 +23,8 @@ mod qdimacs;
 mod read;
 #[doc(hidden)]
 pub mod slips;
+#[doc(hidden)]
+pub mod smt;
 mod unpack;
 pub mod write;
 

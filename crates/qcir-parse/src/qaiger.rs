@@ -7,8 +7,9 @@ use crate::aiger::{Aiger, split_level};
 use crate::error::{ReadError, printable, quoted};
 use crate::formula::{Lit, Quantifier};
 use crate::input::{Format, Input};
+use crate::read::ReadOptions;
 
-pub(crate) fn read(text: &[u8]) -> Result<Input, ReadError> {
+pub(crate) fn read(text: &[u8], options: &ReadOptions) -> Result<Input, ReadError> {
     let aiger = Aiger::from_decoded(text)?;
     let in_header = |cause: String| Err(ReadError::at(text, 0, cause));
     if !aiger.latches.is_empty() {
@@ -23,6 +24,12 @@ pub(crate) fn read(text: &[u8]) -> Result<Input, ReadError> {
             aiger.outputs.len()
         ));
     };
+    if let Some(count) = options.parameters.filter(|&count| count > aiger.inputs.len()) {
+        return in_header(format!(
+            "{count} parameters need as many inputs, but this file has {}",
+            aiger.inputs.len()
+        ));
+    }
     let mut vars = Vec::new();
     let mut names = FxHashSet::default();
     for (position, input) in aiger.inputs.iter().enumerate() {
@@ -31,9 +38,14 @@ pub(crate) fn read(text: &[u8]) -> Result<Input, ReadError> {
             let offset = text.windows(line.len()).position(|window| window == line.as_bytes());
             Err(ReadError::at(text, offset.unwrap_or(0), cause))
         };
-        let Some((level, name)) = input.name.as_deref().and_then(split_level) else {
+        let symbol = input.name.as_deref().unwrap_or_default();
+        let placed = match options.parameters {
+            Some(count) => Some(((position >= count).into(), symbol)),
+            None => split_level(symbol),
+        };
+        let Some((level, name)) = placed else {
             return at_symbol(format!(
-                "input {position} needs a QAIGER symbol `i{position} LEVEL NAME`"
+                "input {position} needs a QAIGER symbol `i{position} LEVEL NAME`; without such symbols, `--parameters` says how many inputs are existential"
             ));
         };
         // Older revisions of the format make the name optional.
@@ -57,5 +69,9 @@ pub(crate) fn read(text: &[u8]) -> Result<Input, ReadError> {
         let gate = builder.and(operands.map(|operand| lit(&lits, operand)));
         lits.push(gate);
     }
-    Ok(Input::new(builder.finish(lit(&lits, output.literal)), Format::Qaiger))
+    let mut input = Input::new(builder.finish(lit(&lits, output.literal)), Format::Qaiger);
+    if options.names_constraints {
+        input.name_constraints(None);
+    }
+    Ok(input)
 }

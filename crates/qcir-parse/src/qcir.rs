@@ -11,12 +11,13 @@ pub(crate) use syntax::is_name;
 
 use crate::Builder;
 use crate::error::ReadError;
-use crate::formula::{Formula, Lit, Quantifier};
+use crate::formula::{Formula, GateKind, Lit, Quantifier};
 use crate::input::{Format, Input};
-use circuit::{Circuit, Operation};
+use crate::read::ReadOptions;
+use circuit::{Circuit, Gate, Operation};
 use symbols::Role;
 
-pub(crate) fn read(text: &[u8], is_lenient: bool) -> Result<Input, ReadError> {
+pub(crate) fn read(text: &[u8], options: &ReadOptions) -> Result<Input, ReadError> {
     let circuit = syntax::parse(text)?;
     let output = circuit.output()?;
     let gates = circuit.reached_gates(output)?;
@@ -27,7 +28,7 @@ pub(crate) fn read(text: &[u8], is_lenient: bool) -> Result<Input, ReadError> {
         let (formula, undeclared) = transcribe(&circuit, &gates, output);
         (formula, undeclared, 0)
     };
-    if undeclared > 0 && !is_lenient {
+    if undeclared > 0 && !options.lenient {
         // Undeclared variables come first in the prefix.
         return Err(undeclared::refusal(text, &circuit, &gates, formula.name(crate::Var(0))));
     }
@@ -35,6 +36,21 @@ pub(crate) fn read(text: &[u8], is_lenient: bool) -> Result<Input, ReadError> {
     input.prenexed_vars = prenexed_vars;
     input.empty_outer_block = circuit.empty_outer_block().filter(|_| undeclared == 0);
     input.warn_of_undeclared(undeclared);
+    if options.names_constraints {
+        let is_top = |gate: &Gate<'_>| {
+            gate.symbol == output.symbol()
+                && matches!(gate.operation, Operation::Plain(GateKind::And))
+        };
+        let top = gates
+            .iter()
+            .map(|&gate| circuit.gate(gate))
+            .rfind(is_top)
+            .filter(|_| !output.is_negated());
+        let name = |it: &circuit::Ref| {
+            ["", "-"][usize::from(it.is_negated())].to_owned() + circuit.name(it.symbol())
+        };
+        input.name_constraints(top.map(|gate| gate.operands.iter().map(name).collect()));
+    }
     Ok(input)
 }
 

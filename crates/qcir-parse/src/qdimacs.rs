@@ -7,11 +7,12 @@ use nom::sequence::preceded;
 use nom::{IResult, Parser};
 
 use crate::Builder;
-use crate::error::{ReadError, is_line_end, line_of, quoted};
+use crate::error::{ReadError, is_line_end, line_of, lines_of, quoted};
 use crate::formula::{Formula, Quantifier};
 use crate::input::{Format, Input};
 use crate::limits;
 use crate::names::NumberMap;
+use crate::read::ReadOptions;
 
 /// Whether the first line after the comments is a header of the DIMACS family, or numbers that
 /// lack one.
@@ -50,7 +51,7 @@ fn skip(mut input: &[u8]) -> &[u8] {
     }
 }
 
-pub(crate) fn read(text: &[u8], is_lenient: bool) -> Result<Input, ReadError> {
+pub(crate) fn read(text: &[u8], options: &ReadOptions) -> Result<Input, ReadError> {
     let mut reader = Reader {
         text,
         rest: skip(text),
@@ -65,9 +66,11 @@ pub(crate) fn read(text: &[u8], is_lenient: bool) -> Result<Input, ReadError> {
         .map_err(|_| reader.error("expected the DIMACS header `p cnf VARIABLES CLAUSES`"))?;
     reader.rest = skip(rest);
     reader.blocks()?;
-    let found = reader.clauses()?;
+    let mut starts = Vec::new();
+    let found =
+        reader.clauses(|start| starts.extend(options.names_constraints.then_some(start)))?;
     reader.ending()?;
-    if found < clauses && !is_lenient {
+    if found < clauses && !options.lenient {
         let cause = format!(
             "the header announces {clauses} clauses but there are {found}; is the file cut off? \
              If not, `--lenient` accepts it"
@@ -78,6 +81,9 @@ pub(crate) fn read(text: &[u8], is_lenient: bool) -> Result<Input, ReadError> {
     let undeclared = if reader.prefix.is_empty() { 0 } else { reader.free.len() };
     let mut input = Input::new(reader.finish(), Format::Qdimacs { variables, clauses });
     input.warn_of_undeclared(undeclared);
+    if options.names_constraints {
+        input.name_constraints(Some(lines_of(text, starts)));
+    }
     if found != clauses {
         input
             .warnings
@@ -142,9 +148,10 @@ impl Reader<'_> {
     }
 
     /// Reads the matrix, which the SATLIB collection ends with `%`, and counts its clauses.
-    fn clauses(&mut self) -> Result<u64, ReadError> {
+    fn clauses(&mut self, mut note_start: impl FnMut(usize)) -> Result<u64, ReadError> {
         let mut clauses = 0;
         while !matches!(self.rest, [] | [b'%', ..]) {
+            note_start(self.offset());
             loop {
                 let literal = self.number()?;
                 self.literals.push(literal);

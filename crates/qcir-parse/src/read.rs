@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::error::ReadError;
 use crate::formula::Formula;
 use crate::input::Input;
-use crate::{aiger, bytes, qaiger, qcir, qdimacs, slips};
+use crate::{aiger, bytes, qaiger, qcir, qdimacs, slips, smt};
 
 /// How strictly a formula is read.
 #[derive(Clone, Debug, Default)]
@@ -14,19 +14,31 @@ pub struct ReadOptions {
     /// Accept, with a warning, a well-formed file that is probably damaged: QDIMACS with fewer
     /// clauses than announced, or QCIR with undeclared names, which are then free variables.
     pub lenient: bool,
+    /// Read an AIGER circuit as ABC's `&qbf -P` does: so many first inputs are existential, and the
+    /// others universal and inside them.
+    pub parameters: Option<usize>,
+    /// Keep the constraints apart and name them. This is for `quabs`, and no part of the stable
+    /// interface.
+    #[doc(hidden)]
+    pub names_constraints: bool,
 }
 
 impl ReadOptions {
-    /// Reads QCIR, QDIMACS or QAIGER, compressed or not.
+    /// Reads QCIR, QDIMACS, QAIGER or SMT-LIB, compressed or not.
     pub fn read(&self, bytes: &[u8]) -> Result<Input, ReadError> {
         let text = &*bytes::decode(bytes, bytes::most())?;
         if aiger::recognizes(text) {
-            qaiger::read(text)
+            qaiger::read(text, self)
+        } else if self.parameters.is_some() {
+            Err(ReadError::at(text, 0, "only an AIGER circuit has parameters"))
         } else if qdimacs::recognizes(text) {
-            qdimacs::read(text, self.lenient)
+            qdimacs::read(text, self)
+        } else if qbf_smt::recognizes(text) {
+            smt::read(text, self)
         } else {
-            let other_format = || slips::other_format(text, &["QCIR", "QDIMACS", "QAIGER"]);
-            qcir::read(text, self.lenient).map_err(|error| other_format().unwrap_or(error))
+            let accepted = ["QCIR", "QDIMACS", "QAIGER", "SMT-LIB"];
+            qcir::read(text, self)
+                .map_err(|error| slips::other_format(text, &accepted).unwrap_or(error))
         }
     }
 
@@ -38,7 +50,7 @@ impl ReadOptions {
 }
 
 impl Input {
-    /// Reads QCIR, QDIMACS or QAIGER, compressed or not.
+    /// Reads QCIR, QDIMACS, QAIGER or SMT-LIB, compressed or not.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, ReadError> {
         ReadOptions::default().read(bytes)
     }

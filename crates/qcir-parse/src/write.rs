@@ -48,7 +48,7 @@ fn lower(formula: &Formula) -> Cow<'_, Formula> {
     }
     let output = lit(&moved, formula.output);
     let output = if is_gate(output) { output } else { gates.push(GateKind::And, [output]) };
-    Cow::Owned(Formula { gates, output, ..formula.clone() })
+    Cow::Owned(Formula { gates, output, guesses: Default::default(), ..formula.clone() })
 }
 
 fn gate_word(kind: GateKind) -> &'static str {

@@ -116,7 +116,10 @@ impl<'a> Text<'a> {
         self.names[node] = Name { definition, ..whole };
         for (at, &operand) in literals.iter().enumerate() {
             let steps = [(whole, at / size), (parts[at / size], at % size)];
-            self.add([-gate, operand], steps.map(|(it, at)| i64::from(it.definition) + 1 + at as i64));
+            self.add(
+                [-gate, operand],
+                steps.map(|(it, at)| i64::from(it.definition) + 1 + at as i64),
+            );
         }
     }
 

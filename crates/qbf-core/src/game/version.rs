@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use qbf_graph::{Edge, Node};
+use qbf_words::Guesses;
 use qcir_parse::{Formula, Quantifier};
 
 use super::blocks::Game;
@@ -28,12 +29,20 @@ pub(crate) struct Version {
     pub outer: Outer,
     /// The effort with which it has been simplified, as a multiple of the first attempt's.
     pub effort: usize,
+    /// Only the version that keeps the formula's own gates has these.
+    pub guesses: Option<Arc<Guesses<Edge>>>,
 }
 
 impl Version {
     /// The formula as it is written. Only a simplifier can work on it.
     pub fn of(formula: &Formula, outer: Outer) -> Self {
-        Self { game: Game::new(formula), history: History::default(), outer, effort: 1 }
+        Self {
+            game: Game::new(formula),
+            history: History::default(),
+            outer,
+            effort: 1,
+            guesses: None,
+        }
     }
 }
 

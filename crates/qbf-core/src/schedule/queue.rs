@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::table::{FULL, MODEST, PINNING, Row, SEARCH, SIMPLIFICATION, alone};
+use super::table::{FULL, MODEST, PINNING, Row, SEARCH, SIMPLIFICATION, WORDS, alone};
 use super::task::{State, Task, advanced};
 use crate::budgets::HASHING;
 use crate::engine::interface::{Decision, Engine, Outcome};
@@ -25,6 +25,8 @@ pub(super) struct Queue {
     /// The size of the latest version.
     sizes: Statistics,
     pub decision: Option<(Decision, Arc<Version>)>,
+    /// The version for [`WORDS`], until the first simplification has ended.
+    pub verbatim: Option<Arc<Version>>,
 }
 
 /// A task's engine, taken out for one turn.
@@ -69,6 +71,7 @@ impl Queue {
             retired,
             sizes,
             decision: None,
+            verbatim: None,
         };
         queue.add(SIMPLIFICATION, None, FULL, 0).engine = Some(first);
         queue
@@ -103,8 +106,11 @@ impl Queue {
     /// Gives a new version its tasks, whose clocks start at `now`. It took `work` to make.
     fn populate(&mut self, version: &Arc<Version>, now: u64, work: u64) {
         let (options, first) = (&self.options, self.tasks.len());
+        let verbatim = self.verbatim.take().filter(|_| !version.game.matrix.is_constant());
+        let own =
+            |row: &Row| verbatim.as_ref().filter(|_| row.name == WORDS.name).unwrap_or(version);
         let applying =
-            self.table.iter().filter_map(|row| Some((row, (row.share)(version, options)?)));
+            self.table.iter().filter_map(|row| Some((row, (row.share)(own(row), options)?)));
         let mut rows: Vec<(&Row, u64)> = applying.collect();
         if let Some(name) = &options.engine {
             rows = alone(name, &rows);
@@ -124,7 +130,7 @@ impl Queue {
             };
             let start = advanced(now + head_start, setup, share, &limits);
             let clock = if self.tasks.len() == first { now } else { start };
-            self.add(row, Some(version), share, clock).seed = copy << 32;
+            self.add(row, Some(own(row)), share, clock).seed = copy << 32;
         }
         self.sizes = version.game.sizes();
         let [variables, gates] = ["variables_left", "gates_left"].map(|name| self.sizes.get(name));
@@ -241,13 +247,15 @@ impl Queue {
 
     /// A simpler version takes the place of those before it. Of their tasks, only the search that has
     /// come furthest goes on, since simpler is not always easier. A pinned version stands beside the
-    /// frozen one, which later calls need.
+    /// frozen one, which later calls need, and the verbatim one stands beside all.
     fn adopt(&mut self, version: Version, now: u64, work: u64) {
         let is_older = |task: &Task| task.outer().is_none_or(|outer| outer == version.outer);
         let searches = self.tasks.iter().filter(|it| is_older(it) && it.row.name == SEARCH.name);
         let survivor = searches.max_by_key(|task| task.ticks).map(|task| task.id);
         let survivor = survivor.filter(|_| !version.game.matrix.is_constant());
-        self.retain(|task| !is_older(task) || Some(task.id) == survivor);
+        self.retain(|task| {
+            !is_older(task) || Some(task.id) == survivor || task.row.name == WORDS.name
+        });
         for task in self.tasks.iter_mut().filter(|task| Some(task.id) == survivor) {
             task.share = MODEST;
         }

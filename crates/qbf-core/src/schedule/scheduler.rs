@@ -16,9 +16,9 @@ use super::watch::Watch;
 use crate::engine::interface::{Decision, Outcome, Turn};
 use crate::engine::simplification::Simplification;
 use crate::game::{History, Outer, Pins, Version};
-use crate::options::Options;
+use crate::options::{Options, Technique};
 use crate::progress::Progress;
-use crate::simplify::Simplifier;
+use crate::simplify::{Simplifier, verbatim};
 use crate::statistics::Statistics;
 
 /// The stack of a thread that solves: what a program's main thread usually has.
@@ -74,9 +74,13 @@ impl Scheduler {
     ) -> Self {
         let version = Version::of(formula, outer);
         let first = Box::new(Simplification::first(Simplifier::new(version, options), options));
+        let mut queue = Queue::new(first, table, options, progress);
+        if outer == Outer::Free && options.uses(Technique::Words) {
+            queue.verbatim = verbatim(formula, options).map(Arc::new);
+        }
         Self {
             options: options.clone(),
-            queue: Mutex::new(Queue::new(first, table, options, progress)),
+            queue: Mutex::new(queue),
             turn_ended: Condvar::new(),
             watch: Arc::new(Watch::new(options, progress)),
             call: 0,

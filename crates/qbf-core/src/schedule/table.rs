@@ -42,6 +42,7 @@ pub(super) const SIMPLIFICATION: &Row = &TABLE[1];
 pub(super) const PINNING: &Row = &TABLE[2];
 const TWIN: &Row = &TABLE[3];
 const ANNEALING: &Row = &TABLE[4];
+pub(super) const WORDS: &Row = &TABLE[TABLE.len() - 1];
 
 pub(super) static TABLE: &[Row] = &[
     Row {
@@ -155,6 +156,20 @@ pub(super) static TABLE: &[Row] = &[
         start: |version, options, _| Box::new(TrivialWins::new(version, options)),
         restarts: false,
     },
+    Row {
+        name: "words",
+        share: |version, _| version.guesses.as_ref().map(|_| FULL),
+        start: |version, options, _| {
+            let mut options = options.clone();
+            options.disabled.extend([
+                Technique::Improving,
+                Technique::Postponing,
+                Technique::Lookahead,
+            ]);
+            search(version, &options, 0, Refinement::Substitute)
+        },
+        restarts: false,
+    },
 ];
 
 /// The game, if it has two players and no pins are waiting to be put in.
@@ -215,11 +230,12 @@ pub fn engine_names() -> impl Iterator<Item = &'static str> {
     TABLE.iter().map(|row| row.name)
 }
 
-/// The engine of a cluster's worker with this number, from 1 on. The rows that need neither pins nor
-/// threads are handed out in turn. Those that run the leading search come last, as worker 0 has it.
+/// The engine of a cluster's worker with this number, from 1 on. The rows that need no pins, threads
+/// or words are handed out in turn. Those that run the leading search come last, as worker 0 has it.
 pub(crate) fn rival(number: u64) -> &'static str {
     let last = [ANNEALING.name, SIMPLIFICATION.name, SEARCH.name];
-    let is_early = |name: &&str| !last.contains(name) && ![PINNING.name, TWIN.name].contains(name);
+    let is_early =
+        |name: &&str| !last.contains(name) && ![PINNING.name, TWIN.name, WORDS.name].contains(name);
     let rows: Vec<_> = engine_names().filter(is_early).chain(last).collect();
     rows[(number - 1) as usize % rows.len()]
 }

@@ -16,6 +16,8 @@ mod literals;
 mod pipeline;
 mod simplifier;
 mod unate;
+mod verbatim;
 
 pub(crate) use pipeline::Pipeline;
 pub(crate) use simplifier::Simplifier;
+pub(crate) use verbatim::verbatim;

@@ -25,7 +25,7 @@ pub(crate) struct Simplifier {
 }
 
 impl Simplifier {
-    pub fn new(Version { game, history, outer, effort }: Version, options: &Options) -> Self {
+    pub fn new(Version { game, history, outer, effort, .. }: Version, options: &Options) -> Self {
         let (statistics, stop) = Default::default();
         Self { game, history, outer, effort, keeps_proofs: options.proofs, statistics, stop }
     }
@@ -34,7 +34,7 @@ impl Simplifier {
     pub fn finish(mut self) -> (Version, Statistics) {
         self.rebuild(Graph::layered);
         let Self { game, history, outer, effort, statistics, .. } = self;
-        (Version { game, history, outer, effort }, statistics)
+        (Version { game, history, outer, effort, guesses: None }, statistics)
     }
 
     pub fn bytes(&self) -> usize {

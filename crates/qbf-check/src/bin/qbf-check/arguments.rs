@@ -18,7 +18,7 @@ use qbf_program::arguments::{Reading, seconds};
         Exit status: 0 valid, 1 invalid, 2 unreadable input or usage, 3 gave up."
 )]
 pub struct Arguments {
-    /// QCIR, QDIMACS or QAIGER, compressed or not; - for standard input
+    /// QCIR, QDIMACS, QAIGER or SMT-LIB, compressed or not; - for standard input
     #[arg(required = true)]
     pub formula: Option<PathBuf>,
     /// Text or binary AIGER, compressed or not; - for standard input

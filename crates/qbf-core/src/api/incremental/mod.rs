@@ -6,6 +6,7 @@
 mod answer;
 mod finding;
 mod numbered;
+mod optimise;
 mod polling;
 mod session;
 mod solver;
@@ -13,5 +14,6 @@ mod store;
 
 pub use answer::{Answer, CallError, Evidence};
 pub use numbered::Numbered;
+pub use optimise::Optimum;
 pub use solver::Incremental;
 pub use store::Term;

@@ -42,8 +42,19 @@ impl Incremental {
     pub fn solve_polling(
         &mut self,
         assumptions: &[Term],
-        mut should_cancel: impl FnMut() -> bool,
+        should_cancel: impl FnMut() -> bool,
     ) -> Result<Answer, CallError> {
+        let assumptions = assumptions.to_vec();
+        self.polling(move |solver| solver.solve(&assumptions), should_cancel)
+    }
+
+    /// The same for any call. This is for Python, and no part of the stable interface.
+    #[doc(hidden)]
+    pub fn polling<T: Send + 'static>(
+        &mut self,
+        call: impl FnOnce(&mut Self) -> T + Clone + Send + 'static,
+        mut should_cancel: impl FnMut() -> bool,
+    ) -> T {
         let (user, cancel) = (self.options.cancel.clone(), Cancel::default());
         let mut poll = || {
             if !cancel.is_cancelled() && (user.is_cancelled() || should_cancel()) {
@@ -51,12 +62,12 @@ impl Incremental {
             }
         };
         poll();
+        self.options.cancel = cancel.clone();
         let job = Arc::new(Job { solver: Mutex::new(std::mem::take(self)), ..Job::default() });
         let work = {
-            let (job, assumptions, cancel) = (job.clone(), assumptions.to_vec(), cancel.clone());
+            let (job, call) = (job.clone(), call.clone());
             move || {
-                let call = || lock(&job.solver).call(&assumptions, &cancel);
-                let answer = catch_unwind(AssertUnwindSafe(call));
+                let answer = catch_unwind(AssertUnwindSafe(|| call(&mut lock(&job.solver))));
                 *lock(&job.is_done) = true;
                 job.ended.notify_one();
                 answer
@@ -73,10 +84,11 @@ impl Incremental {
             polled.and(worker.join().flatten())
         });
         *self = std::mem::take(&mut *lock(&job.solver));
+        self.options.cancel = user;
         match answer {
             Ok(answer) => answer.unwrap_or_else(|panic| resume_unwind(panic)),
             // If the system has no more threads, the call goes without polling.
-            Err(_) => self.solve(assumptions),
+            Err(_) => call(self),
         }
     }
 }

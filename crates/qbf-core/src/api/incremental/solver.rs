@@ -1,6 +1,6 @@
 //! The calls of an incremental solver, and the choice of a way to answer them.
 
-use qbf_sat::{Cancel, Stop, Stopped};
+use qbf_sat::{Stop, Stopped};
 use qcir_parse::{Formula, GateKind, Lit, Node, Quantifier};
 
 use super::answer::{Answer, CallError, Evidence};
@@ -49,6 +49,11 @@ impl Incremental {
     /// A solver without variables and constraints.
     pub fn new(options: &Options) -> Self {
         Self { options: options.clone(), ..Self::default() }
+    }
+
+    /// A solver with the same terms and constraints, which has learnt nothing and has no open frame.
+    pub(super) fn copy(&self) -> Self {
+        Self { store: self.store.clone(), ..Self::new(&self.options) }
     }
 
     /// A solver whose one constraint is the formula's matrix, and the term of each variable by
@@ -110,6 +115,13 @@ impl Incremental {
         }
         if is_first {
             self.store.adopted = gates.len();
+            // A caller may have put anything in place of the variables.
+            let mut own: Vec<_> =
+                variables.iter().map(|it| it.variable().filter(|_| !it.is_negated())).collect();
+            own.sort_unstable();
+            if own.first() != Some(&None) && own.is_sorted_by(|a, b| a < b) {
+                self.store.guesses = formula.guesses.map(|lit| term(&gates, lit));
+            }
         }
         term(&gates, formula.output())
     }
@@ -144,9 +156,53 @@ impl Incremental {
         self.store.snapshot(self.store.constraints.len(), 0).formula
     }
 
+    /// The same, and the literal of each constraint there, from the oldest on. They suit
+    /// [`explain`](crate::explain).
+    pub fn constraints(&self) -> (Formula, Vec<Lit>) {
+        let snapshot = self.store.snapshot(self.store.constraints.len(), 0);
+        (snapshot.formula, snapshot.constraints)
+    }
+
     /// Decides the formula with some literals of its outermost block assumed, for this call only.
     pub fn solve(&mut self, assumptions: &[Term]) -> Result<Answer, CallError> {
-        self.call(assumptions, &self.options.cancel.clone())
+        self.is_answered = false;
+        let mut sorted = assumptions.to_vec();
+        sorted.sort_unstable();
+        sorted.dedup();
+        let is_outer = |term: Term| {
+            term.variable().is_some_and(|index| index < self.store.variables.len())
+                && self.store.is_outer(term)
+        };
+        if let Some(&term) = sorted.iter().find(|&&term| !is_outer(term)) {
+            return Err(CallError::NotOuter(term));
+        } else if let Some(pair) = sorted.windows(2).find(|pair| pair[0] == !pair[1]) {
+            return Err(CallError::Contradictory(pair[0]));
+        }
+        let cancel = &self.options.cancel.clone();
+        let found = self.find(&sorted, &Stop::new(cancel, self.options.timeout));
+        found.map_err(|halt| match halt {
+            Halt::Stopped if cancel.is_cancelled() => CallError::Cancelled,
+            Halt::Stopped => CallError::TimedOut,
+            Halt::OutOfMemory => {
+                self.sessions.clear();
+                CallError::OutOfMemory
+            }
+        })?;
+        self.is_answered = true;
+
+        let Session { base, findings, .. } =
+            self.sessions.last().expect("the session that answered");
+        let (store, finding) = (&self.store, findings.last().expect("its answer"));
+        let has_won = finding.winner() == store.outer_player();
+        let played = |&variable: &usize| {
+            Term::of_variable(variable).negate_if(!finding.value(base, store, variable))
+        };
+        let outer = store.outer_levels().flat_map(|(_, variables)| variables);
+        Ok(Answer {
+            is_true: finding.solution.is_true(),
+            outer_move: has_won.then(|| outer.map(played).collect()),
+            core: (!has_won).then(|| finding.core.clone()),
+        })
     }
 
     /// Counters by name, among them how many calls took each way. Later versions may add some.
@@ -182,50 +238,6 @@ impl Incremental {
             evidence.formula = Some(now.formula);
         }
         Some(evidence)
-    }
-
-    pub(super) fn call(
-        &mut self,
-        assumptions: &[Term],
-        cancel: &Cancel,
-    ) -> Result<Answer, CallError> {
-        self.is_answered = false;
-        let mut sorted = assumptions.to_vec();
-        sorted.sort_unstable();
-        sorted.dedup();
-        let is_outer = |term: Term| {
-            term.variable().is_some_and(|index| index < self.store.variables.len())
-                && self.store.is_outer(term)
-        };
-        if let Some(&term) = sorted.iter().find(|&&term| !is_outer(term)) {
-            return Err(CallError::NotOuter(term));
-        } else if let Some(pair) = sorted.windows(2).find(|pair| pair[0] == !pair[1]) {
-            return Err(CallError::Contradictory(pair[0]));
-        }
-        let found = self.find(&sorted, &Stop::new(cancel, self.options.timeout));
-        found.map_err(|halt| match halt {
-            Halt::Stopped if cancel.is_cancelled() => CallError::Cancelled,
-            Halt::Stopped => CallError::TimedOut,
-            Halt::OutOfMemory => {
-                self.sessions.clear();
-                CallError::OutOfMemory
-            }
-        })?;
-        self.is_answered = true;
-
-        let Session { base, findings, .. } =
-            self.sessions.last().expect("the session that answered");
-        let (store, finding) = (&self.store, findings.last().expect("its answer"));
-        let has_won = finding.winner() == store.outer_player();
-        let played = |&variable: &usize| {
-            Term::of_variable(variable).negate_if(!finding.value(base, store, variable))
-        };
-        let outer = store.outer_levels().flat_map(|(_, variables)| variables);
-        Ok(Answer {
-            is_true: finding.solution.is_true(),
-            outer_move: has_won.then(|| outer.map(played).collect()),
-            core: (!has_won).then(|| finding.core.clone()),
-        })
     }
 
     /// Makes the answer the last finding of the last session.
@@ -290,5 +302,21 @@ impl Incremental {
         }
         let outer = if frozen { Outer::Frozen } else { Outer::Free };
         self.sessions.push(Session::new(store.snapshot(len, spares), outer, &self.options));
+    }
+}
+
+impl qbf_words::Gates for Incremental {
+    type Bit = Term;
+
+    fn new_and(&mut self, operands: &[Term]) -> Term {
+        self.and(operands.iter().copied())
+    }
+
+    fn new_xor(&mut self, left: Term, right: Term) -> Term {
+        self.xor(left, right)
+    }
+
+    fn new_ite(&mut self, condition: Term, then: Term, otherwise: Term) -> Term {
+        self.ite(condition, then, otherwise)
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Not;
 
 use qbf_graph::{Edge, Graph};
+use qbf_words::Guesses;
 use qcir_parse::{Builder, Formula, GateKind, Lit, Quantifier, Var};
 use rustc_hash::FxHashMap;
 
@@ -58,6 +59,7 @@ pub(super) fn owner(level: u32) -> Quantifier {
     if level.is_multiple_of(2) { Quantifier::Exists } else { Quantifier::Forall }
 }
 
+#[derive(Clone)]
 struct Gate {
     kind: GateKind,
     /// Where its operands end.
@@ -97,6 +99,7 @@ impl Snapshot {
 }
 
 /// An entry of the stack of constraints.
+#[derive(Clone)]
 pub(super) struct Constraint {
     pub term: Term,
     /// When it was added.
@@ -105,7 +108,7 @@ pub(super) struct Constraint {
     deeper: Option<usize>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Store {
     /// Name and level.
     pub variables: Vec<(Box<str>, u32)>,
@@ -116,6 +119,8 @@ pub(super) struct Store {
     /// So many first gates are in every snapshot, needed or not. They came from a formula, and a
     /// proof fits that formula only if its gates are numbered in the same way.
     pub adopted: usize,
+    /// Those of that formula.
+    pub guesses: Guesses<Term>,
     pub constraints: Vec<Constraint>,
     clock: u64,
 }
@@ -255,7 +260,8 @@ impl Store {
             [only] => only,
             _ => builder.and(constraints.iter().copied()),
         };
-        let formula = builder.finish(output);
+        let mut formula = builder.finish(output);
+        formula.guesses = self.guesses.map(|term| lit(&gates, term));
         Snapshot { formula, mark: self.mark(len), vars, spares, constraints }
     }
 

@@ -84,7 +84,7 @@ impl Search {
             first_size: game.graph.size(),
             charged_size: 0,
             recorded: 0,
-            generaliser: Generaliser::new(&game, &options),
+            generaliser: Generaliser::new(version, &options),
             lookahead: options
                 .uses(Technique::Lookahead)
                 .then(|| Lookahead::new(&mut game))
@@ -177,6 +177,7 @@ impl Search {
             ("sat_calls", self.counts.sat_calls),
             ("function_moves", self.counts.function_moves),
             ("moves_improved", self.generaliser.moves_improved()),
+            ("word_moves", self.generaliser.word_moves()),
             ("moves_enumerated", self.counts.enumerated),
             ("lookahead_copies", self.counts.copies),
             ("clauses_postponed", sum(|encoding| encoding.postponements)),

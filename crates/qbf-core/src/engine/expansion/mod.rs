@@ -80,8 +80,8 @@ impl Expansion {
         let rules: Vec<_> = selection.functions.iter().map(rule).collect();
         self.instantiated = rules.len() as u64;
         let descent = Descent { blocks: game.blocks.clone(), vertices, interpolants, selection };
-        let Version { history, outer, effort, .. } = &*self.version;
-        let version = Version { game, history: history.clone(), outer: *outer, effort: *effort };
+        let Version { ref history, outer, effort, .. } = *self.version;
+        let version = Version { game, history: history.clone(), outer, effort, guesses: None };
         Ok(Simplifier::new(version, &self.options).conclude(!player, rules, descent))
     }
 }

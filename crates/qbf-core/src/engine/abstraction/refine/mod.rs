@@ -11,12 +11,13 @@ mod justify;
 mod reach;
 mod repair;
 mod substitute;
+mod words;
 
 use rustc_hash::FxHashMap;
 
 use crate::engine::abstraction::wins::{Core, Reason, Win};
 use crate::game::stage::Move;
-use crate::game::{Game, Play};
+use crate::game::{Game, Play, Version};
 use crate::options::{Options, Refinement, Technique};
 use dual::DualAbstractions;
 use history::History;
@@ -28,6 +29,7 @@ use qbf_graph::{Edge, Graph, Level, Node};
 use qbf_sat::{Stop, Stopped};
 use repair::Repairer;
 use substitute::Substituter;
+use words::Instantiator;
 
 /// A block's wins before it guesses functions. Failed guesses leave nodes that slow later calls.
 const FIRST_GUESS: u64 = 8;
@@ -59,6 +61,7 @@ pub(crate) struct Generaliser {
     pub dual: DualAbstractions,
     justifier: Justifier,
     improver: Option<Improver>,
+    instantiator: Option<Instantiator>,
     repairer: Repairer,
     substituter: Substituter,
     /// By level.
@@ -66,7 +69,7 @@ pub(crate) struct Generaliser {
 }
 
 impl Generaliser {
-    pub fn new(game: &Game, options: &Options) -> Self {
+    pub fn new(Version { game, guesses, .. }: &Version, options: &Options) -> Self {
         let due = |level| match options.refine {
             Refinement::Functions => 1,
             _ => FIRST_GUESS * guess_delay(game, level),
@@ -80,6 +83,7 @@ impl Generaliser {
             dual: DualAbstractions::new(options.sat_settings()),
             justifier: Justifier::default(),
             improver: options.uses(Technique::Improving).then(|| Improver::new(game, options)),
+            instantiator: guesses.as_ref().map(|it| Instantiator::new(game, it, options.seed)),
             repairer: Repairer::new(options.limits.narrowed),
             substituter: Substituter::new(game.graph.len()),
             functions: (0..game.blocks.len()).map(functions).collect(),
@@ -88,6 +92,10 @@ impl Generaliser {
 
     pub fn moves_improved(&self) -> u64 {
         self.improver.as_ref().map_or(0, |improver| improver.improved)
+    }
+
+    pub fn word_moves(&self) -> u64 {
+        self.instantiator.as_ref().map_or(0, |instantiator| instantiator.moves)
     }
 
     /// The literals by which the block's next move would agree with its guesses.
@@ -114,7 +122,12 @@ impl Generaliser {
         {
             improver.improve(game, play, stop)?;
         }
-        let played = |variable: Node| Edge::constant(play.value_of(variable));
+        let terms =
+            self.instantiator.as_mut().map(|it| it.functions(game, play, level, &core.cube, stop));
+        let played = |variable: Node| {
+            let term = terms.as_ref().and_then(|terms| terms.image(variable));
+            term.unwrap_or(Edge::constant(play.value_of(variable)))
+        };
         let graph = &mut game.graph;
         let mut result = match self.refinement {
             Refinement::Dual => return self.dual.generalise(graph, play, level, core, stop),
