@@ -129,16 +129,23 @@ impl Formula {
     }
 }
 
-fn options(lenient: bool) -> ReadOptions {
+fn options(lenient: bool, parameters: Option<usize>) -> ReadOptions {
     let mut options = ReadOptions::default();
-    options.lenient = lenient;
+    (options.lenient, options.parameters) = (lenient, parameters);
     options
 }
 
-/// Reads a file in QCIR, QDIMACS or QAIGER, compressed or not.
+/// Reads a file in any format, compressed or not.
 #[pyfunction]
-pub fn read(py: Python<'_>, path: PathBuf, lenient: bool) -> PyResult<Formula> {
-    py.detach(|| options(lenient).read_path(path)).map(Formula::from).map_err(read_error)
+pub fn read(
+    py: Python<'_>,
+    path: PathBuf,
+    lenient: bool,
+    parameters: Option<usize>,
+) -> PyResult<Formula> {
+    py.detach(|| options(lenient, parameters).read_path(path))
+        .map(Formula::from)
+        .map_err(read_error)
 }
 
 /// Reads the content of such a file. Errors call it `name`.
@@ -148,10 +155,13 @@ pub fn parse(
     data: &[u8],
     name: Option<PathBuf>,
     lenient: bool,
+    parameters: Option<usize>,
 ) -> PyResult<Formula> {
-    py.detach(|| options(lenient).read(data)).map(Formula::from).map_err(|cause| match name {
-        Some(name) => read_error(cause.in_file(&name)),
-        None => read_error(cause),
+    py.detach(|| options(lenient, parameters).read(data)).map(Formula::from).map_err(|cause| {
+        match name {
+            Some(name) => read_error(cause.in_file(&name)),
+            None => read_error(cause),
+        }
     })
 }
 

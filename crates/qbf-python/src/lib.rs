@@ -6,9 +6,11 @@ mod attempt;
 mod certificate;
 mod files;
 mod formula;
+mod optimum;
 mod pickling;
 mod solver;
 mod split;
+mod words;
 
 use pyo3::exceptions::{PyException, PyMemoryError};
 use pyo3::prelude::*;
@@ -56,6 +58,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<formula::Formula>()?;
     module.add_class::<certificate::Certificate>()?;
     module.add_class::<solver::Solver>()?;
+    module.add_class::<optimum::Optimum>()?;
     module.add_class::<attempt::Attempt>()?;
     module.add_function(wrap_pyfunction!(formula::read, module)?)?;
     module.add_function(wrap_pyfunction!(formula::parse, module)?)?;
@@ -65,6 +68,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(files::check_certificate_path, module)?)?;
     module.add_function(wrap_pyfunction!(certificate::check, module)?)?;
     module.add_function(wrap_pyfunction!(certificate::play, module)?)?;
+    module.add_function(wrap_pyfunction!(words::word_circuit, module)?)?;
+    module.add_function(wrap_pyfunction!(words::counting_circuit, module)?)?;
     module.add_function(wrap_pyfunction!(split::part, module)?)?;
     module.add_function(wrap_pyfunction!(split::choose_split, module)?)?;
     module.add_function(wrap_pyfunction!(split::split_owner, module)?)?;

@@ -4,11 +4,15 @@ use std::sync::mpsc::{self, Receiver};
 use std::sync::{Mutex, MutexGuard, TryLockError};
 
 use pyo3::prelude::*;
-use qbf_core::{Answer, CallError, Callback, Cancel, Numbered, Report, Term};
+use qbf_core::{
+    Answer, CallError, Callback, Cancel, Incremental, Numbered, Report, SolveError, Term,
+};
+use qbf_words::BigInt;
 use qcir_parse::{Quantifier, Var, printable};
 
 use crate::certificate::Certificate;
 use crate::formula::Formula;
+use crate::optimum::Optimum;
 use crate::{Interrupted, Timeout, duration, error, out_of_memory};
 
 /// What `quabs.Solver` is built on.
@@ -18,6 +22,9 @@ pub struct Solver {
     /// Outside the lock, so that another thread can reach it during a call.
     cancel: Cancel,
 }
+
+/// The groups that are needed, a play by name, and the groups that it breaks.
+type Explanation = (Vec<usize>, Vec<(String, bool)>, Vec<usize>);
 
 struct State {
     numbered: Numbered,
@@ -45,6 +52,42 @@ impl State {
             terms.iter().filter_map(|&it| self.numbered.literal(it)).collect();
         literals.sort_unstable_by_key(|literal| (literal.abs(), -literal));
         literals
+    }
+
+    /// Makes a call, and meanwhile lets Python handle signals and reports.
+    fn call<T: Send + 'static>(
+        &mut self,
+        timeout: Option<f64>,
+        on_progress: Option<Py<PyAny>>,
+        call: impl FnOnce(&mut Incremental) -> T + Clone + Send + 'static,
+    ) -> PyResult<T> {
+        let (Self { numbered, reports, .. }, mut signal) = (self, None);
+        // A report that is still waiting is about an earlier call.
+        _ = reports.try_recv();
+        numbered.solver.options.timeout = duration(timeout)?;
+        let result = numbered.solver.polling(call, || {
+            let poll = |py: Python<'_>| match (reports.try_recv(), &on_progress) {
+                (Ok(report), Some(function)) => tell(function.bind(py), &report),
+                _ => py.check_signals(),
+            };
+            signal = Python::attach(poll).err();
+            signal.is_some()
+        });
+        signal.map_or(Ok(result), Err)
+    }
+
+    fn exception(&self, fault: CallError) -> PyErr {
+        match fault {
+            CallError::TimedOut => Timeout::new_err(fault.to_string()),
+            CallError::Cancelled => Interrupted::new_err("the call was interrupted"),
+            CallError::OutOfMemory => out_of_memory(),
+            CallError::NotOuter(term) => {
+                let literal = self.numbered.literal(term).expect("assumptions have numbers");
+                let name = printable(&self.numbered.name(literal.abs()));
+                error(format!("`{name}` is assumed, but is not in the outermost block"))
+            }
+            other => error(other),
+        }
     }
 
     fn add_clause(&mut self, literals: &[i32]) -> PyResult<()> {
@@ -190,33 +233,76 @@ impl Solver {
         on_progress: Option<Py<PyAny>>,
     ) -> PyResult<bool> {
         py.detach(|| {
-            let (State { numbered, answer, reports, .. }, mut signal) = (&mut *self.state()?, None);
-            *answer = None;
-            // A report that is still waiting is about an earlier call.
-            _ = reports.try_recv();
-            numbered.solver.options.timeout = duration(timeout)?;
-            let assumptions = numbered.terms(&assumptions).map_err(error)?;
-            let result = numbered.solver.solve_polling(&assumptions, || {
-                let poll = |py: Python<'_>| match (reports.try_recv(), &on_progress) {
-                    (Ok(report), Some(function)) => tell(function.bind(py), &report),
-                    _ => py.check_signals(),
-                };
-                signal = Python::attach(poll).err();
-                signal.is_some()
-            });
-            signal.map_or(Ok(()), Err)?;
-            let found = numbered.lenient(result).map_err(|fault| match fault {
-                CallError::TimedOut => Timeout::new_err(fault.to_string()),
-                CallError::Cancelled => Interrupted::new_err("the call was interrupted"),
-                CallError::OutOfMemory => out_of_memory(),
-                CallError::NotOuter(term) => {
-                    let literal = numbered.literal(term).expect("assumptions have numbers");
-                    let name = printable(&numbered.name(literal.abs()));
-                    error(format!("`{name}` is assumed, but is not in the outermost block"))
-                }
-                other => error(other),
-            })?;
-            Ok(answer.insert(found).is_true)
+            let mut state = self.state()?;
+            state.answer = None;
+            let assumptions = state.numbered.terms(&assumptions).map_err(error)?;
+            let result =
+                state.call(timeout, on_progress, move |solver| solver.solve(&assumptions))?;
+            let found = state.numbered.lenient(result).map_err(|fault| state.exception(fault))?;
+            Ok(state.answer.insert(found).is_true)
+        })
+    }
+
+    fn minimize(
+        &self,
+        py: Python<'_>,
+        cost: Vec<(BigInt, usize)>,
+        timeout: Option<f64>,
+        on_progress: Option<Py<PyAny>>,
+    ) -> PyResult<Optimum> {
+        py.detach(|| {
+            let mut state = self.state()?;
+            state.answer = None;
+            let cost = cost.into_iter().map(|(weight, handle)| Ok((weight, state.term(handle)?)));
+            let cost = cost.collect::<PyResult<Vec<_>>>()?;
+            let found = state.call(timeout, on_progress, move |solver| solver.minimize(&cost))?;
+            // Nobody has asked for this stop, so its value must not pass for the optimum.
+            if found.stopped == Some(CallError::OutOfMemory) {
+                return Err(out_of_memory());
+            }
+            Ok(Optimum {
+                model: state.literals(&found.outer_move),
+                value: found.value,
+                bound: found.bound,
+                is_stopped: found.stopped.is_some(),
+                solvers: Mutex::new([found.reached, found.unbeaten]),
+            })
+        })
+    }
+
+    fn constraint_count(&self) -> PyResult<usize> {
+        Ok(self.state()?.numbered.constraint_count())
+    }
+
+    /// Each group of constraints counts as one, and comes with whether it is a candidate.
+    fn explain(
+        &self,
+        py: Python<'_>,
+        groups: Vec<(Vec<usize>, bool)>,
+        timeout: Option<f64>,
+        on_progress: Option<Py<PyAny>>,
+    ) -> PyResult<Option<Explanation>> {
+        let explain = move |solver: &mut Incremental| {
+            let ((mut formula, constraints), mut conjunctions) = (solver.constraints(), Vec::new());
+            for (group, _) in &groups {
+                formula = formula.with_conjuncts(group.iter().map(|&at| constraints[at]));
+                conjunctions.push(formula.output());
+            }
+            match qbf_core::explain(&formula, &conjunctions, |at| groups[at].1, &solver.options) {
+                Ok(found) => Ok(found.map(|it| {
+                    let play = formula
+                        .vars()
+                        .map(|var| (formula.name(var).to_owned(), it.play[var.index()]));
+                    (it.needed, play.collect(), it.broken)
+                })),
+                Err(SolveError::OutOfMemory) => Err(CallError::OutOfMemory),
+                Err(_) if solver.options.cancel.is_cancelled() => Err(CallError::Cancelled),
+                Err(_) => Err(CallError::TimedOut),
+            }
+        };
+        py.detach(|| {
+            let mut state = self.state()?;
+            state.call(timeout, on_progress, explain)?.map_err(|fault| state.exception(fault))
         })
     }
 

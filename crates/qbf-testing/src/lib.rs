@@ -7,6 +7,7 @@ pub mod lrat;
 mod non_prenex;
 pub mod proof;
 mod random;
+mod script;
 mod shuffle;
 
 pub use brute_force::{brute_force, brute_force_assuming};
@@ -14,4 +15,5 @@ pub use clauses::random_clauses;
 pub use large::random_large;
 pub use non_prenex::random_non_prenex;
 pub use random::random_formula;
+pub use script::random_script;
 pub use shuffle::shuffled;

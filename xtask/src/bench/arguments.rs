@@ -48,6 +48,9 @@ pub struct Arguments {
     /// The same for a solver that reads QDIMACS
     #[arg(long, value_name = "NAME=COMMAND", value_parser = qdimacs_peer)]
     pub qdimacs_peer: Vec<Peer>,
+    /// The same for a solver that reads the file as it is, and may answer `sat` or `unsat` instead
+    #[arg(long, value_name = "NAME=COMMAND", value_parser = file_peer, conflicts_with = "shuffle")]
+    pub file_peer: Vec<Peer>,
     /// Run ABC's `&qbf`, by this program, on the formulas with two blocks
     #[arg(long, value_name = "PROGRAM", value_parser = abc_peer)]
     pub abc: Option<Peer>,
@@ -85,12 +88,16 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn peers(&self) -> Vec<&Peer> {
-        self.peer.iter().chain(&self.qdimacs_peer).chain(&self.abc).collect()
+        self.peer.iter().chain(&self.qdimacs_peer).chain(&self.file_peer).chain(&self.abc).collect()
     }
 }
 
 fn qdimacs_peer(text: &str) -> Result<Peer> {
     Ok(Peer { reads: Reads::Qdimacs, ..text.parse()? })
+}
+
+fn file_peer(text: &str) -> Result<Peer> {
+    Ok(Peer { reads: Reads::File, ..text.parse()? })
 }
 
 fn abc_peer(program: &str) -> Result<Peer> {
@@ -108,6 +115,7 @@ fn seconds(text: &str) -> Result<f64> {
 pub enum Reads {
     Qcir,
     Qdimacs,
+    File,
     Abc,
 }
 

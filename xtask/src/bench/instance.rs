@@ -41,7 +41,11 @@ pub struct Files {
 impl Files {
     /// The file of a peer other than ABC.
     pub fn of(&self, peer: &Peer) -> Option<&Path> {
-        if peer.reads == Reads::Qdimacs { self.qdimacs.as_deref() } else { self.qcir.as_deref() }
+        match peer.reads {
+            Reads::File => Some(&self.ours),
+            Reads::Qdimacs => self.qdimacs.as_deref(),
+            _ => self.qcir.as_deref(),
+        }
     }
 }
 

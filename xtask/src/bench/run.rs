@@ -64,7 +64,12 @@ impl<'a> Runner<'a> {
             if word == "{}" { formula.into() } else { word.replace("{seed}", &seed).into() }
         };
         let command: Vec<_> = peer.words.iter().map(word).collect();
-        let (run, log) = self.launch(&command, self.arguments.timeout, scratch)?;
+        let (mut run, log) = self.launch(&command, self.arguments.timeout, scratch)?;
+        let verdict = |line: &str| {
+            [("sat", 10), ("unsat", 20)].into_iter().find(|it| it.0 == line).map(|it| it.1)
+        };
+        run.exit_code =
+            log.lines().find_map(verdict).filter(|_| peer.reads == Reads::File).or(run.exit_code);
         Ok(Some(self.row(&peer.name, Role::Peer, instance, &run, &log)))
     }
 

@@ -5,6 +5,7 @@ mod engines;
 mod harness;
 mod sampling;
 mod simplification;
+mod words;
 
 use std::sync::Mutex;
 
@@ -135,6 +136,7 @@ fn counter_of(technique: Technique) -> &'static str {
         Technique::KillerMoves => "killer_moves",
         Technique::Sampling => "sampling_won",
         Technique::Annealing => "annealing_won",
+        Technique::Words => "word_moves",
         _ => panic!("{technique} needs a counter"),
     }
 }
@@ -143,11 +145,13 @@ fn counter_of(technique: Technique) -> &'static str {
 fn every_technique_fires_unless_it_is_disabled() {
     for &technique in Technique::ALL {
         let (mut alone, counter) = (only(&[technique]), counter_of(technique));
-        // The search would be done with such small formulas before annealing has warmed up.
-        alone.engine = (technique == Technique::Annealing).then(|| "annealing".into());
+        // The search would be done with such small formulas before these have warmed up.
+        let needs_time = matches!(technique, Technique::Annealing | Technique::Words);
+        alone.engine = needs_time.then(|| technique.name().into());
         let mut without = alone.clone();
         without.disabled.push(technique);
-        let formulas = (0..1000).flat_map(|seed| [random_formula(seed), random_clauses(seed)]);
+        let formulas = (0..1000)
+            .flat_map(|seed| [random_formula(seed), random_clauses(seed), words::formula(seed).0]);
         let fired = formulas.filter(|formula| counted(formula, &alone, counter).1 > 0).take(5);
         let check = |formula: Formula| {
             let (truth, count) = counted(&formula, &without, counter);

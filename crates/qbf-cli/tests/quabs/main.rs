@@ -9,4 +9,5 @@ mod manual;
 mod outputs;
 mod probes;
 mod properties;
+mod smt;
 mod stopping;

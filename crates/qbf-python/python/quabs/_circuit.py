@@ -128,7 +128,7 @@ class _Same(Expression):
         return True
 
 
-def as_expression(value: Expression | bool) -> Expression:
+def as_expression(value: object) -> Expression:
     """Takes `True` and `False` for constants, and refuses anything else that is no circuit."""
     if isinstance(value, Expression):
         return value
@@ -145,13 +145,6 @@ def all_of(operands: Iterable[Expression | bool]) -> Expression:
 def any_of(operands: Iterable[Expression | bool]) -> Expression:
     """The disjunction; false if there are no operands."""
     return Expression("or", as_items(operands, "a list of circuits"))
-
-
-def ite(
-    condition: Expression | bool, then: Expression | bool, otherwise: Expression | bool
-) -> Expression:
-    """`then` where the condition holds, and `otherwise` elsewhere."""
-    return Expression("ite", (condition, then, otherwise))
 
 
 TRUE: Expression = _Constant("and", ())

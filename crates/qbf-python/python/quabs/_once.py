@@ -9,15 +9,21 @@ from ._clauses import Source
 from ._progress import Progress
 from ._solver import Solver
 from ._strategy import Strategy
+from ._values import as_words
 
 
 class Solution:
     """An answer. It is true or false as the formula is, and builds the rest when asked."""
 
+    # An earlier release's pickle has no such field.
+    words: dict[str, int] | None = None
+
     def __init__(self, is_true: bool, solver: Solver) -> None:
         self.is_true = is_true
         #: A literal for each variable of the outermost block, if its player won.
         self.model = solver.get_model()
+        #: The same by name, with the bits `NAME[0]`, `NAME[1]` and so on as one number.
+        self.words = None if (move := solver.get_assignment()) is None else as_words(move)
         self._solver = solver
 
     def __bool__(self) -> bool:
@@ -37,7 +43,7 @@ class Solution:
 
     def __getstate__(self) -> dict[str, object]:
         # A search cannot be pickled, so all that would be asked of it later is built now.
-        fields = ("is_true", "model", "formula", "certificate")
+        fields = ("is_true", "model", "words", "formula", "certificate")
         return {field: getattr(self, field) for field in fields}
 
     @cached_property

@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from typing import overload
 
 from . import _native
-from ._arguments import as_integer, as_items, refusal, unknown_name
-from ._circuit import Expression, Variable
+from ._arguments import as_integer, as_items, as_name, refusal, unknown_name
+from ._circuit import Expression, Variable, as_expression
 from ._clauses import Source, prefix_and_clauses
+from ._findings import Explanation, Optimum
 from ._literals import Literal, as_assumptions, as_number, name_and_value
 from ._progress import Progress, relay
 from ._strategy import Strategy
+from ._values import number
 from ._walk import operands_first
 from ._warnings import warn
+from ._words import Word, as_width
+
+#: A word, or pairs of a weight and the circuit for which it counts.
+Cost = Word | Iterable[tuple[int, Expression | bool]]
 
 
 class Solver:
@@ -43,6 +50,10 @@ class Solver:
         self._status: bool | None = None
         #: The assumptions of the latest answer.
         self._assumed: list[int] = []
+        #: The best move of an optimisation, if that was the latest call.
+        self._best: list[int] | None = None
+        #: The named constraints, each with its position on the stack.
+        self._names: list[tuple[int, str]] = []
         self._has_warned = False
         if bootstrap_with is not None:
             self.append_formula(bootstrap_with)
@@ -71,6 +82,20 @@ class Solver:
     def forall(self, name: str | int, level: int | None = None) -> Variable:
         """Declares a universal variable, on an odd level or else inside all others."""
         return self._declare(name, level, universal=True)
+
+    def exists_word(self, name: str, width: int, level: int | None = None) -> Word:
+        """Declares the existential bits `NAME[0]`, `NAME[1]` and so on."""
+        return self._declare_word(as_name(name), as_width(width), level, universal=False)
+
+    def forall_word(self, name: str, width: int, level: int | None = None) -> Word:
+        """Declares the universal bits `NAME[0]`, `NAME[1]` and so on."""
+        return self._declare_word(as_name(name), as_width(width), level, universal=True)
+
+    def _declare_word(self, name: str, width: int, level: int | None, universal: bool) -> Word:
+        known = [self._solver.number(f"{name}[{at}]") is not None for at in (0, width - 1, width)]
+        if known not in ([False, False, False], [True, True, False]):
+            raise _native.Error(f"{name!r} is declared with another width")
+        return Word((self._declare(f"{name}[{at}]", level, universal) for at in range(width)), name)
 
     def _declare(self, name: str | int, level: int | None, universal: bool) -> Variable:
         variable = Variable(name)
@@ -102,17 +127,22 @@ class Solver:
         if not isinstance(literal, str | Expression):
             return as_number(literal)
         name, value = name_and_value(literal)
-        if (number := self._solver.number(name)) is None:
+        if (found := self._solver.number(name)) is None:
             raise unknown_name(name, self._solver.all_names())
-        return number if value else -number
+        return found if value else -found
 
     def nof_vars(self) -> int:
         """The largest number of a variable."""
         return self._solver.largest()
 
-    def add_clause(self, literals: Iterable[Literal]) -> None:
-        """Adds the constraint that one of the literals holds."""
+    def add_clause(self, literals: Iterable[Literal], *, name: str | None = None) -> None:
+        """Adds the constraint that one of the literals holds. The name is for `explain`."""
         self._solver.add_clauses([], [self._clause(literals)])
+        self._name_latest(name)
+
+    def _name_latest(self, name: str | None) -> None:
+        if name is not None:
+            self._names.append((self._solver.constraint_count() - 1, str(name)))
         self._warn_of_undeclared()
 
     def _clause(self, literals: Iterable[Literal]) -> list[int]:
@@ -120,12 +150,16 @@ class Solver:
         # Most literals are plain numbers, and this loop is most of the time of adding them.
         return [each if type(each) is int and each else self.id(each) for each in items]
 
-    def add(self, circuit: Expression) -> None:
-        """Adds the constraint that the circuit is true."""
+    def add(self, circuit: Expression, *, name: str | None = None) -> None:
+        """Adds the constraint that the circuit is true. The name is for `explain`."""
         if not isinstance(circuit, Expression):
             # A bare truth value comes from a comparison that Python has made by itself.
             advice = "`add_clause` takes literals, and the constants are `TRUE` and `FALSE`"
             raise refusal("a circuit", circuit, advice)
+        self._solver.add(self._handle(circuit))
+        self._name_latest(name)
+
+    def _handle(self, circuit: Expression) -> int:
         solver, handles = self._solver, self._handles
         parts = operands_first(circuit, handles.__contains__)
         # All names are looked up first, so that a wrong one changes nothing.
@@ -135,8 +169,7 @@ class Solver:
                 handles[part] = solver.leaf(numbers[part])
             else:
                 handles[part] = solver.gate(part.kind, [handles[each] for each in part.operands])
-        solver.add(handles[circuit])
-        self._warn_of_undeclared()
+        return handles[circuit]
 
     def append_formula(self, formula: Source) -> None:
         """Adds the constraints of a formula, or a list of clauses.
@@ -159,6 +192,8 @@ class Solver:
     def pop(self) -> None:
         """Removes the constraints of the latest frame. Variables stay."""
         self._solver.pop()
+        while self._names and self._names[-1][0] >= self._solver.constraint_count():
+            self._names.pop()
 
     def solve(self, assumptions: Iterable[Literal] = (), *, timeout: float | None = None) -> bool:
         """Whether the formula is true, with these literals of the outermost block assumed.
@@ -166,7 +201,7 @@ class Solver:
         Raises `Timeout`, `Interrupted` or `KeyboardInterrupt` if it is stopped, and `MemoryError`.
         The solver can be used again after each.
         """
-        self._status = None
+        self._status = self._best = None
         assumed = [self.id(literal) for literal in as_assumptions(assumptions)]
         self._warn_of_undeclared(is_solving=True)
         is_true = self._solver.solve(assumed, timeout, self._relay)
@@ -188,6 +223,47 @@ class Solver:
         except (_native.Timeout, _native.Interrupted):
             return None
 
+    def minimize(self, cost: Cost, *, timeout: float | None = None) -> Optimum:
+        """The least cost that `exists` can guarantee by its outermost move, while it wins.
+
+        A word counts without a sign. The cost may read inner blocks, and then its worst case counts.
+        After a timeout or an interrupt, the result has the best move so far and the bound proved.
+        """
+        return self._optimize(cost, 1, timeout)
+
+    def maximize(self, gain: Cost, *, timeout: float | None = None) -> Optimum:
+        """As `minimize`, for the greatest value."""
+        return self._optimize(gain, -1, timeout)
+
+    def _optimize(self, cost: Cost, sign: int, timeout: float | None) -> Optimum:
+        self._status = self._best = None
+        if isinstance(cost, Word):
+            cost = [(1 << position, bit) for position, bit in enumerate(cost)]
+        items = [
+            (sign * as_integer(weight, "a weight"), self._handle(as_expression(circuit)))
+            for weight, circuit in as_items(cost, "a word, or pairs of a weight and a circuit")
+        ]
+        self._warn_of_undeclared(is_solving=True)
+        found = self._solver.minimize(items, timeout, self._relay)
+        self._best = None if found.value is None else found.model
+        return Optimum(found, sign, self.get_assignment() or {})
+
+    def explain(self, *, timeout: float | None = None) -> Explanation | None:
+        """A minimal set of named constraints under which `exists` loses, and a play. None if it wins.
+
+        Constraints with one name count as one, and those without a name are always kept.
+        """
+        names = dict(self._names)
+        groups: dict[str | int, list[int]] = {}
+        for position in range(self._solver.constraint_count()):
+            groups.setdefault(names.get(position, position), []).append(position)
+        candidates = [(group, isinstance(key, str)) for key, group in groups.items()]
+        if (found := self._solver.explain(candidates, timeout, self._relay)) is None:
+            return None
+        keys = [key if isinstance(key, str) else f"constraint {key + 1}" for key in groups]
+        needed, play, broken = found
+        return Explanation([keys[at] for at in needed], dict(play), [keys[at] for at in broken])
+
     def interrupt(self) -> None:
         """Stops the running call and all later ones, until `clear_interrupt`. For any thread."""
         if (state := self._state) is not None:
@@ -203,7 +279,7 @@ class Solver:
 
     def get_model(self) -> list[int] | None:
         """A literal for each variable of the outermost block, by number, if its player won."""
-        return None if self._status is None else self._solver.model()
+        return self._best if self._status is None else self._solver.model()
 
     def get_assignment(self) -> dict[str, bool] | None:
         """The same move, by name."""
@@ -211,6 +287,16 @@ class Solver:
             return None
         names = self._solver.names([abs(literal) for literal in model])
         return {name: literal > 0 for name, literal in zip(names, model, strict=True)}
+
+    @overload
+    def value(self, term: Word) -> int: ...
+    @overload
+    def value(self, term: Expression) -> bool: ...
+    def value(self, term: Word | Expression) -> int:
+        """What a circuit or a word comes to under that move. A word's value has no sign."""
+        if (assignment := self.get_assignment()) is None:
+            raise _native.Error("there is no value: the outermost block has not won")
+        return number(term, assignment) if isinstance(term, Word) else bool(number([term], assignment))
 
     def get_core(self) -> list[int] | None:
         """Assumptions that suffice for the loss of the outermost block's player, if it lost."""
@@ -249,9 +335,9 @@ class Solver:
 
     def get_strategy(self) -> Strategy:
         """The strategy of that certificate, checked, as a function that keeps to the assumptions."""
-        variables = map(Variable, self._solver.names([abs(number) for number in self._assumed]))
+        variables = map(Variable, self._solver.names([abs(each) for each in self._assumed]))
         pairs = zip(variables, self._assumed, strict=True)
-        assumptions = [variable if number > 0 else ~variable for variable, number in pairs]
+        assumptions = [variable if sign > 0 else ~variable for variable, sign in pairs]
         return Strategy(self.get_formula(), self.get_certificate(), assumptions)
 
     def accum_stats(self) -> dict[str, int]:

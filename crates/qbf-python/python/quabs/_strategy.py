@@ -5,13 +5,16 @@ from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
 from . import _native
-from ._arguments import as_bit, refusal
+from ._arguments import as_bit, refusal, unknown_name
 from ._checking import as_certificate, as_formula, check
 from ._circuit import Variable
 from ._clauses import Source
 from ._literals import Literal, Positions, as_assumptions, name_and_value
+from ._values import as_words, word_and_position
+from ._words import Word, bits_of
 
 Key = TypeVar("Key", bound=int | str | Variable)
+WordKey = TypeVar("WordKey", bound=str | Word)
 
 
 class Strategy:
@@ -65,6 +68,20 @@ class Strategy:
                 if name in given and given[name] != moves.get(name):
                     raise _native.Error(f"{name!r} is the winner's, and the strategy chooses it")
         return moves
+
+    def words(self, opponent: Mapping[WordKey, int]) -> dict[str, int]:
+        """The same as a call, with the bits `NAME[0]`, `NAME[1]` and so on as one number."""
+        bits: dict[str, list[tuple[int, str]]] = {}
+        for name in self._positions.by_name:
+            word, position = word_and_position(name)
+            bits.setdefault(word, []).append((position, name))
+        given: dict[str, bool] = {}
+        for key, value in opponent.items():
+            if (word := str(key.name if isinstance(key, Word) else key)) not in bits:
+                raise unknown_name(word, list(bits))
+            values = bits_of(int(value) if isinstance(value, bool) else value, max(bits[word])[0] + 1)
+            given.update({name: values[position] for position, name in bits[word]})
+        return as_words(self(given))
 
     def _read(self, opponent: Mapping[Key, bool]) -> dict[str, bool]:
         if not isinstance(opponent, Mapping):

@@ -69,6 +69,10 @@ impl Numbered {
         self.solver.store.variables[variable.index()].1
     }
 
+    pub fn constraint_count(&self) -> usize {
+        self.solver.store.constraints.len()
+    }
+
     pub fn outer_player(&self) -> Quantifier {
         self.solver.store.outer_player()
     }
