@@ -31,11 +31,9 @@ pub(crate) fn translate(
     let (cnf, start) = (Cnf::new(certificate), Start::new(&certificate.to_claim()));
     let mut steps = Steps::new(proof, certificate, &start).map_err(bug)?;
     let text = Text::new(&cnf, limits, out);
-    let mut facts = start::facts(certificate, cnf, start, text).map_err(bug)?;
-    while !facts.is_refuted() && !facts.trail.text.has_failed() {
-        if let Err(objection) = steps.next(&mut facts) {
-            return facts.trail.text.finish().and(Err(bug(objection)));
-        }
+    let (mut facts, mut outcome) = start::facts(certificate, cnf, start, text);
+    while outcome.is_ok() && !facts.is_refuted() && !facts.trail.text.has_failed() {
+        outcome = steps.next(&mut facts);
     }
-    facts.trail.text.finish()
+    facts.trail.text.finish().and(outcome.map_err(bug))
 }

@@ -14,8 +14,8 @@ import pytest
 
 z3 = pytest.importorskip("z3")
 
-SAME = "and or xor nand nor xnor add sub mul udiv urem sdiv srem smod shl lshr ashr".split()
-RELATIONS = "ult ule ugt uge slt sle sgt sge uaddo saddo usubo ssubo umulo smulo sdivo".split()
+SAME = ["and", "or", "xor", "nand", "nor", "xnor", "add", "sub", "mul", "udiv", "urem", "sdiv", "srem", "smod", "shl", "lshr", "ashr"]
+RELATIONS = ["ult", "ule", "ugt", "uge", "slt", "sle", "sgt", "sge", "uaddo", "saddo", "usubo", "ssubo", "umulo", "smulo", "sdivo"]
 
 
 def ours(script):
@@ -53,7 +53,9 @@ def test_every_operator(width):
         terms = [it for x in ("x", a) for y in ("y", b) for it in applications(x, y, width)]
         script += f"(push) (assert (and (= x {a}) (= y {b}))) (check-sat)"
         script += "".join(f"(get-value ({term}))" for term in terms) + "(pop)"
-    results = [re.findall(r"(#\w+|true|false)\)\)$", run(script), re.MULTILINE) for run in (ours, theirs)]
+    results = [
+        re.findall(r"(#\w+|true|false)\)\)$", run(script), re.MULTILINE) for run in (ours, theirs)
+    ]
     numbers = [[int("0" + it[1:], 0) if it[0] == "#" else it for it in run] for run in results]
     assert len(numbers[0]) == script.count("get-value")
     assert numbers[0] == numbers[1]
@@ -67,7 +69,10 @@ class Generator:
         self.widths = [0, *self.rng.choices([1, 2, 3], k=2)]
 
     def variables(self):
-        return {name: self.rng.choice(self.widths) for name in self.rng.sample("abcxy", self.rng.randint(1, 2))}
+        return {
+            name: self.rng.choice(self.widths)
+            for name in self.rng.sample("abcxy", self.rng.randint(1, 2))
+        }
 
     def script(self):
         constants = self.variables()
@@ -77,7 +82,9 @@ class Generator:
             body = self.term(width, constants | parameters, 3)
             text += f"(define-fun {name} ({binders(parameters)}) {sort(width)} {body})"
             self.functions.append((name, list(parameters.values()), width))
-        text += "".join(f"(assert {self.term(0, constants, 3)})" for _ in range(self.rng.randint(0, 1)))
+        text += "".join(
+            f"(assert {self.term(0, constants, 3)})" for _ in range(self.rng.randint(0, 1))
+        )
         return f"{text} (assert {self.quantified(constants, 4)})", list(constants)
 
     def quantified(self, scope, depth):
@@ -96,7 +103,11 @@ class Generator:
             return " ".join(self.term(width, scope, depth - 1) for _ in range(count))
 
         if depth <= 0 or rng.random() < 0.1:
-            constant = f"(_ bv{rng.getrandbits(width)} {width})" if width else rng.choice(["true", "false"])
+            constant = (
+                f"(_ bv{rng.getrandbits(width)} {width})"
+                if width
+                else rng.choice(["true", "false"])
+            )
             return rng.choice([constant, *names * 4])
         other, kind = rng.choice(self.widths[1:]), rng.randrange(12)
         if kind == 0:
@@ -111,7 +122,7 @@ class Generator:
         if width == 0:
             return rng.choice([
                 lambda: self.quantified(scope, depth),
-                lambda: f"(! (not {below(0)}) :weight 1)",
+                lambda: f"(not {below(0)})",
                 lambda: f"({rng.choice(['and', 'or', '=>', 'xor', '=', 'distinct'])} {below(0, rng.randint(2, 3))})",
                 lambda: f"({rng.choice(['=', '=', 'distinct'])} {below(other, 2)})",
                 lambda: f"(bv{rng.choice(RELATIONS[:8])} {below(other, 2)})",
@@ -138,7 +149,9 @@ def test_quantified_scripts_and_their_models():
     verdicts = {"sat": 0, "unsat": 0}
     for seed in range(int(os.environ.get("SCRIPTS", "300"))):
         script, constants = Generator(seed).script()
-        verdict, model = ours(f"{script} (check-sat) (get-value ({' '.join(constants)}))").split("\n", 1)
+        verdict, model = ours(f"{script} (check-sat) (get-value ({' '.join(constants)}))").split(
+            "\n", 1
+        )
         if verdict == "sat":
             script += "".join(f"(assert (= {it}))" for it in re.findall(r"\((\w [#\w]+)\)", model))
             assert script.count("(assert (= ") >= len(constants)

@@ -84,7 +84,9 @@ def test_counting_in_an_inner_block():
         solver = Solver()
         bits = [solver.forall(name) for name in "abc"]
         results = [solver.exists(name) for name in ("most", "least", "exactly")]
-        for result, bound in zip(results, [quabs.at_most, quabs.at_least, quabs.exactly], strict=True):
+        for result, bound in zip(
+            results, [quabs.at_most, quabs.at_least, quabs.exactly], strict=True
+        ):
             solver.add(result == bound(bits, k, weights=weights))
         assert solver.solve()
         strategy = solver.get_strategy()
@@ -105,7 +107,10 @@ def test_an_optimum_has_its_move_and_two_certificates():
     assert [solver.value(link) for link in links] == [False, True, True, True, False]
     assert quabs.check(*best.reached, require_proof=True).truth is True
     assert quabs.check(*best.unbeaten, require_proof=True).truth is False
-    assert solver.maximize([(1, link & ~fails) for link, fails in zip(links, failed, strict=True)]) == 0
+    assert (
+        solver.maximize([(1, link & ~fails) for link, fails in zip(links, failed, strict=True)])
+        == 0
+    )
 
     stopped = solver.minimize([(2, link) for link in links], timeout=0)
     assert stopped.is_stopped and not stopped and stopped.bound == 0
@@ -127,4 +132,7 @@ def test_an_explanation_names_what_is_needed_and_what_breaks():
     assert found.play == {"gust": True, "drift": True, "spare": False}
     solver.pop()
     solver.add(~drift)
-    assert (solver.explain().constraints, solver.explain().broken) == (["physics"], ["constraint 3"])
+    assert (solver.explain().constraints, solver.explain().broken) == (
+        ["physics"],
+        ["constraint 3"],
+    )

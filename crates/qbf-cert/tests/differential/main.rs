@@ -90,6 +90,8 @@ fn formulas_of_every_shape_are_right_and_certified() {
         for first in 0..threads as u64 {
             scope.spawn(move || (start + first..end).step_by(threads).for_each(check));
         }
+        // A definition reads a context that another one narrows.
+        check(991_410);
     });
     println!("{:?}", Vec::from_iter(Technique::ALL.iter().zip(fired.into_inner().unwrap())));
 }

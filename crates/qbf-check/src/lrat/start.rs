@@ -11,28 +11,39 @@ use super::trail::{Premise, Reason, Trail, refute};
 use crate::certificate::Certificate;
 use crate::cnf::Cnf;
 
+/// The facts come back after a failure too, since a failed write may be its cause.
 pub(super) fn facts<'a>(
     certificate: &Certificate<'_>,
     cnf: Cnf,
     mut start: Start,
     mut text: Text<'a>,
-) -> Result<Facts<'a>, Objection> {
+) -> (Facts<'a>, Result<(), Objection>) {
     let nodes = start.graph.nodes();
     let plain = add_plain_gates(certificate, &cnf, &mut start, &mut text.names);
     (0..nodes).for_each(|node| text.define(&start.graph, node));
     let mut facts = Facts::new(Trail::new(start.graph, text));
     facts.trail.grow();
+    let outcome = derive(&mut facts, certificate, &cnf, [&plain, &start.gates, &start.wires]);
+    (facts, outcome)
+}
 
+/// The edges are by node of the encoding, by gate of the formula, and by node of the strategy.
+fn derive(
+    facts: &mut Facts<'_>,
+    certificate: &Certificate<'_>,
+    cnf: &Cnf,
+    [plain, gates, wires]: [&[Edge]; 3],
+) -> Result<(), Objection> {
     let first = (cnf.clause_count() - cnf.constraints.len() + 1) as u32;
     let mut constraints = cnf.constraints.iter().zip(first..).map(|(clause, id)| {
-        let premise = clause.get(1).map_or(Premise::None, |it| Premise::Edge(!it.through(&plain)));
-        Reason { id, literal: clause[0].through(&plain), premise }
+        let premise = clause.get(1).map_or(Premise::None, |it| Premise::Edge(!it.through(plain)));
+        Reason { id, literal: clause[0].through(plain), premise }
     });
     let constant = constraints.next().expect("the clause of the constant");
     facts.fix(|trail| trail.assign(constant));
 
     let mut window = Window::default();
-    let pairs = cnf.formula_gates.iter().map(|gate| gate.through(&plain)).zip(start.gates);
+    let pairs = cnf.formula_gates.iter().map(|gate| gate.through(plain)).zip(gates.iter().copied());
     for ((original, simplified), gate) in pairs.zip(certificate.formula.gates()) {
         if original != simplified {
             let has_cases =
@@ -43,14 +54,13 @@ pub(super) fn facts<'a>(
     }
     for &(var, literal) in &certificate.functions {
         let both = [(); 2].map(|()| constraints.next().expect("two clauses for each function"));
-        let pair = [Edge::input(var.index()), Edge(literal).through(&start.wires)];
+        let pair = [Edge::input(var.index()), Edge(literal).through(wires)];
         facts.equate(pair, |trail| {
             let conflict = both[usize::from(trail.values.holds(!pair[0]))];
             Ok(trail.learn(conflict))
         })?;
     }
-    constraints.try_for_each(|unit| facts.add_known(&[unit.literal], unit))?;
-    Ok(facts)
+    constraints.try_for_each(|unit| facts.add_known(&[unit.literal], unit))
 }
 
 /// Returns the edge of the kernel's graph for each node of the encoding, and names those nodes.

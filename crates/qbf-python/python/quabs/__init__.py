@@ -19,7 +19,26 @@ from ._reading import parse, read
 from ._solver import Solver
 from ._strategy import Strategy
 from ._warnings import FormulaWarning
-from ._words import UGE, UGT, ULE, ULT, BitVecVal, Concat, Extract, LShR, RepeatBitVec, RotateLeft, RotateRight, SignExt, SRem, UDiv, URem, Word, ZeroExt, ite
+from ._words import (
+    UGE,
+    UGT,
+    ULE,
+    ULT,
+    BitVecVal,
+    Concat,
+    Extract,
+    LShR,
+    RepeatBitVec,
+    RotateLeft,
+    RotateRight,
+    SignExt,
+    SRem,
+    UDiv,
+    URem,
+    Word,
+    ZeroExt,
+    ite,
+)
 
 __all__ = [
     "FALSE",

@@ -30,7 +30,9 @@ class Optimum:
 
     def __int__(self) -> int:
         if self.value is None:
-            raise _native.Error("no move was found in time" if self.is_stopped else "the formula is false")
+            raise _native.Error(
+                "no move was found in time" if self.is_stopped else "the formula is false"
+            )
         return self.value
 
     def __eq__(self, other: object) -> bool:

@@ -7,7 +7,9 @@ from . import _native
 from ._warnings import warn
 
 
-def read(path: str | PathLike[str], *, lenient: bool = False, parameters: int | None = None) -> _native.Formula:
+def read(
+    path: str | PathLike[str], *, lenient: bool = False, parameters: int | None = None
+) -> _native.Formula:
     """Reads a file in QCIR, QDIMACS, QAIGER or SMT-LIB, compressed or not.
 
     `lenient` accepts undeclared names in QCIR, and fewer clauses than a QDIMACS header announces.
@@ -17,7 +19,11 @@ def read(path: str | PathLike[str], *, lenient: bool = False, parameters: int | 
 
 
 def parse(
-    data: bytes, name: str | PathLike[str] | None = None, *, lenient: bool = False, parameters: int | None = None
+    data: bytes,
+    name: str | PathLike[str] | None = None,
+    *,
+    lenient: bool = False,
+    parameters: int | None = None,
 ) -> _native.Formula:
     """As `read`, for the content of such a file. Messages call it `name`."""
     return _reported(lambda: _native.parse(data, name, lenient, parameters), name)

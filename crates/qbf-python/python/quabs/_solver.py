@@ -296,7 +296,9 @@ class Solver:
         """What a circuit or a word comes to under that move. A word's value has no sign."""
         if (assignment := self.get_assignment()) is None:
             raise _native.Error("there is no value: the outermost block has not won")
-        return number(term, assignment) if isinstance(term, Word) else bool(number([term], assignment))
+        return (
+            number(term, assignment) if isinstance(term, Word) else bool(number([term], assignment))
+        )
 
     def get_core(self) -> list[int] | None:
         """Assumptions that suffice for the loss of the outermost block's player, if it lost."""

@@ -79,7 +79,9 @@ class Strategy:
         for key, value in opponent.items():
             if (word := str(key.name if isinstance(key, Word) else key)) not in bits:
                 raise unknown_name(word, list(bits))
-            values = bits_of(int(value) if isinstance(value, bool) else value, max(bits[word])[0] + 1)
+            values = bits_of(
+                int(value) if isinstance(value, bool) else value, max(bits[word])[0] + 1
+            )
             given.update({name: values[position] for position, name in bits[word]})
         return as_words(self(given))
 

@@ -18,7 +18,9 @@ def number(bits: Iterable[Expression], assignment: Mapping[str, bool]) -> int:
         operands = [values[id(operand)] for operand in part.operands]
         if isinstance(part, Variable):
             if part.name not in assignment:
-                raise _native.Error(f"{part.name!r} is not in the outermost block, so it has no value")
+                raise _native.Error(
+                    f"{part.name!r} is not in the outermost block, so it has no value"
+                )
             value = assignment[part.name]
         elif part.kind in ("and", "or"):
             value = (all if part.kind == "and" else any)(operands)

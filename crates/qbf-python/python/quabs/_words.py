@@ -47,7 +47,9 @@ def _apply(name: str, left: Word | int, right: Word | int) -> Word:
 
 def _operators(name: str) -> tuple[Callable[[Word, Word | int], Word], Callable[[Word, int], Word]]:
     """The method for a word on the left, and the one for a word on the right."""
-    return lambda word, other: _apply(name, word, other), lambda word, other: _apply(name, other, word)
+    return lambda word, other: _apply(name, word, other), lambda word, other: _apply(
+        name, other, word
+    )
 
 
 class Word:
@@ -149,10 +151,18 @@ def ite(condition: Expression | bool, then: Word, otherwise: Word | int) -> Word
 @overload
 def ite(condition: Expression | bool, then: int, otherwise: Word) -> Word: ...
 @overload
-def ite(condition: Expression | bool, then: Expression | bool, otherwise: Expression | bool) -> Expression: ...
-def ite(condition: Expression | bool, then: Word | Expression | int, otherwise: Word | Expression | int) -> Word | Expression:
+def ite(
+    condition: Expression | bool, then: Expression | bool, otherwise: Expression | bool
+) -> Expression: ...
+def ite(
+    condition: Expression | bool, then: Word | Expression | int, otherwise: Word | Expression | int
+) -> Word | Expression:
     """`then` where the condition holds, and `otherwise` elsewhere: two circuits, or two words."""
-    if isinstance(then, Word | int) and isinstance(otherwise, Word | int) and Word in (type(then), type(otherwise)):
+    if (
+        isinstance(then, Word | int)
+        and isinstance(otherwise, Word | int)
+        and Word in (type(then), type(otherwise))
+    ):
         pairs = zip(*_pair(then, otherwise), strict=True)
         return Word(a if a is b else Expression("ite", (condition, a, b)) for a, b in pairs)
     return Expression("ite", map(as_expression, (condition, then, otherwise)))

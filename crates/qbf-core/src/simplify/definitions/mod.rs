@@ -17,6 +17,7 @@ use std::cmp::Reverse;
 use std::collections::VecDeque;
 
 use qbf_graph::{Edge, Graph, Node, Substitution};
+use qbf_proof::Signs;
 use qbf_sat::Stopped;
 use qcir_parse::Quantifier;
 
@@ -72,6 +73,7 @@ impl Simplifier {
             return Ok(());
         }
         best.sort_by_key(|definition| graph.level(definition.variable.is(true)));
+        put_off_unprovable(graph, &occurrences, &mut best);
         self.statistics.count("variables_defined", best.len());
         let functions: Vec<_> = best.iter().map(|found| (found.variable, found.function)).collect();
         let (images, rules) = self.substitution(&functions);
@@ -80,6 +82,28 @@ impl Simplifier {
         self.commit(goal.negate_if(player == Quantifier::Forall), rules, why);
         Ok(())
     }
+}
+
+/// The proof speaks of each context by its old condition. A one-sided definition can narrow that
+/// condition, and another that reads it then meets its constraints only under the new one. So the
+/// latter waits for the next round. The definitions are sorted by level.
+fn put_off_unprovable(graph: &Graph, occurrences: &Occurrences, definitions: &mut Vec<Definition>) {
+    let Occurrences { constraints, .. } = occurrences;
+    let is_in_condition = graph.reached(&Vec::from_iter(constraints.dont_cares()));
+    let level = |found: &Definition| graph.level(found.variable.is(true));
+    let is_one_sided = |found: &Definition| found.signs != Signs::BOTH;
+    let narrowing =
+        definitions.iter().find(|it| is_one_sided(it) && is_in_condition[it.variable.index()]);
+    let Some(first) = narrowing.map(level) else { return };
+    definitions.retain(|found| {
+        let is_in_scope =
+            |&at: &usize| constraints.list[at].context == occurrences.scope(found.variable);
+        // Other definitions may rest on a constant.
+        level(found) <= first
+            || !is_one_sided(found)
+            || found.function.is_constant()
+            || found.constraints.iter().all(is_in_scope)
+    });
 }
 
 /// The best that `find` makes of a few orders of the variables.
