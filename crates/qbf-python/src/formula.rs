@@ -137,6 +137,7 @@ fn options(lenient: bool, parameters: Option<usize>) -> ReadOptions {
 
 /// Reads a file in any format, compressed or not.
 #[pyfunction]
+#[pyo3(signature = (path, lenient, parameters = None))]
 pub fn read(
     py: Python<'_>,
     path: PathBuf,
@@ -150,6 +151,7 @@ pub fn read(
 
 /// Reads the content of such a file. Errors call it `name`.
 #[pyfunction]
+#[pyo3(signature = (data, name, lenient, parameters = None))]
 pub fn parse(
     py: Python<'_>,
     data: &[u8],

@@ -14,8 +14,42 @@ import pytest
 
 z3 = pytest.importorskip("z3")
 
-SAME = ["and", "or", "xor", "nand", "nor", "xnor", "add", "sub", "mul", "udiv", "urem", "sdiv", "srem", "smod", "shl", "lshr", "ashr"]
-RELATIONS = ["ult", "ule", "ugt", "uge", "slt", "sle", "sgt", "sge", "uaddo", "saddo", "usubo", "ssubo", "umulo", "smulo", "sdivo"]
+SAME = [
+    "and",
+    "or",
+    "xor",
+    "nand",
+    "nor",
+    "xnor",
+    "add",
+    "sub",
+    "mul",
+    "udiv",
+    "urem",
+    "sdiv",
+    "srem",
+    "smod",
+    "shl",
+    "lshr",
+    "ashr",
+]
+RELATIONS = [
+    "ult",
+    "ule",
+    "ugt",
+    "uge",
+    "slt",
+    "sle",
+    "sgt",
+    "sge",
+    "uaddo",
+    "saddo",
+    "usubo",
+    "ssubo",
+    "umulo",
+    "smulo",
+    "sdivo",
+]
 
 
 def ours(script):
