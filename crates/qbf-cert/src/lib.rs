@@ -13,10 +13,10 @@ mod qbfcert;
 
 use std::io;
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use qbf_core::Strategy;
+use qbf_core::{Strategy, Unfolded};
 use qbf_graph::Node;
 use qbf_output::format_suffix;
 use qbf_proof::Packed;
@@ -60,12 +60,15 @@ pub struct Certificate {
     proof: OnceLock<Option<Packed>>,
     input_names: Vec<String>,
     output_names: Vec<String>,
+    /// For a false DQBF: the formula that the rest is about.
+    unfolded: Option<Arc<Unfolded>>,
 }
 
 impl Certificate {
     /// The certificate of a strategy that was found for this formula.
     pub fn new(formula: &Formula, strategy: &Strategy) -> Self {
-        let mut certificate = Self::untidy(formula, strategy);
+        let mut certificate = Self::untidy(strategy.refuted().unwrap_or(formula), strategy);
+        certificate.unfolded.clone_from(&strategy.unfolded);
         certificate.draft.tidy();
         certificate
     }
@@ -85,6 +88,7 @@ impl Certificate {
             ports,
             draft,
             proof: OnceLock::new(),
+            unfolded: None,
         }
     }
 
@@ -93,6 +97,7 @@ impl Certificate {
     /// twice as long to check, so a certificate [without one](Self::without_hints) may get smaller.
     pub fn minimize(&mut self, formula: &Formula, budget: Duration) {
         self.proof.take();
+        let formula = self.unfolded.as_ref().map_or(formula, |unfolded| &unfolded.formula);
         self.draft.minimize(formula, &self.ports, budget);
     }
 
@@ -135,6 +140,9 @@ impl Certificate {
     /// Writes text AIGER in the numbering of QBFcert, which has no room for the proof. Fails unless
     /// the variables are named by numbers.
     pub fn write_qbfcert(&self, out: impl io::Write) -> io::Result<()> {
+        if self.unfolded.is_some() {
+            return Err(io::Error::other("QBFcert's numbering has no form for a false DQBF"));
+        }
         qbfcert::write(&self.to_aiger(), out)
     }
 
@@ -161,6 +169,7 @@ impl Certificate {
             outputs.map(|(name, edge)| Port::named(edge.through(&images).code(), name)).collect();
         aiger.outputs.push(Port::named(is_true.into(), "result"));
         aiger.comment = if is_true { "SAT" } else { "UNSAT" }.to_owned();
+        aiger.comment.extend(self.unfolded.iter().map(|it| format!("\n{}", it.unfolding)));
         aiger
     }
 }

@@ -10,7 +10,7 @@ type Parts = Vec<(Vec<(Var, bool)>, Vec<u8>)>;
 
 /// The verdict, and the leaves of the winning tree.
 fn conquer(formula: &Formula, cube: Vec<(Var, bool)>, depth: usize) -> (bool, Parts) {
-    let mut splitter = Splitter::new(formula);
+    let mut splitter = Splitter::new(formula).unwrap();
     let matrix = splitter.descend(&cube).unwrap();
     let part = splitter.formula(matrix);
     let Some(var) = splitter.choose(matrix).filter(|_| cube.len() < depth) else {

@@ -1,9 +1,12 @@
 //! Matches a circuit's inputs and outputs with a formula's variables: the check of form.
 
+use std::borrow::Cow;
+
 use qbf_kernel::Claim;
 use qcir_parse::aiger::Aiger;
 use qcir_parse::{Formula, Quantifier, Var, printable};
 
+use crate::dependencies;
 use crate::ports::Matcher;
 use crate::proof::Proof;
 use crate::verdict::{Fault, Method, Verdict};
@@ -12,7 +15,8 @@ use crate::verdict::{Fault, Method, Verdict};
 /// claimed winner. Whether it wins is for [`check`](Self::check) to say.
 #[derive(Clone, Debug)]
 pub struct Certificate<'a> {
-    pub(crate) formula: &'a Formula,
+    /// The QBF that is played. For a DQBF that is claimed false, it is an unfolding.
+    pub(crate) formula: Cow<'a, Formula>,
     pub(crate) circuit: &'a Aiger,
     winner: Quantifier,
     /// The variable of each input.
@@ -29,6 +33,27 @@ impl<'a> Certificate<'a> {
     /// Checks the form. An output named `result` says who wins. Without one, the winner is whoever
     /// owns the outputs.
     pub fn new(formula: &'a Formula, circuit: &'a Aiger) -> Result<Self, Fault> {
+        if !formula.has_dependencies() {
+            return Self::matched(Cow::Borrowed(formula), circuit);
+        } else if dependencies::claims_falsity(formula, circuit) {
+            let certificate =
+                Self::matched(Cow::Owned(dependencies::unfolded(formula, circuit)?), circuit)?;
+            let other =
+                || Fault::Form("an unfolding can show only that the formula is false".to_owned());
+            return (!certificate.claim()).then_some(certificate).ok_or_else(other);
+        }
+        let certificate = Self::matched(Cow::Borrowed(formula), circuit)?;
+        dependencies::check(&certificate).map(|()| certificate)
+    }
+
+    /// The game that [`play`](Self::play) is about: the formula, or for a false DQBF the QBF that
+    /// the certificate refutes.
+    pub fn formula(&self) -> &Formula {
+        &self.formula
+    }
+
+    fn matched(played: Cow<'a, Formula>, circuit: &'a Aiger) -> Result<Self, Fault> {
+        let formula = &*played;
         if !circuit.latches.is_empty() {
             return Err(Fault::Form("a certificate cannot have latches".to_owned()));
         }
@@ -58,7 +83,7 @@ impl<'a> Certificate<'a> {
             }
         };
         let certificate = Self {
-            formula,
+            formula: played,
             circuit,
             winner,
             inputs,
@@ -121,9 +146,9 @@ impl<'a> Certificate<'a> {
     }
 
     /// What the kernel starts from.
-    pub(crate) fn to_claim(&self) -> Claim<'a> {
+    pub(crate) fn to_claim(&self) -> Claim<'_> {
         Claim {
-            formula: self.formula,
+            formula: &self.formula,
             truth: self.claim(),
             inputs: self.inputs.clone(),
             ands: &self.circuit.ands,
@@ -161,6 +186,11 @@ impl<'a> Certificate<'a> {
     ///
     /// If a variable is not the formula's.
     pub fn assuming(mut self, assumptions: &[(Var, bool)]) -> Result<Self, Fault> {
+        if !assumptions.is_empty()
+            && (self.formula.has_dependencies() || matches!(self.formula, Cow::Owned(_)))
+        {
+            return Err(Fault::Form("a formula with dependencies takes no assumptions".to_owned()));
+        }
         for &(var, value) in assumptions {
             let function = self.functions.binary_search(&(var, value.into()));
             if self.formula.quantifier(var) != self.winner {

@@ -25,7 +25,7 @@ pub(crate) struct Cnf {
 
 impl Cnf {
     pub fn new(certificate: &Certificate<'_>) -> Self {
-        let formula = certificate.formula;
+        let formula = certificate.formula();
         let mut cnf = Self {
             leaves: 1 + formula.vars().len(),
             operands: Vec::new(),

@@ -13,6 +13,7 @@
 mod certificate;
 mod check;
 mod cnf;
+mod dependencies;
 mod limits;
 mod lrat;
 mod ports;

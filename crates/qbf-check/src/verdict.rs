@@ -101,6 +101,19 @@ pub enum Fault {
         /// The loser's variable.
         later: String,
     },
+    /// A function of a DQBF reads a variable that is not among its dependencies.
+    #[error(
+        "the function for `{}` reads `{}`, which is not among its dependencies",
+        printable(function),
+        printable(input)
+    )]
+    #[non_exhaustive]
+    Undeclared {
+        /// The existential variable.
+        function: String,
+        /// The universal one.
+        input: String,
+    },
     /// A proof is [required](crate::Options::requires_proof), and there is none that can be followed.
     /// The strategy may still win.
     #[error("a proof is required, but {0}")]

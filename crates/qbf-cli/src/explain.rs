@@ -35,7 +35,9 @@ pub fn run(
         writeln!(out, "exists loses under {} of {} constraints:", needed.len(), names.len())?;
         needed.iter().try_for_each(|&at| writeln!(out, "  {}", printable(&names[at])))?;
         writeln!(out, "a losing play:")?;
-        for (block, words) in input.formula.prefix().iter().zip(words::by_block(&input)) {
+        for (block, words) in
+            input.formula.prefix().iter().zip(words::by_block(&input.formula, &input.words))
+        {
             writeln!(out, "  {} {}", block.quantifier, words::shown(&words, &play))?;
         }
         writeln!(out, "it breaks:")?;

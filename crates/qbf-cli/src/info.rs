@@ -25,6 +25,9 @@ pub fn run(arguments: &Info) -> Result<()> {
             "format": 1,
             "input_format": input.format.to_string(),
             "prefix": blocks.collect::<Value>(),
+            "dependencies": formula.restrictions().map(|(var, reads)| {
+                (formula.name(var), reads.iter().map(|&other| formula.name(other)).collect::<Value>())
+            }).collect::<Value>(),
             "size": sizes.into_iter().collect::<Value>(),
             "preprocessing": qbf_core::summarize(formula).entries().into_iter().collect::<Value>(),
         });
@@ -34,6 +37,7 @@ pub fn run(arguments: &Info) -> Result<()> {
     streams::print(|out| {
         writeln!(out, "format: {}", input.format)?;
         write_prefix(&input.formula, out)?;
+        write_dependencies(&input.formula, out)?;
         write_counters("size", &sizes, out)
     })?;
     let found = qbf_core::summarize(&input.formula).entries();
@@ -72,6 +76,23 @@ fn write_prefix(formula: &Formula, out: &mut dyn Write) -> io::Result<()> {
         0 => Ok(()),
         more => writeln!(out, "  and {more} more"),
     }
+}
+
+fn write_dependencies(formula: &Formula, out: &mut dyn Write) -> io::Result<()> {
+    if !formula.has_dependencies() {
+        return Ok(());
+    }
+    let classes = formula.dependency_classes();
+    writeln!(out, "dependencies, in {} sets", classes.len())?;
+    classes.iter().take(BLOCKS_SHOWN).try_for_each(|(reads, vars)| {
+        writeln!(
+            out,
+            "  {} on {}: {}",
+            some_names(formula, vars),
+            reads.len(),
+            some_names(formula, reads)
+        )
+    })
 }
 
 /// The first few names.

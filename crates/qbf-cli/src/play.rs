@@ -8,7 +8,7 @@ use qbf_program::arguments::threads;
 use qbf_program::{Result, output, streams};
 use qbf_words::BigInt;
 use qcir_parse::aiger::Aiger;
-use qcir_parse::{Formula, Input, Var};
+use qcir_parse::{Formula, Lit, Var};
 
 use crate::arguments::{Play, parse_move};
 use crate::info::some_names;
@@ -20,12 +20,14 @@ pub fn run(arguments: &Play) -> Result<()> {
     let (circuit, proof) = Proof::split(&arguments.cert)?;
     let certificate = checked(&input.formula, &circuit, proof)
         .map_err(|fault| format!("{} is no winning strategy: {fault}", arguments.cert.display()))?;
-    let mut game = Game::new(&input, certificate);
+    let (formula, mut game) = (certificate.formula(), Game::new(&input.words, &certificate));
     game.record(&arguments.moves)?;
     let is_interactive = arguments.moves.is_empty() && io::stdin().is_terminal();
-    game.play(|open| {
-        if is_interactive { ask(&input.formula, open, &mut io::stdin().lock()) } else { Ok(None) }
-    })
+    game.play(
+        |open| {
+            if is_interactive { ask(formula, open, &mut io::stdin().lock()) } else { Ok(None) }
+        },
+    )
 }
 
 /// A play that is won shows nothing by itself, since the functions may read moves yet to come.
@@ -48,7 +50,7 @@ type Moves = Vec<(String, BigInt)>;
 
 struct Game<'a> {
     formula: &'a Formula,
-    certificate: Certificate<'a>,
+    certificate: &'a Certificate<'a>,
     blocks: Vec<Vec<Word<'a>>>,
     /// By the name of a word or of a bit.
     vars: HashMap<&'a str, Vec<Var>>,
@@ -57,9 +59,10 @@ struct Game<'a> {
 }
 
 impl<'a> Game<'a> {
-    fn new(input @ Input { formula, .. }: &'a Input, certificate: Certificate<'a>) -> Self {
+    fn new(words: &'a [qbf_smt::Word<Lit>], certificate: &'a Certificate<'a>) -> Self {
+        let formula = certificate.formula();
         let (blocks, bits) =
-            (by_block(input), formula.vars().map(|var| (formula.name(var), vec![var])));
+            (by_block(formula, words), formula.vars().map(|var| (formula.name(var), vec![var])));
         let vars = bits.chain(blocks.iter().flatten().cloned()).collect();
         Self { formula, certificate, blocks, vars, moves: vec![None; formula.vars().len()] }
     }

@@ -1,7 +1,7 @@
 //! Variables as the user has named them: the words of a script, or else single bits.
 
 use qbf_words::number;
-use qcir_parse::{Input, Lit, Node, Var, printable};
+use qcir_parse::{Formula, Lit, Node, Var, printable};
 
 /// A name, and its variables from the least significant on.
 pub type Word<'a> = (&'a str, Vec<Var>);
@@ -12,7 +12,7 @@ pub fn vars(bits: &[Lit]) -> Vec<Var> {
 }
 
 /// By block.
-pub fn by_block(Input { formula, words, .. }: &Input) -> Vec<Vec<Word<'_>>> {
+pub fn by_block<'a>(formula: &'a Formula, words: &'a [qbf_smt::Word<Lit>]) -> Vec<Vec<Word<'a>>> {
     let bits =
         formula.vars().filter(|_| words.is_empty()).map(|var| (formula.name(var), vec![var]));
     let mut blocks = vec![Vec::new(); formula.prefix().len()];

@@ -40,6 +40,8 @@ pub use api::solution::Solution;
 pub use api::solver::{SolveError, Solver, solve, summarize};
 #[doc(hidden)]
 pub use api::split;
+#[doc(hidden)]
+pub use certify::Unfolded;
 pub use certify::{Signal, Strategy};
 pub use limits::Limits;
 pub use options::{Options, Refinement, Technique, UnknownName};

@@ -24,6 +24,10 @@ pub struct Limits {
     pub(crate) narrowed: u32,
     /// The outer nodes that improving a move has to save, since each can at most double a guard.
     pub(crate) improvement: usize,
+    /// The most dependencies of a variable that gets a table even if the prefix could hold it.
+    pub(crate) table: usize,
+    /// The most rows of all tables with two inputs or more. Each is a variable of the outer block.
+    pub(crate) rows: usize,
 }
 
 impl Limits {
@@ -38,6 +42,8 @@ impl Limits {
         enumerated: 40,
         narrowed: 4,
         improvement: 1,
+        table: 1,
+        rows: 4,
     };
 }
 
@@ -53,6 +59,8 @@ impl Default for Limits {
             enumerated: 100_000,
             narrowed: 1000,
             improvement: 5,
+            table: 12,
+            rows: 1 << 18,
         }
     }
 }

@@ -100,7 +100,9 @@ impl Session {
                 let literal = numbered.literal(term).expect("assumptions have numbers");
                 return Err(format!("the assumption {literal} is not in the outermost block"));
             }
-            Err(error @ CallError::OutOfMemory) => return Err(error.to_string()),
+            Err(error @ (CallError::OutOfMemory | CallError::HasDependencies)) => {
+                return Err(error.to_string());
+            }
             Err(stopped) => {
                 self.has_timed_out = stopped == CallError::TimedOut;
                 return Ok(0);

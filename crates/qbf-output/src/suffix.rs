@@ -63,9 +63,9 @@ pub type Suffixes = &'static [&'static str];
 /// AIGER and Verilog.
 pub const CIRCUIT: Suffixes = &["aag", "aig", "v", "sv", "aiger", "qaiger"];
 /// QCIR.
-pub const QCIR: Suffixes = &["qcir"];
+pub const QCIR: Suffixes = &["qcir", "dqcir"];
 /// QDIMACS and DIMACS.
-pub const CLAUSES: Suffixes = &["qdimacs", "dimacs", "cnf", "qcnf"];
+pub const CLAUSES: Suffixes = &["qdimacs", "dimacs", "cnf", "qcnf", "dqdimacs"];
 /// Drawings for Graphviz.
 pub const DOT: Suffixes = &["dot", "gv"];
 

@@ -123,7 +123,7 @@ pub fn play(
 ) -> PyResult<Vec<bool>> {
     let matched =
         qbf_check::Certificate::new(&formula.inner, &certificate.circuit).map_err(error)?;
-    values.resize(formula.inner.vars().len(), false);
+    values.resize(matched.formula().vars().len(), false);
     matched.play(&mut values);
     Ok(values)
 }

@@ -1,5 +1,6 @@
 //! Formulas, and their way from and to files.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -8,7 +9,7 @@ use qbf_output::{CLAUSES, QCIR, Suffixes};
 use qcir_parse::aiger::Aiger;
 use qcir_parse::{Format, Input, Quantifier, ReadOptions, Var, write};
 
-use crate::pickling::{self, State};
+use crate::pickling::{self, Restrictions, State};
 use crate::{cannot_write, error, read_error};
 
 const QAIGER: Suffixes = &["qaiger", "aag", "aig", "aiger"];
@@ -92,6 +93,16 @@ impl Formula {
         blocks.collect()
     }
 
+    /// The variables that may read only some of the universal ones before them, with those.
+    #[getter]
+    fn dependencies(&self) -> BTreeMap<&str, Vec<&str>> {
+        let name = |&var: &Var| self.inner.name(var);
+        self.inner
+            .restrictions()
+            .map(|(var, reads)| (name(&var), reads.iter().map(name).collect()))
+            .collect()
+    }
+
     /// Writes QDIMACS for `.qdimacs` or `.cnf`, QAIGER for `.qaiger`, and else QCIR, compressed for
     /// a further suffix such as `.gz`. Names that the format cannot spell become numbers.
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
@@ -104,9 +115,12 @@ impl Formula {
         .map_err(|cause| cannot_write(&path, cause))
     }
 
-    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, (State,))> {
+    fn __reduce__<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> PyResult<(Bound<'py, PyAny>, (State, Restrictions))> {
         let restore = py.import("quabs._native")?.getattr("restore_formula")?;
-        Ok((restore, (py.detach(|| pickling::state(self)),)))
+        Ok((restore, (py.detach(|| pickling::state(self)), pickling::restrictions(self))))
     }
 
     fn __repr__(&self) -> String {

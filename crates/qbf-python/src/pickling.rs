@@ -16,6 +16,15 @@ use crate::formula::Formula;
 /// among the variables and then the gates, plus one if it is negated.
 pub type State = (Vec<(String, bool)>, Vec<u8>, Vec<usize>, Option<(u64, u64)>, Vec<String>);
 
+/// The position of each variable that is restricted, and the positions of those that it may read.
+pub type Restrictions = Vec<(usize, Vec<usize>)>;
+
+pub fn restrictions(formula: &Formula) -> Restrictions {
+    let all = formula.inner.restrictions();
+    all.map(|(var, reads)| (var.index(), reads.iter().map(|other| other.index()).collect()))
+        .collect()
+}
+
 const AND: u32 = 0;
 const OR: u32 = 1;
 const XOR: u32 = 2;
@@ -48,10 +57,22 @@ pub fn state(formula: &Formula) -> State {
 
 /// The formula of a state. Stored pickles refer to this function by name.
 #[pyfunction]
-pub fn restore_formula(py: Python<'_>, state: State) -> PyResult<Formula> {
+#[pyo3(signature = (state, restrictions = Vec::new()))]
+pub fn restore_formula(
+    py: Python<'_>,
+    state: State,
+    restrictions: Restrictions,
+) -> PyResult<Formula> {
     let (prefix, matrix, bound, qdimacs_counts, warnings) = state;
     let inner = py.detach(|| build(prefix, &matrix));
-    let inner = inner.ok_or_else(|| error("the pickled formula is damaged"))?;
+    let damaged = || error("the pickled formula is damaged");
+    let mut inner = inner.ok_or_else(damaged)?;
+    let vars = Vec::from_iter(inner.vars());
+    for (own, reads) in restrictions {
+        let line: Option<Vec<_>> =
+            [own].iter().chain(&reads).map(|&at| vars.get(at).copied()).collect();
+        line.and_then(|line| inner.restrict(line[0], &line[1..]).ok()).ok_or_else(damaged)?;
+    }
     Ok(Formula { inner, bound, qdimacs_counts, warnings })
 }
 

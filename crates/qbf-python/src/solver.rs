@@ -168,6 +168,13 @@ impl Solver {
         self.state()?.numbered.declare_inside(name, quantifier).map(drop).map_err(error)
     }
 
+    fn restrict(&self, variable: i32, reads: Vec<i32>) -> PyResult<()> {
+        let numbered = &mut self.state()?.numbered;
+        let (variable, reads) =
+            (numbered.term(variable).map_err(error)?, numbered.terms(&reads).map_err(error)?);
+        numbered.solver.restrict(variable, &reads).map_err(error)
+    }
+
     fn insert_levels(&self, level: u32) -> PyResult<()> {
         self.state()?.numbered.solver.insert_levels(level);
         Ok(())
@@ -257,8 +264,10 @@ impl Solver {
             let cost = cost.collect::<PyResult<Vec<_>>>()?;
             let found = state.call(timeout, on_progress, move |solver| solver.minimize(&cost))?;
             // Nobody has asked for this stop, so its value must not pass for the optimum.
-            if found.stopped == Some(CallError::OutOfMemory) {
-                return Err(out_of_memory());
+            if let Some(fault) =
+                found.stopped.filter(|it| !matches!(it, CallError::TimedOut | CallError::Cancelled))
+            {
+                return Err(state.exception(fault));
             }
             Ok(Optimum {
                 model: state.literals(&found.outer_move),
@@ -295,6 +304,7 @@ impl Solver {
                         .map(|var| (formula.name(var).to_owned(), it.play[var.index()]));
                     (it.needed, play.collect(), it.broken)
                 })),
+                Err(SolveError::HasDependencies) => Err(CallError::HasDependencies),
                 Err(SolveError::OutOfMemory) => Err(CallError::OutOfMemory),
                 Err(_) if solver.options.cancel.is_cancelled() => Err(CallError::Cancelled),
                 Err(_) => Err(CallError::TimedOut),

@@ -23,7 +23,7 @@ pub fn part(py: Python<'_>, formula: &Formula, cube: Cube) -> PyResult<Formula> 
         if cube.is_empty() {
             return Ok(formula.inner.clone().into());
         }
-        let mut splitter = Splitter::new(&formula.inner);
+        let mut splitter = Splitter::new(&formula.inner).map_err(error)?;
         let matrix = splitter.descend(&cube).map_err(error)?;
         Ok(splitter.formula(matrix).into())
     })
@@ -38,7 +38,7 @@ pub fn choose_split(
 ) -> PyResult<Option<(usize, bool)>> {
     let cube = formula.values(&cube)?;
     py.detach(|| {
-        let mut splitter = Splitter::new(&formula.inner);
+        let mut splitter = Splitter::new(&formula.inner).map_err(error)?;
         let matrix = splitter.descend(&cube).map_err(error)?;
         Ok(splitter.choose(matrix).map(|var| (var.index(), is_existential(formula, var))))
     })
@@ -54,7 +54,7 @@ pub fn split_owner(
 ) -> PyResult<bool> {
     let (mut cube, var) = (formula.values(&cube)?, formula.var(variable)?);
     cube.push((var, true));
-    py.detach(|| Splitter::new(&formula.inner).descend(&cube)).map_err(error)?;
+    py.detach(|| Splitter::new(&formula.inner)?.descend(&cube)).map_err(error)?;
     Ok(is_existential(formula, var))
 }
 

@@ -136,3 +136,28 @@ def test_an_explanation_names_what_is_needed_and_what_breaks():
         ["physics"],
         ["constraint 3"],
     )
+
+
+def test_dependencies_hold_through_frames_copies_and_files(tmp_path):
+    solver = Solver()
+    x, y = solver.forall("x"), solver.forall("y")
+    a, b = solver.exists("a", depends_on=[x]), solver.exists("b", depends_on=["y"])
+    solver.add((a ^ b) == (x ^ y))
+    assert solver.solve() and solver.get_strategy()({x: True, y: False})["a"] in (True, False)
+    solver.push()
+    solver.add(a == y)
+    assert not solver.solve() and solver.get_model() is None
+    formula = pickle.loads(pickle.dumps(solver.get_formula()))
+    assert formula.dependencies == {"a": ["x"], "b": ["y"]}
+    assert quabs.check(formula, solver.get_certificate(), require_proof=True).truth is False
+    for name in "f.dqcir", "f.dqdimacs":
+        formula.save(tmp_path / name)
+        assert not quabs.solve(quabs.read(tmp_path / name))
+    refused = [lambda: solver.solve([x]), solver.explain, solver.get_strategy]
+    refused += [lambda: solver.minimize([(1, a)]), lambda: formula.save(tmp_path / "f.qaiger")]
+    for call in [*refused, lambda: solver.exists("c", depends_on=[a])]:
+        solver.solve()
+        with pytest.raises(quabs.Error, match="dependenc"):
+            call()
+    solver.pop()
+    assert solver.solve()

@@ -2,6 +2,7 @@
 
 mod brute_force;
 mod clauses;
+mod dependencies;
 mod large;
 pub mod lrat;
 mod non_prenex;
@@ -12,6 +13,7 @@ mod shuffle;
 
 pub use brute_force::{brute_force, brute_force_assuming};
 pub use clauses::random_clauses;
+pub use dependencies::random_dqbf;
 pub use large::random_large;
 pub use non_prenex::random_non_prenex;
 pub use random::random_formula;

@@ -1,7 +1,7 @@
 //! The same formula in another spelling.
 
 use fastrand::Rng;
-use qcir_parse::{Builder, Formula, GateKind, Lit, Node};
+use qcir_parse::{Builder, Formula, GateKind, Lit, Node, Var};
 
 /// A copy in which the variables of each block, the gates and their operands are in a random order.
 /// Variables are named by their new positions.
@@ -13,12 +13,12 @@ pub fn shuffled(formula: &Formula, seed: u64) -> Formula {
         rng.shuffle(&mut order);
         for var in order {
             position += 1;
-            vars[var.index()] = Some(builder.var(block.quantifier, position.to_string()).into());
+            vars[var.index()] = Some(builder.var(block.quantifier, position.to_string()));
         }
     }
     let copy = |copies: &[Option<Lit>], lit: Lit| {
         let copy = match lit.node() {
-            Node::Var(var) => vars[var.index()],
+            Node::Var(var) => vars[var.index()].map(Lit::from),
             Node::Gate(index) => copies[index],
         };
         copy.map(|copy: Lit| if lit.is_negated() { !copy } else { copy })
@@ -47,7 +47,15 @@ pub fn shuffled(formula: &Formula, seed: u64) -> Formula {
             GateKind::Ite => builder.ite(operands[0], operands[1], operands[2]),
         });
     }
-    builder.finish(copy(&copies, formula.output()).expect("every node is copied"))
+    let mut shuffled =
+        builder.finish(copy(&copies, formula.output()).expect("every node is copied"));
+    let moved = |var: &Var| vars[var.index()].expect("every variable is copied");
+    for (var, reads) in formula.restrictions() {
+        shuffled
+            .restrict(moved(&var), &Vec::from_iter(reads.iter().map(moved)))
+            .expect("the same blocks");
+    }
+    shuffled
 }
 
 #[cfg(test)]

@@ -70,7 +70,15 @@ impl Builder {
     /// The formula with this matrix.
     pub fn finish(self, output: Lit) -> Formula {
         let Self { names, block_of, prefix, gates } = self;
-        Formula { names, block_of, prefix, gates, output, guesses: Default::default() }
+        Formula {
+            names,
+            block_of,
+            prefix,
+            gates,
+            output,
+            restrictions: Default::default(),
+            guesses: Default::default(),
+        }
     }
 }
 

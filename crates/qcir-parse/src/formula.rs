@@ -1,5 +1,6 @@
 //! The data model: a prenex formula whose matrix is a circuit.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::Not;
 
@@ -154,6 +155,11 @@ impl Gates {
         (0..self.heads.len()).map(|index| self.get(index))
     }
 
+    /// The gates and their operands.
+    pub(crate) fn size(&self) -> usize {
+        self.heads.len() + self.operands.len()
+    }
+
     pub(crate) fn get(&self, index: usize) -> Gate<'_> {
         let start = index.checked_sub(1).map_or(0, |before| self.heads[before].1);
         let (kind, end) = self.heads[index];
@@ -162,6 +168,8 @@ impl Gates {
 }
 
 /// A closed prenex formula. Every variable is in exactly one block, and the blocks alternate.
+///
+/// An existential variable may be [restricted](Formula::restrict) to some of the universal ones before it.
 #[derive(Clone, Debug)]
 pub struct Formula {
     pub(crate) names: Vec<Box<str>>,
@@ -169,6 +177,8 @@ pub struct Formula {
     pub(crate) prefix: Vec<Block>,
     pub(crate) gates: Gates,
     pub(crate) output: Lit,
+    /// The variables that may read fewer than all earlier universal ones, with those that they may, sorted.
+    pub(crate) restrictions: BTreeMap<Var, Vec<Var>>,
     /// For the solver, and no part of the stable interface. They do not change what the formula means.
     #[doc(hidden)]
     pub guesses: Guesses<Lit>,

@@ -11,6 +11,7 @@ pub mod aiger;
 mod builder;
 #[doc(hidden)]
 pub mod bytes;
+mod dependencies;
 mod error;
 mod formula;
 mod input;
@@ -25,11 +26,15 @@ mod read;
 pub mod slips;
 #[doc(hidden)]
 pub mod smt;
+mod unfolding;
 mod unpack;
 pub mod write;
 
 pub use builder::Builder;
+pub use dependencies::DependencyError;
 pub use error::{ErrorKind, ReadError, printable};
 pub use formula::{Block, Formula, Gate, GateKind, Lit, Node, Quantifier, Var};
 pub use input::{Format, Input};
 pub use read::{ReadOptions, read, read_path};
+#[doc(hidden)]
+pub use unfolding::Unfolding;

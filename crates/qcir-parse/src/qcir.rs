@@ -9,8 +9,10 @@ mod undeclared;
 
 pub(crate) use syntax::is_name;
 
+use rustc_hash::FxHashMap;
+
 use crate::Builder;
-use crate::error::ReadError;
+use crate::error::{ReadError, quoted};
 use crate::formula::{Formula, GateKind, Lit, Quantifier};
 use crate::input::{Format, Input};
 use crate::read::ReadOptions;
@@ -32,10 +34,19 @@ pub(crate) fn read(text: &[u8], options: &ReadOptions) -> Result<Input, ReadErro
         // Undeclared variables come first in the prefix.
         return Err(undeclared::refusal(text, &circuit, &gates, formula.name(crate::Var(0))));
     }
-    let mut input = Input::new(formula, Format::Qcir);
+    if let Some((offset, _)) = circuit.dependent.first().filter(|_| gates.iter().any(binds)) {
+        return Err(ReadError::at(
+            text,
+            *offset,
+            "a formula with dependencies cannot have quantifier gates",
+        ));
+    }
+    let mut input = Input::new(restricted(text, &circuit, formula)?, Format::Qcir);
     input.prenexed_vars = prenexed_vars;
-    input.empty_outer_block = circuit.empty_outer_block().filter(|_| undeclared == 0);
+    input.empty_outer_block =
+        circuit.empty_outer_block().filter(|_| undeclared == 0 && circuit.dependent.is_empty());
     input.warn_of_undeclared(undeclared);
+    input.formula = input.formula.linearised();
     if options.names_constraints {
         let is_top = |gate: &Gate<'_>| {
             gate.symbol == output.symbol()
@@ -52,6 +63,32 @@ pub(crate) fn read(text: &[u8], options: &ReadOptions) -> Result<Input, ReadErro
         input.name_constraints(top.map(|gate| gate.operands.iter().map(name).collect()));
     }
     Ok(input)
+}
+
+fn restricted(
+    text: &[u8],
+    circuit: &Circuit<'_>,
+    mut formula: Formula,
+) -> Result<Formula, ReadError> {
+    let named = formula.vars().filter(|_| !circuit.dependent.is_empty());
+    let vars: FxHashMap<String, _> = named.map(|var| (formula.name(var).to_owned(), var)).collect();
+    for (offset, symbols) in &circuit.dependent {
+        let refusal = |cause: String| ReadError::at(text, *offset, cause);
+        let var = |&symbol: &usize| {
+            let [own, other] = [symbols[0], symbol].map(|it| circuit.name(it));
+            let unknown = || {
+                format!(
+                    "{} depends on {}, which is not a declared variable",
+                    quoted(own),
+                    quoted(other)
+                )
+            };
+            vars.get(other).copied().ok_or_else(|| refusal(unknown()))
+        };
+        let line = symbols.iter().map(var).collect::<Result<Vec<_>, _>>()?;
+        formula.restrict(line[0], &line[1..]).map_err(|error| refusal(error.to_string()))?;
+    }
+    Ok(formula)
 }
 
 /// The formula of a circuit without quantifier gates, and its number of undeclared variables.

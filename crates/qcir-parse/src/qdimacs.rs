@@ -1,4 +1,4 @@
-//! Reads QDIMACS and plain DIMACS.
+//! Reads QDIMACS, DQDIMACS and plain DIMACS.
 
 use nom::bytes::complete::{tag, tag_no_case, take_till};
 use nom::character::complete::{alpha1, i32 as integer, space1, u64 as count};
@@ -22,7 +22,9 @@ pub(crate) fn recognizes(text: &[u8]) -> bool {
     };
     let line = skip(text).split(is_line_end).next().unwrap_or_default().trim_ascii_end();
     problem(line).is_ok()
-        || is_numbers(line.strip_prefix(b"e").or(line.strip_prefix(b"a")).unwrap_or(line))
+        || is_numbers(
+            [b"e", b"a", b"d"].iter().find_map(|it| line.strip_prefix(*it)).unwrap_or(line),
+        )
 }
 
 /// The kind of problem that a header names, such as `cnf` or `wcnf`.
@@ -58,6 +60,7 @@ pub(crate) fn read(text: &[u8], options: &ReadOptions) -> Result<Input, ReadErro
         declared_at: NumberMap::for_file_size(text.len()),
         prefix: Vec::new(),
         free: Vec::new(),
+        dependent: Vec::new(),
         literals: Vec::new(),
         nodes: 0,
         most_nodes: limits::nodes(),
@@ -79,8 +82,9 @@ pub(crate) fn read(text: &[u8], options: &ReadOptions) -> Result<Input, ReadErro
     }
     // In plain DIMACS all variables are free, and nobody needs to be told.
     let undeclared = if reader.prefix.is_empty() { 0 } else { reader.free.len() };
-    let mut input = Input::new(reader.finish(), Format::Qdimacs { variables, clauses });
+    let mut input = Input::new(reader.finish()?, Format::Qdimacs { variables, clauses });
     input.warn_of_undeclared(undeclared);
+    input.formula = input.formula.linearised();
     if options.names_constraints {
         input.name_constraints(Some(lines_of(text, starts)));
     }
@@ -99,6 +103,8 @@ struct Reader<'a> {
     declared_at: NumberMap,
     prefix: Vec<(Quantifier, u32)>,
     free: Vec<u32>,
+    /// The offset and the numbers of each `d` line. Its variable goes inside all blocks.
+    dependent: Vec<(usize, Vec<u32>)>,
     /// The clauses, each ended by 0.
     literals: Vec<i32>,
     /// The variables and clauses so far.
@@ -110,11 +116,12 @@ impl Reader<'_> {
     fn blocks(&mut self) -> Result<(), ReadError> {
         loop {
             let quantifier = match self.rest {
-                [b'e' | b'E', ..] => Quantifier::Exists,
+                [b'e' | b'E' | b'd' | b'D', ..] => Quantifier::Exists,
                 [b'a' | b'A', ..] => Quantifier::Forall,
                 _ => return Ok(()),
             };
             let block = self.offset() as u32;
+            let mut line = self.rest[0].eq_ignore_ascii_case(&b'd').then(Vec::new);
             self.rest = skip(&self.rest[1..]);
             loop {
                 let offset = self.offset();
@@ -129,10 +136,14 @@ impl Reader<'_> {
                     }
                     var => var.unsigned_abs(),
                 };
+                line.iter_mut().for_each(|line| line.push(var));
+                if line.as_ref().is_some_and(|line| line.len() > 1) {
+                    continue;
+                }
                 match std::mem::replace(self.declared_at.slot(var), block) {
                     NumberMap::VACANT => {
                         self.count_node()?;
-                        self.prefix.push((quantifier, var));
+                        self.prefix.extend(line.is_none().then_some((quantifier, var)));
                     }
                     earlier if earlier == block => {}
                     earlier => {
@@ -144,6 +155,8 @@ impl Reader<'_> {
                     }
                 }
             }
+            self.dependent
+                .extend(line.filter(|line| !line.is_empty()).map(|line| (block as usize, line)));
         }
     }
 
@@ -202,10 +215,7 @@ impl Reader<'_> {
             }
             _ => Err(self.error(&match self.rest.split(u8::is_ascii_whitespace).next() {
                 None | Some([]) => "the closing `0` is missing; is the file cut off?".to_owned(),
-                Some(b"d") => {
-                    "this is a dependency line of DQDIMACS; DQBF is not supported".to_owned()
-                }
-                Some(b"a" | b"e") => {
+                Some(b"a" | b"e" | b"d") => {
                     "a block must come before the clauses and after the `0` of the last block"
                         .to_owned()
                 }
@@ -214,12 +224,13 @@ impl Reader<'_> {
         }
     }
 
-    fn finish(mut self) -> Formula {
+    fn finish(mut self) -> Result<Formula, ReadError> {
         self.free.sort_unstable();
         let free = self.free.iter().map(|&number| (Quantifier::Exists, number));
         let mut builder = Builder::new();
         let mut index = self.declared_at;
-        for (quantifier, number) in free.chain(self.prefix) {
+        let dependent = self.dependent.iter().map(|(_, line)| (Quantifier::Exists, line[0]));
+        for (quantifier, number) in free.chain(self.prefix).chain(dependent) {
             *index.slot(number) = builder.var(quantifier, number.to_string()).0;
         }
         let mut lit =
@@ -229,7 +240,19 @@ impl Reader<'_> {
             .map(|clause| builder.or(clause[..clause.len() - 1].iter().map(&mut lit)))
             .collect();
         let matrix = builder.and(clauses);
-        builder.finish(matrix)
+        let mut formula = builder.finish(matrix);
+        for (offset, line) in self.dependent {
+            let refusal = |cause: String| ReadError::at(self.text, offset, cause);
+            let unknown = |number| {
+                refusal(format!("`{}` depends on `{number}`, which is not declared", line[0]))
+            };
+            let vars = line
+                .iter()
+                .map(|&number| index.get(number).map(crate::Var).ok_or_else(|| unknown(number)));
+            let vars = vars.collect::<Result<Vec<_>, _>>()?;
+            formula.restrict(vars[0], &vars[1..]).map_err(|error| refusal(error.to_string()))?;
+        }
+        Ok(formula)
     }
 
     fn offset(&self) -> usize {

@@ -16,8 +16,9 @@ pub use qdimacs::qdimacs;
 pub use verilog::verilog;
 
 use std::borrow::Cow;
+use std::io;
 
-use crate::formula::{Formula, GateKind, Gates, Lit, Node};
+use crate::formula::{Formula, GateKind, Gates, Lit, Node, Quantifier, Var};
 
 /// The same formula with `and` and `or` only, and with a gate as output.
 fn lower(formula: &Formula) -> Cow<'_, Formula> {
@@ -49,6 +50,21 @@ fn lower(formula: &Formula) -> Cow<'_, Formula> {
     let output = lit(&moved, formula.output);
     let output = if is_gate(output) { output } else { gates.push(GateKind::And, [output]) };
     Cow::Owned(Formula { gates, output, guesses: Default::default(), ..formula.clone() })
+}
+
+/// The blocks without the variables that are restricted. Some may be empty.
+fn unrestricted(formula: &Formula) -> impl Iterator<Item = (Quantifier, Vec<Var>)> {
+    formula.prefix().iter().map(|block| {
+        let vars = block.vars.iter().filter(|var| !formula.restrictions.contains_key(var));
+        (block.quantifier, vars.copied().collect())
+    })
+}
+
+fn refuse_dependencies(formula: &Formula, format: &str) -> io::Result<()> {
+    let cause = format!("{format} cannot state the dependencies of a DQBF");
+    (!formula.has_dependencies())
+        .then_some(())
+        .ok_or_else(|| io::Error::new(io::ErrorKind::Unsupported, cause))
 }
 
 fn gate_word(kind: GateKind) -> &'static str {

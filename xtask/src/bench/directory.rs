@@ -11,7 +11,8 @@ use walkdir::WalkDir;
 use super::instance::{Instance, Source};
 use super::row::Expected;
 
-const EXTENSIONS: [&str; 6] = ["qcir", "qdimacs", "qaiger", "smt2", "aag", "aig"];
+const EXTENSIONS: [&str; 8] =
+    ["qcir", "qdimacs", "dqcir", "dqdimacs", "qaiger", "smt2", "aag", "aig"];
 
 #[derive(Default, Deserialize)]
 struct Entry {
@@ -59,7 +60,7 @@ pub fn instances(folder: &Path) -> Result<Vec<Instance>> {
 fn is_certificate(path: &Path) -> bool {
     let beside = |extension| path.with_extension(extension).is_file();
     path.extension().is_some_and(|extension| extension == "aag" || extension == "aig")
-        && ["", "qcir", "qdimacs", "smt2"].into_iter().any(beside)
+        && ["", "qcir", "qdimacs", "dqcir", "dqdimacs", "smt2"].into_iter().any(beside)
 }
 
 /// Reads a table by the names in its first line. Lines that start with `#` are comments.

@@ -76,7 +76,11 @@ impl Instance {
             .fold(formula, |formula, seed| qbf_testing::shuffled(&formula, seed));
         let ours = given.map_or_else(|| save(&formula, is_clausal, scratch), Ok)?;
         let is_wanted = |reads: Reads| peers.iter().any(|peer| peer.reads == reads);
-        let abc = if is_wanted(Reads::Abc) { Query::new(&formula, scratch)? } else { None };
+        let abc = if is_wanted(Reads::Abc) && !formula.has_dependencies() {
+            Query::new(&formula, scratch)?
+        } else {
+            None
+        };
         let for_peers = |reads: Reads| {
             let clausal = reads == Reads::Qdimacs;
             let file = || {
@@ -107,6 +111,7 @@ fn save(formula: &Formula, as_clauses: bool, scratch: &Path) -> Result<PathBuf> 
     let mut file = BufWriter::new(File::create(&path)?);
     match as_clauses {
         true => write::qdimacs(formula, &mut file)?,
+        false if formula.has_dependencies() => write::qcir(formula, &mut file)?,
         false => write::portable_qcir(formula, &mut file)?,
     }
     file.flush()?;

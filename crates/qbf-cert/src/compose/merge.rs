@@ -45,7 +45,7 @@ impl Certificate {
             Some(Port { literal: 1, .. }) => Quantifier::Exists,
             _ => Quantifier::Forall,
         };
-        let (assembly, splitter) = (Assembly::new(formula, winner), Splitter::new(formula));
+        let (assembly, splitter) = (Assembly::new(formula, winner), Splitter::new(formula)?);
         let mut merger = Merger { assembly, splitter };
         let tree = merger.build(merger.splitter.root, parts, 0)?;
         merger.assembly.set_outputs(&tree.functions);
@@ -142,7 +142,7 @@ impl Merger<'_> {
             Shape::Split(var, branches) => (*var, branches),
             Shape::Leaf(cube, piece) => {
                 // The part's proof numbers the gates in the order that a fresh graph gives them.
-                let mut fresh = Splitter::new(self.assembly.formula);
+                let mut fresh = Splitter::new(self.assembly.formula).ok()?;
                 let matrix = fresh.descend(cube).ok()?;
                 let (graph, matrix) = Graph::of_formula(&fresh.formula(matrix));
                 let mut own = Named::with_variables(&graph, piece.functions.len());

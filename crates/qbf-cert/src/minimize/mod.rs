@@ -104,6 +104,11 @@ impl Draft {
         while self.circuit.and_count() < before && !left().is_zero() {
             before = self.circuit.and_count();
             tracing::info!(gates = before, "minimizing");
+            // The other passes know only blocks, and so might add an input that a function must not read.
+            if formula.has_dependencies() {
+                self.rewrite(resubstitute::<16>, share, &mut room);
+                continue;
+            }
             for pass in [resubstitute::<1>, sweep::sweep, resubstitute::<16>] {
                 self.rewrite(pass, share, &mut room);
             }

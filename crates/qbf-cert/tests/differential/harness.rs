@@ -1,6 +1,7 @@
 //! Solving a formula, and having its certificate accepted by its proof alone.
 
 use std::io::{Cursor, ErrorKind};
+use std::ops::Range;
 use std::time::Duration;
 
 use qbf_cert::{Certificate, Encoding};
@@ -16,6 +17,13 @@ pub fn tiny() -> Options {
     let mut options = Options::default();
     options.limits = Limits::TINY;
     options
+}
+
+/// `QUABS_SEEDS` sets them, as in `0..1000000`.
+pub fn seeds() -> Range<u64> {
+    let seeds = std::env::var("QUABS_SEEDS").unwrap_or("0..600".into());
+    let (start, end) = seeds.split_once("..").unwrap();
+    start.parse().unwrap()..end.parse().unwrap()
 }
 
 /// Returns the counters of the run.

@@ -1,15 +1,17 @@
 //! The solver against brute force, and each of its certificates against the checker, which
 //! has to accept it by its proof alone.
 
+mod dependencies;
 mod engines;
 mod harness;
 mod sampling;
 mod simplification;
 mod words;
 
+use std::ops::Range;
 use std::sync::Mutex;
 
-use harness::{assert_certified, check_and_export, counted, only, tiny};
+use harness::{assert_certified, check_and_export, counted, only, seeds, tiny};
 use qbf_cert::{Certificate, Encoding};
 use qbf_core::{Limits, Options, Refinement, Solver, Technique, engine_names, solve};
 use qbf_testing::{
@@ -58,12 +60,9 @@ fn circuits_as_clauses_are_right_and_certified() {
 }
 
 /// Circuits and shuffled clauses under random options, with tiny limits and the default ones.
-/// `QUABS_SEEDS` sets their seeds, as in `0..1000000`.
 #[test]
 fn formulas_of_every_shape_are_right_and_certified() {
-    let seeds = std::env::var("QUABS_SEEDS").unwrap_or("0..600".into());
-    let [start, end] =
-        <[_; 2]>::from(seeds.split_once("..").unwrap()).map(|it| it.parse().unwrap());
+    let Range { start, end } = seeds();
     let fired = Mutex::new(vec![0; Technique::ALL.len()]);
     let check = |seed: u64| {
         let (mut formula, mut rng) = (random_formula(seed), fastrand::Rng::with_seed(!seed));

@@ -23,7 +23,7 @@ pub(crate) struct Query<'a> {
 impl<'a> Query<'a> {
     /// `None` if the time runs out.
     pub(crate) fn new(certificate: &'a Certificate<'a>, limits: &Limits) -> Option<Self> {
-        let formula = certificate.formula;
+        let formula = certificate.formula();
         let mut graph = Graph::with_inputs(formula.vars().len());
         let circuit = add_circuit(&mut graph, certificate, usize::MAX);
         let matrix = add_matrix(&mut graph, certificate, &circuit);
@@ -76,7 +76,7 @@ fn add_circuit(graph: &mut Graph, certificate: &Certificate<'_>, horizon: usize)
 
 /// Adds the matrix, with the certificate's functions for the winner's variables.
 fn add_matrix(graph: &mut Graph, certificate: &Certificate<'_>, circuit: &[Edge]) -> Edge {
-    let formula = certificate.formula;
+    let formula = certificate.formula();
     let mut vars: Vec<Edge> = (0..formula.vars().len()).map(Edge::input).collect();
     for &(var, literal) in &certificate.functions {
         vars[var.index()] = edge(circuit, literal);
@@ -106,7 +106,7 @@ fn add_matrix(graph: &mut Graph, certificate: &Certificate<'_>, circuit: &[Edge]
 
 /// Finds the fault in a model by replaying it, without the graph.
 fn explain(certificate: &Certificate<'_>, mut values: Vec<bool>) -> Fault {
-    let formula = certificate.formula;
+    let formula = certificate.formula();
     let name = |var: Var| formula.name(var).to_owned();
     certificate.play(&mut values);
     let agrees = certificate.assumptions.iter().all(|&(var, value)| values[var.index()] == value);

@@ -37,6 +37,9 @@ pub fn explain(
     is_candidate: impl Fn(usize) -> bool,
     options: &Options,
 ) -> Result<Option<Explanation>, SolveError> {
+    if formula.has_dependencies() {
+        return Err(SolveError::HasDependencies);
+    }
     let (candidates, mut kept): (Vec<_>, Vec<_>) =
         (0..constraints.len()).partition(|&at| is_candidate(at));
     let subsets = Subsets { formula, constraints, options, start: Instant::now() };

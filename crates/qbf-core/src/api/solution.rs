@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use qcir_parse::{Formula, Quantifier, Var};
 
-use crate::certify::Strategy;
+use crate::certify::{Strategy, Unfolded};
 use crate::game::Outer;
 use crate::schedule::Answer;
 
@@ -13,13 +13,14 @@ pub(super) struct Prefix {
     /// By variable.
     players: Vec<Quantifier>,
     outer: Vec<Var>,
+    has_dependencies: bool,
 }
 
 impl Prefix {
     pub fn of(formula: &Formula) -> Arc<Self> {
         let players = formula.vars().map(|var| formula.quantifier(var)).collect();
         let outer = formula.prefix().first().map(|block| block.vars.clone()).unwrap_or_default();
-        Arc::new(Self { players, outer })
+        Arc::new(Self { players, outer, has_dependencies: formula.has_dependencies() })
     }
 }
 
@@ -29,6 +30,8 @@ pub struct Solution {
     pub(super) answer: Answer,
     pub(super) prefix: Arc<Prefix>,
     pub(super) has_proof: bool,
+    /// For a false DQBF: the formula that the other fields are about.
+    pub(super) unfolded: Option<Arc<Unfolded>>,
 }
 
 impl Solution {
@@ -37,7 +40,7 @@ impl Solution {
         self.answer.decision.winner == Quantifier::Exists
     }
 
-    /// A winning move for the whole outermost block, if that block is the winner's.
+    /// A winning move for the whole outermost block, if that block is the winner's. A false DQBF has none.
     pub fn outer_assignment(&self) -> Option<Vec<(Var, bool)>> {
         let values = self.outer_values()?;
         Some(self.prefix.outer.iter().map(|&var| (var, values[var.index()])).collect())
@@ -46,8 +49,12 @@ impl Solution {
     /// The same by variable. The values of inner variables mean nothing.
     pub(super) fn outer_values(&self) -> Option<Vec<bool>> {
         let (Answer { decision, history, outer }, players) = (&self.answer, &self.prefix.players);
-        players.first().filter(|&&player| player == decision.winner)?;
+        players.first().filter(|&&player| player == decision.winner && self.unfolded.is_none())?;
         let mut values = vec![false; players.len()];
+        if self.prefix.has_dependencies {
+            self.strategy().play(&mut values);
+            return Some(values);
+        }
         for literal in &decision.outer_move {
             values[literal.node().index() - 1] = !literal.is_negated();
         }
@@ -61,7 +68,10 @@ impl Solution {
     pub fn strategy(&self) -> Strategy {
         let Answer { decision, history, .. } = &self.answer;
         let players = &self.prefix.players;
-        Strategy::new(decision.winner, &*decision.evidence, history, players, self.has_proof)
+        let mut strategy =
+            Strategy::new(decision.winner, &*decision.evidence, history, players, self.has_proof);
+        strategy.unfolded.clone_from(&self.unfolded);
+        strategy
     }
 }
 

@@ -6,6 +6,7 @@ use qbf_graph::{Edge, Node};
 use qbf_sat::Stop;
 use qcir_parse::{Formula, Quantifier, Var};
 
+use super::dependencies::Reduction;
 use super::listing::Listing;
 use super::solution::{Prefix, Solution};
 use crate::game::{Outer, Pins, Version};
@@ -31,6 +32,11 @@ pub enum SolveError {
     /// The assumptions give this variable both values.
     #[error("variable number {} is assumed both true and false", .0.index())]
     Contradictory(Var),
+    /// The formula is a DQBF, for which there are only plain calls.
+    #[error(
+        "a formula with dependencies (DQBF) can be solved, but not under assumptions, nor listed or explained"
+    )]
+    HasDependencies,
 }
 
 /// Decides one formula, any number of times, and keeps what it has learnt.
@@ -40,6 +46,8 @@ pub struct Solver<'a> {
     options: Options,
     /// Made by the first call, with what it does to the outer block.
     scheduler: Option<(Scheduler, Outer)>,
+    /// In its place for a DQBF.
+    reduction: Option<Reduction>,
     listing: Listing,
     /// The counters of the schedulers that have been dropped.
     statistics: Statistics,
@@ -51,7 +59,16 @@ impl<'a> Solver<'a> {
     pub fn new(formula: &'a Formula, options: &Options) -> Self {
         let (prefix, options) = (Prefix::of(formula), options.clone());
         let (listing, statistics, progress) = Default::default();
-        Self { formula, prefix, options, scheduler: None, listing, statistics, progress }
+        Self {
+            formula,
+            prefix,
+            options,
+            scheduler: None,
+            reduction: None,
+            listing,
+            statistics,
+            progress,
+        }
     }
 
     /// Decides the formula.
@@ -77,7 +94,12 @@ impl<'a> Solver<'a> {
             return Err(SolveError::Contradictory(pair[0].0));
         }
         let literals = sorted.iter().map(|&(var, value)| Node::of_variable(var.index()).is(value));
-        self.run(literals.collect(), Outer::Frozen, &self.stop())
+        let is_plain = sorted.is_empty() && self.formula.has_dependencies();
+        self.run(
+            literals.collect(),
+            if is_plain { Outer::Free } else { Outer::Frozen },
+            &self.stop(),
+        )
     }
 
     /// The next set of winning moves of the outermost block, or `None` when all have been listed.
@@ -124,6 +146,7 @@ impl<'a> Solver<'a> {
     pub fn statistics(&self) -> Statistics {
         let mut sums = self.statistics.clone();
         self.scheduler.iter().for_each(|(scheduler, _)| sums.add(&scheduler.statistics()));
+        self.reduction.iter().for_each(|reduction| sums.add(&reduction.statistics()));
         sums
     }
 
@@ -138,16 +161,26 @@ impl<'a> Solver<'a> {
         stop: &Stop,
     ) -> Result<Solution, SolveError> {
         stop.check().map_err(|_| SolveError::Stopped)?;
-        self.scheduler.take_if(|(_, kept)| *kept == Outer::Free && outer == Outer::Frozen);
-        let start = || (Scheduler::new(self.formula, outer, &self.options, &self.progress), outer);
-        let (scheduler, _) = self.scheduler.get_or_insert_with(start);
-        match scheduler.solve(&Pins { literals, ..Pins::default() }, stop) {
-            Ok(answer) => {
-                Ok(Solution { answer, prefix: self.prefix.clone(), has_proof: self.options.proofs })
-            }
+        let Self { formula, options, progress, .. } = self;
+        let outcome = if !formula.has_dependencies() {
+            self.scheduler.take_if(|(_, kept)| *kept == Outer::Free && outer == Outer::Frozen);
+            let start = || (Scheduler::new(formula, outer, options, progress), outer);
+            let (scheduler, _) = self.scheduler.get_or_insert_with(start);
+            let (prefix, has_proof) = (self.prefix.clone(), options.proofs);
+            let answer = scheduler.solve(&Pins { literals, ..Pins::default() }, stop);
+            answer.map(|answer| Solution { answer, prefix, has_proof, unfolded: None })
+        } else if outer == Outer::Free {
+            self.reduction
+                .get_or_insert_with(|| Reduction::new(formula, options, progress))
+                .solve(formula, stop)
+        } else {
+            return Err(SolveError::HasDependencies);
+        };
+        match outcome {
+            Ok(solution) => Ok(solution),
             Err(Halt::Stopped) => Err(SolveError::Stopped),
             Err(Halt::OutOfMemory) => {
-                (self.statistics, self.scheduler) = (self.statistics(), None);
+                (self.statistics, self.scheduler, self.reduction) = (self.statistics(), None, None);
                 Err(SolveError::OutOfMemory)
             }
         }
@@ -159,8 +192,12 @@ pub fn solve(formula: &Formula, options: &Options) -> Result<Solution, SolveErro
     Solver::new(formula, options).solve()
 }
 
-/// What preprocessing makes of a formula, without solving it.
+/// What preprocessing makes of a formula, without solving it. It is nothing for a DQBF.
 pub fn summarize(formula: &Formula) -> Statistics {
+    // The passes would let functions read more than they may.
+    if formula.has_dependencies() {
+        return Statistics::default();
+    }
     let options = Options { proofs: false, ..Options::default() };
     let mut simplifier = Simplifier::new(Version::of(formula, Outer::Free), &options);
     let mut pipeline = Pipeline::new(&options);

@@ -9,4 +9,4 @@ mod strategy;
 pub(crate) use evidence::{Derivation, Evidence};
 pub(crate) use functions::Functions;
 pub(crate) use proof::Prover;
-pub use strategy::{Signal, Strategy};
+pub use strategy::{Signal, Strategy, Unfolded};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use qbf_graph::{Edge, Graph, Node};
 use qbf_proof::{Named, Writer};
-use qcir_parse::{Quantifier, Var};
+use qcir_parse::{Formula, Quantifier, Unfolding, Var};
 
 use super::evidence::{Derivation, Evidence};
 use super::functions::{Functions, Undone};
@@ -43,14 +43,27 @@ impl Not for Signal {
     }
 }
 
+/// A QBF whose falsity shows that of a DQBF. This is for the certificate writer, and no part of the
+/// stable interface.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct Unfolded {
+    pub unfolding: Unfolding,
+    pub formula: Formula,
+}
+
 /// For each variable of the winner, a function of the loser's earlier variables: Skolem functions
 /// if the formula is true, Herbrand functions if it is false.
+///
+/// For a false DQBF, the variables are those of [another formula](Strategy::refuted).
 #[derive(Clone)]
 pub struct Strategy {
     winner: Quantifier,
     functions: Arc<Functions>,
     /// What the proof is made from, if the solver has kept that.
     reasons: Option<Arc<Reasons>>,
+    #[doc(hidden)]
+    pub unfolded: Option<Arc<Unfolded>>,
 }
 
 struct Reasons {
@@ -86,7 +99,13 @@ impl Strategy {
         undone.reverse();
         let reasons =
             has_proof.then(|| Arc::new(Reasons { history: history.clone(), undone, derivation }));
-        Self { winner, functions: Arc::new(functions), reasons }
+        Self { winner, functions: Arc::new(functions), reasons, unfolded: None }
+    }
+
+    /// For a false DQBF, where `forall` need not have a strategy: the QBF that this one wins. That
+    /// QBF would be true if the formula were.
+    pub fn refuted(&self) -> Option<&Formula> {
+        self.unfolded.as_ref().map(|unfolded| &unfolded.formula)
     }
 
     /// The player whose strategy this is.

@@ -55,6 +55,8 @@ pub(crate) struct Scheduler {
     turn_ended: Condvar,
     watch: Arc<Watch>,
     call: u64,
+    /// The ticks at which a call is stopped, between two turns.
+    pause: u64,
     /// Those of the latest call.
     pins: (Vec<Edge>, Vec<(u64, usize)>),
 }
@@ -72,13 +74,33 @@ impl Scheduler {
         options: &Options,
         progress: &Progress,
     ) -> Self {
-        let version = Version::of(formula, outer);
-        let first = Box::new(Simplification::first(Simplifier::new(version, options), options));
-        let mut queue = Queue::new(first, table, options, progress);
+        let simplifier = Simplifier::new(Version::of(formula, outer), options);
+        let scheduler = Self::start(table, simplifier, options, progress);
         if outer == Outer::Free && options.uses(Technique::Words) {
-            queue.verbatim = verbatim(formula, options).map(Arc::new);
+            scheduler.queue().verbatim = verbatim(formula, options).map(Arc::new);
         }
+        scheduler
+    }
+
+    /// For a game that has had its first stages.
+    pub fn of_game(simplifier: Simplifier, options: &Options, progress: &Progress) -> Self {
+        Self::start(TABLE, simplifier, options, progress)
+    }
+
+    fn start(
+        table: &'static [Row],
+        simplifier: Simplifier,
+        options: &Options,
+        progress: &Progress,
+    ) -> Self {
+        let queue = Queue::new(
+            Box::new(Simplification::first(simplifier, options)),
+            table,
+            options,
+            progress,
+        );
         Self {
+            pause: u64::MAX,
             options: options.clone(),
             queue: Mutex::new(queue),
             turn_ended: Condvar::new(),
@@ -113,11 +135,19 @@ impl Scheduler {
                 });
             }
             stop.check()?;
+            if queue.ticks >= self.pause && !self.watch.is_short_of_memory.load(Relaxed) {
+                return Err(Halt::Stopped);
+            }
             if !queue.evict() {
                 return Err(Halt::OutOfMemory);
             }
             self.watch.note_eviction();
         }
+    }
+
+    /// Lets calls run for so many more ticks.
+    pub fn pause_after(&mut self, ticks: u64) {
+        self.pause = self.ticks().saturating_add(ticks);
     }
 
     pub fn statistics(&self) -> Statistics {
@@ -136,6 +166,7 @@ impl Scheduler {
     fn is_finished(&self, queue: &Queue, stop: &Stop) -> bool {
         let Watch { is_over, is_short_of_memory, .. } = &*self.watch;
         queue.decision.is_some()
+            || queue.ticks >= self.pause
             || is_over.load(Relaxed)
             || is_short_of_memory.load(Relaxed)
             || stop.check().is_err()

@@ -90,6 +90,14 @@ impl Simplifier {
         self.commit(matrix, rules, WinningMove(images));
     }
 
+    /// The same for functions. The other variables then move in these blocks, some of which may be empty.
+    pub fn play_and_rearrange(&mut self, functions: &[(Node, Edge)], blocks: Vec<Block>) {
+        let (mut images, rules) = self.substitution(functions);
+        let matrix = images.apply(&mut self.game.graph, self.game.matrix, 0);
+        self.game.blocks = blocks;
+        self.commit(matrix, rules, WinningMove(images));
+    }
+
     /// The last version, for a game that the winner wins by these rules.
     pub fn conclude(
         mut self,

@@ -18,6 +18,8 @@ from ._walk import operands_first
 from ._warnings import warn
 from ._words import Word, as_width
 
+#: What a variable may read.
+Inputs = Iterable[Literal | Word]
 #: A word, or pairs of a weight and the circuit for which it counts.
 Cost = Word | Iterable[tuple[int, Expression | bool]]
 
@@ -75,17 +77,40 @@ class Solver:
             raise _native.Error("the solver has been deleted")
         return self._state
 
-    def exists(self, name: str | int, level: int | None = None) -> Variable:
-        """Declares an existential variable, on an even level or else inside all others."""
-        return self._declare(name, level, universal=False)
+    def exists(self, name: str | int, level: int | None = None, *, depends_on: Inputs | None = None) -> Variable:
+        """Declares an existential variable, on an even level or else inside all others.
+
+        With `depends_on` it may read only those universal variables and words.
+        """
+        reads = self._universals(depends_on, level)
+        variable = self._declare(name, level, universal=False)
+        if reads is not None:
+            self._solver.restrict(self.id(variable), reads)
+        return variable
+
+    def _universals(self, inputs: Inputs | None, level: int | None) -> list[int] | None:
+        if inputs is None:
+            return None
+        items = as_items(inputs, "a list of universal variables")
+        numbers = [self.id(bit) for item in items for bit in (item if isinstance(item, Word) else [item])]
+        for each in numbers:
+            own = self._solver.level(each) or 0
+            if each < 0 or own % 2 == 0 or (level is not None and own > level):
+                name = self._solver.names([abs(each)])[0]
+                raise _native.Error(f"the dependency {name!r} is not an earlier universal variable")
+        return numbers
 
     def forall(self, name: str | int, level: int | None = None) -> Variable:
         """Declares a universal variable, on an odd level or else inside all others."""
         return self._declare(name, level, universal=True)
 
-    def exists_word(self, name: str, width: int, level: int | None = None) -> Word:
+    def exists_word(self, name: str, width: int, level: int | None = None, *, depends_on: Inputs | None = None) -> Word:
         """Declares the existential bits `NAME[0]`, `NAME[1]` and so on."""
-        return self._declare_word(as_name(name), as_width(width), level, universal=False)
+        reads = self._universals(depends_on, level)
+        word = self._declare_word(as_name(name), as_width(width), level, universal=False)
+        for bit in word if reads is not None else ():
+            self._solver.restrict(self.id(bit), reads or [])
+        return word
 
     def forall_word(self, name: str, width: int, level: int | None = None) -> Word:
         """Declares the universal bits `NAME[0]`, `NAME[1]` and so on."""
@@ -314,6 +339,8 @@ class Solver:
         while open_cubes:
             cube = open_cubes.pop()
             self.solve(cube)
+            if self._status is False and self.get_core() is None and self.get_model() is None:
+                raise _native.Error("a false formula with dependencies has no moves to list")
             if (model := self.get_model()) is None:
                 continue
             yield list(model)

@@ -45,6 +45,8 @@ class Strategy:
             raise _native.Timeout("the time ran out before the certificate was checked")
         if verdict.winner is None:
             raise _native.Error(f"the certificate is no winning strategy: {verdict}")
+        if verdict.winner == "forall" and self._formula.dependencies:
+            raise _native.Error("with dependencies, a false formula gives `forall` no strategy")
         #: "exists" or "forall".
         self.winner = verdict.winner
         self._assumed = dict(map(name_and_value, literals))

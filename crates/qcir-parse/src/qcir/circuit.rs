@@ -51,6 +51,8 @@ pub(super) struct Circuit<'a> {
     pub symbols: Symbols<'a>,
     free: Vec<u32>,
     quantified: Vec<(Quantifier, u32)>,
+    /// The offset and the symbols of each `depend` statement. Its variable goes inside all blocks.
+    pub dependent: Vec<(usize, Vec<usize>)>,
     first_quantifier: Option<Quantifier>,
     output: Option<(Ref, usize)>,
     definitions: Vec<Definition>,
@@ -64,6 +66,7 @@ impl<'a> Circuit<'a> {
             symbols: Symbols::new(text),
             free: Vec::new(),
             quantified: Vec::new(),
+            dependent: Vec::new(),
             first_quantifier: None,
             output: None,
             definitions: Vec::new(),
@@ -95,6 +98,21 @@ impl<'a> Circuit<'a> {
             Some(quantifier) => self.quantified.push((quantifier, symbol as u32)),
             None => self.free.push(symbol as u32),
         }
+        Ok(())
+    }
+
+    /// Declares the first symbol as a variable that reads the others.
+    pub(super) fn depend(&mut self, symbols: Vec<usize>, offset: usize) -> Result<(), ReadError> {
+        let empty = || {
+            ReadError::at(
+                self.text,
+                offset,
+                "`depend` takes a variable, and then those that it reads",
+            )
+        };
+        self.declare(*symbols.first().ok_or_else(empty)?, None, offset, offset)?;
+        self.free.pop();
+        self.dependent.push((offset, symbols));
         Ok(())
     }
 
@@ -208,6 +226,7 @@ impl<'a> Circuit<'a> {
         let free = self.free.iter().map(|&symbol| (FREE, symbol));
         free.chain(self.quantified.iter().copied())
             .map(|(quantifier, symbol)| (quantifier, symbol as usize))
+            .chain(self.dependent.iter().map(|(_, symbols)| (Quantifier::Exists, symbols[0])))
     }
 
     pub(super) fn empty_outer_block(&self) -> Option<Quantifier> {

@@ -95,11 +95,13 @@ impl<'a> Reader<'a> {
             self.expect(')')?;
             self.circuit.set_output(output, offset)
         } else if word.eq_ignore_ascii_case(b"depend") {
-            let cause = "this is a dependency statement of DQCIR; DQBF is not supported";
-            Err(ReadError::at(self.text, start, cause))
+            let mut symbols = Vec::new();
+            self.expect('(')?;
+            self.list(0, ')', |reader| reader.symbol("a variable").map(|it| symbols.push(it)))?;
+            self.circuit.depend(symbols, start)
         } else {
             let cause = format!(
-                "expected `exists`, `forall`, `free`, `output` or `NAME = ...`, found {}",
+                "expected `exists`, `forall`, `free`, `depend`, `output` or `NAME = ...`, found {}",
                 quoted(word)
             );
             Err(ReadError::at(self.text, start, cause))

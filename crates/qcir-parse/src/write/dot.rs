@@ -21,6 +21,11 @@ pub fn dot(formula: &Formula, mut out: impl Write) -> io::Result<()> {
         }
         writeln!(out, "  }}")?;
     }
+    for (var, reads) in formula.restrictions() {
+        for &input in reads {
+            writeln!(out, "  {} -> {} [style=dashed];", id(input.into()), id(var.into()))?;
+        }
+    }
     for (index, gate) in formula.gates().enumerate() {
         let own = id(Lit::gate(index));
         node(&mut out, &own, gate_word(gate.kind), "ellipse")?;

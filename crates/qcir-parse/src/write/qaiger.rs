@@ -2,12 +2,13 @@
 
 use std::io::{self, Write};
 
-use super::lower;
+use super::{lower, refuse_dependencies};
 use crate::aiger::{Aiger, Port};
 use crate::formula::{Formula, GateKind, Lit, Node, Quantifier};
 
 /// Writes QAIGER as text, with the variables' own names.
 pub fn qaiger(formula: &Formula, out: impl Write) -> io::Result<()> {
+    refuse_dependencies(formula, "QAIGER")?;
     let formula = lower(formula);
     let code = |gates: &[u32], lit: Lit| {
         u32::from(lit.is_negated())

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use super::numbering::Numbering;
-use super::{gate_word, lower};
+use super::{gate_word, lower, refuse_dependencies, unrestricted};
 use crate::formula::{Formula, Lit, Node, Quantifier};
 
 /// Writes cleansed QCIR: numbers for names, `and` and `or` only. Variables keep their names if
@@ -20,6 +20,7 @@ pub fn qcir(formula: &Formula, mut out: impl Write) -> io::Result<()> {
 /// Writes the dialect that the original QuAbS, cqesto and QFUN all read: like [`qcir`], but
 /// without comments, and the first block is `exists` even if that leaves it empty.
 pub fn portable_qcir(formula: &Formula, mut out: impl Write) -> io::Result<()> {
+    refuse_dependencies(formula, "portable QCIR")?;
     let formula = lower(formula);
     let numbering = Numbering::new(&formula, |_| true);
     writeln!(out, "#QCIR-G14 {}", numbering.largest())?;
@@ -59,8 +60,11 @@ fn statements<N: Display>(
     name: impl Fn(Lit) -> N,
     mut out: impl Write,
 ) -> io::Result<()> {
-    for block in formula.prefix() {
-        call(block.quantifier, block.vars.iter().map(|&var| name(var.into())), &mut out)?;
+    for (quantifier, vars) in unrestricted(formula).filter(|block| !block.1.is_empty()) {
+        call(quantifier, vars.iter().map(|&var| name(var.into())), &mut out)?;
+    }
+    for (var, reads) in formula.restrictions() {
+        call("depend", [var].iter().chain(reads).map(|&var| name(var.into())), &mut out)?;
     }
     writeln!(out, "output({})", name(formula.output()))?;
     for (index, gate) in formula.gates().enumerate() {

@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::lower;
 use super::numbering::Numbering;
-use crate::formula::{Formula, GateKind, Lit, Node, Quantifier};
+use super::{lower, unrestricted};
+use crate::formula::{Formula, GateKind, Lit, Node, Quantifier, Var};
 
 /// Writes QDIMACS. Gates become innermost existential variables, except where the matrix already
 /// is a list of clauses. Variables are numbered as by [`qcir`](super::qcir()).
@@ -38,9 +38,11 @@ pub fn qdimacs(formula: &Formula, mut out: impl Write) -> io::Result<()> {
     let numbered =
         |lits: Vec<Lit>| lits.into_iter().map(|lit| numbering.of(lit)).collect::<Vec<_>>();
     let mut clauses: Vec<_> = clauses.into_iter().map(numbered).collect();
-    let mut blocks: Vec<(Quantifier, Vec<i64>)> = (formula.prefix().iter())
-        .map(|block| (block.quantifier, block.vars.iter().map(|&var| numbering.of(var)).collect()))
-        .collect();
+    let numbers = |vars: &[Var]| Vec::from_iter(vars.iter().map(|&var| numbering.of(var)));
+    let mut blocks: Vec<_> =
+        unrestricted(formula).map(|(quantifier, vars)| (quantifier, numbers(&vars))).collect();
+    let lines: Vec<_> =
+        formula.restrictions().map(|(var, reads)| numbers(&[&[var], reads].concat())).collect();
     let mut innermost =
         numbered((0..needed.len()).filter(|&at| needed[at]).map(Lit::gate).collect());
     if let Some((_, own)) = blocks.pop_if(|(quantifier, _)| *quantifier == Quantifier::Exists) {
@@ -66,10 +68,13 @@ pub fn qdimacs(formula: &Formula, mut out: impl Write) -> io::Result<()> {
 
     numbering.write_names(formula, "c ", &mut out)?;
     writeln!(out, "p cnf {largest} {}", clauses.len())?;
-    let blocks = blocks.iter().map(|(quantifier, lits)| {
+    let blocks = blocks.iter().filter(|block| !block.1.is_empty()).map(|(quantifier, lits)| {
         (if *quantifier == Quantifier::Exists { "e " } else { "a " }, lits)
     });
-    for (start, lits) in blocks.chain(clauses.iter().map(|clause| ("", clause))) {
+    for (start, lits) in blocks
+        .chain(lines.iter().map(|line| ("d ", line)))
+        .chain(clauses.iter().map(|clause| ("", clause)))
+    {
         write!(out, "{start}")?;
         lits.iter().try_for_each(|lit| write!(out, "{lit} "))?;
         writeln!(out, "0")?;

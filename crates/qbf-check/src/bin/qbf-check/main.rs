@@ -144,7 +144,7 @@ fn to_json(verdict: &Verdict, objection: Option<String>) -> serde_json::Value {
                     object["play"] = play.iter().map(|(name, value)| (name, *value)).collect();
                     "loses"
                 }
-                Fault::Dependency { .. } => "dependency",
+                Fault::Dependency { .. } | Fault::Undeclared { .. } => "dependency",
                 Fault::Unproved(_) => "unproved",
                 _ => "form",
             }

@@ -36,6 +36,14 @@ pub enum CallError {
     /// This literal is assumed together with its negation.
     #[error("a variable is assumed both true and false")]
     Contradictory(Term),
+    /// Some variable is restricted, and the call is not a plain one.
+    #[error(
+        "a formula with dependencies (DQBF) can be solved, but not under assumptions, nor optimised or explained"
+    )]
+    HasDependencies,
+    /// A restriction names this term, which is no existential variable, or no universal one before that.
+    #[error("an existential variable can depend only on universal variables before it")]
+    BadDependency(Term),
 }
 
 /// Why the latest answer holds. This is for the certificate writer, and no part of the stable

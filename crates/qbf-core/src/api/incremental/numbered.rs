@@ -234,6 +234,11 @@ impl Numbered {
             false => self.declare_name(formula.name(var), level),
         };
         let terms = vars.iter().zip(levels).map(declare).collect::<Result<Vec<_>, _>>()?;
+        for (var, reads) in formula.restrictions() {
+            let reads: Vec<Term> = reads.iter().map(|other| terms[other.index()]).collect();
+            let restricted = self.solver.restrict(terms[var.index()], &reads);
+            restricted.map_err(|error| format!("`{}`: {error}", printable(formula.name(var))))?;
+        }
         let matrix = self.solver.matrix(formula, &terms);
         self.solver.add(matrix);
         Ok(())

@@ -67,6 +67,9 @@ type Reply = Result<FxHashSet<Term>, Vec<Term>>;
 
 impl Search<'_> {
     fn run(&mut self) -> Result<(), CallError> {
+        if !self.solver.store.restrictions.is_empty() {
+            return Err(CallError::HasDependencies);
+        }
         let (offset, mut items) = positive(self.cost);
         items.sort_unstable();
         self.declare_helpers(items.iter().map(|item| &item.0).sum::<BigUint>().bits() as usize + 1);

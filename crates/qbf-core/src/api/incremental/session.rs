@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::finding::Finding;
 use super::store::Snapshot;
 use super::store::{Store, Term};
+use crate::api::dependencies::Reduction;
 use crate::api::solution::{Prefix, Solution};
 use crate::game::{Frame, Outer, Pins};
 use crate::options::Options;
@@ -24,6 +25,8 @@ pub(super) struct Session {
     pub base: Snapshot,
     prefix: Arc<Prefix>,
     scheduler: Scheduler,
+    /// In its place for a DQBF.
+    reduction: Option<Reduction>,
     outer: Outer,
     has_proofs: bool,
     pins: Pins,
@@ -42,6 +45,10 @@ impl Session {
         Self {
             prefix: Prefix::of(&base.formula),
             scheduler: Scheduler::new(&base.formula, outer, options, &Progress::default()),
+            reduction: base
+                .formula
+                .has_dependencies()
+                .then(|| Reduction::new(&base.formula, options, &Progress::default())),
             base,
             outer,
             has_proofs: options.proofs,
@@ -81,6 +88,14 @@ impl Session {
         assumptions: &[Term],
         stop: &Stop,
     ) -> Result<(), Halt> {
+        if let Some(reduction) = &mut self.reduction {
+            self.findings = vec![Finding::new(
+                reduction.solve(&self.base.formula, stop)?,
+                self.base.mark,
+                Vec::new(),
+            )];
+            return Ok(());
+        }
         self.pin_constraints(store, frames);
         self.waste += 8 * self.popped;
         let edge = |term: &Term| node_of(&self.base, store, term.index()).is(!term.is_negated());
@@ -92,7 +107,12 @@ impl Session {
             _ => answer.decision.failed.binary_search(&edge(term)).is_ok(),
         };
         let core = assumptions.iter().filter(has_failed).copied().collect();
-        let solution = Solution { answer, prefix: self.prefix.clone(), has_proof: self.has_proofs };
+        let solution = Solution {
+            answer,
+            prefix: self.prefix.clone(),
+            has_proof: self.has_proofs,
+            unfolded: None,
+        };
         if self.findings.len() == KEPT_FINDINGS {
             self.findings.remove(0);
         }

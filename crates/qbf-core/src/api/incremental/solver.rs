@@ -65,6 +65,10 @@ impl Incremental {
         let declare =
             |var| solver.variable((offset + formula.block_of(var)) as u32, formula.name(var));
         let terms: Vec<Term> = formula.vars().map(declare).collect();
+        for (var, reads) in formula.restrictions() {
+            let reads: Vec<Term> = reads.iter().map(|other| terms[other.index()]).collect();
+            solver.restrict(terms[var.index()], &reads).expect("the formula's own order");
+        }
         let matrix = solver.matrix(formula, &terms);
         solver.add(matrix);
         (solver, terms)
@@ -75,6 +79,28 @@ impl Incremental {
     pub fn variable(&mut self, level: u32, name: impl Into<Box<str>>) -> Term {
         self.is_answered = false;
         self.store.declare(level, name.into())
+    }
+
+    /// Lets an existential variable read only these universal ones, of lower levels. Of two restrictions
+    /// both hold. From then on, each change starts a new search, and calls take no assumptions.
+    pub fn restrict(&mut self, variable: Term, reads: &[Term]) -> Result<(), CallError> {
+        let level = |term: Term| {
+            term.variable().filter(|_| !term.is_negated()).map(|it| self.store.variables[it].1)
+        };
+        let own = level(variable)
+            .filter(|own| own.is_multiple_of(2))
+            .ok_or(CallError::BadDependency(variable))?;
+        if let Some(&other) =
+            reads.iter().find(|&&it| !level(it).is_some_and(|it| it % 2 == 1 && it < own))
+        {
+            return Err(CallError::BadDependency(other));
+        }
+        let mut reads: Vec<usize> = reads.iter().map(|other| other.index()).collect();
+        reads.sort_unstable();
+        let kept = self.store.restrictions.entry(variable.index()).or_insert_with(|| reads.clone());
+        kept.retain(|other| reads.binary_search(other).is_ok());
+        (self.is_answered, self.sessions) = (false, Vec::new());
+        Ok(())
     }
 
     /// Makes room for two new blocks, by moving the variables from this level on two levels in.
@@ -102,7 +128,8 @@ impl Incremental {
         self.store.gate(GateKind::Ite, [condition, then, otherwise])
     }
 
-    /// The matrix of a formula, with a term for each of its variables.
+    /// The matrix of a formula, with a term for each of its variables. Its prefix and its restrictions
+    /// are not taken over.
     pub fn matrix(&mut self, formula: &Formula, variables: &[Term]) -> Term {
         let term = |gates: &[Term], lit: Lit| match lit.node() {
             Node::Var(var) => variables[var.index()].negate_if(lit.is_negated()),
@@ -166,6 +193,9 @@ impl Incremental {
     /// Decides the formula with some literals of its outermost block assumed, for this call only.
     pub fn solve(&mut self, assumptions: &[Term]) -> Result<Answer, CallError> {
         self.is_answered = false;
+        if !assumptions.is_empty() && !self.store.restrictions.is_empty() {
+            return Err(CallError::HasDependencies);
+        }
         let mut sorted = assumptions.to_vec();
         sorted.sort_unstable();
         sorted.dedup();
@@ -194,13 +224,14 @@ impl Incremental {
             self.sessions.last().expect("the session that answered");
         let (store, finding) = (&self.store, findings.last().expect("its answer"));
         let has_won = finding.winner() == store.outer_player();
+        let has_move = has_won && finding.solution.unfolded.is_none();
         let played = |&variable: &usize| {
             Term::of_variable(variable).negate_if(!finding.value(base, store, variable))
         };
         let outer = store.outer_levels().flat_map(|(_, variables)| variables);
         Ok(Answer {
             is_true: finding.solution.is_true(),
-            outer_move: has_won.then(|| outer.map(played).collect()),
+            outer_move: has_move.then(|| outer.map(played).collect()),
             core: (!has_won).then(|| finding.core.clone()),
         })
     }
@@ -220,13 +251,9 @@ impl Incremental {
     pub fn evidence(&self) -> Option<Evidence<'_>> {
         let Session { base, findings, .. } = self.sessions.last().filter(|_| self.is_answered)?;
         let (store, strategy) = (&self.store, findings.last()?.solution.strategy());
-        let is_base = store.has_all(base.mark)
-            && store.constraints.len() == base.mark.len
-            && store.variables.len() == base.vars.len()
-            && base.spares.is_empty();
         let (formula, vars, newer) = Default::default();
         let mut evidence = Evidence { formula, base: &base.formula, strategy, vars, newer };
-        if !is_base {
+        if !base.is_current(store) {
             let mut now = store.snapshot(store.constraints.len(), 0);
             evidence.vars.resize(base.formula.vars().len(), None);
             for (variable, &var) in now.vars.iter().enumerate() {
@@ -243,7 +270,19 @@ impl Incremental {
     /// Makes the answer the last finding of the last session.
     fn find(&mut self, assumptions: &[Term], stop: &Stop) -> Result<(), Halt> {
         stop.check()?;
-        if self.recall(assumptions, stop)? {
+        if !self.store.restrictions.is_empty() {
+            let (store, all) = (&self.store, self.store.constraints.len());
+            self.sessions.retain(|session| session.base.is_current(store));
+            if self.sessions.is_empty() {
+                self.counts.started += 1;
+                self.sessions.push(Session::new(
+                    store.snapshot(all, 0),
+                    Outer::Free,
+                    &self.options,
+                ));
+            }
+            return self.sessions[0].solve(store, &[], &[], stop);
+        } else if self.recall(assumptions, stop)? {
             self.counts.recalled += 1;
             return Ok(());
         }

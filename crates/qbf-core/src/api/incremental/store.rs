@@ -88,6 +88,14 @@ pub(super) struct Snapshot {
 }
 
 impl Snapshot {
+    /// Whether it is the store's formula as that stands.
+    pub(super) fn is_current(&self, store: &Store) -> bool {
+        store.has_all(self.mark)
+            && store.constraints.len() == self.mark.len
+            && store.variables.len() == self.vars.len()
+            && self.spares.is_empty()
+    }
+
     /// What stands for a variable of the store. A newer variable may have nothing, and is then free.
     pub(super) fn var_of(&self, store: &Store, variable: usize) -> Option<Var> {
         let Some(newer) = variable.checked_sub(self.vars.len()) else {
@@ -114,6 +122,8 @@ pub(super) struct Store {
     pub variables: Vec<(Box<str>, u32)>,
     /// The variables of each level that has any.
     pub levels: BTreeMap<u32, Vec<usize>>,
+    /// The variables that may read only some universal ones, with those.
+    pub restrictions: BTreeMap<usize, Vec<usize>>,
     gates: Vec<Gate>,
     operands: Vec<Term>,
     /// So many first gates are in every snapshot, needed or not. They came from a formula, and a
@@ -261,6 +271,10 @@ impl Store {
             _ => builder.and(constraints.iter().copied()),
         };
         let mut formula = builder.finish(output);
+        for (&variable, reads) in &self.restrictions {
+            let reads: Vec<Var> = reads.iter().map(|&other| vars[other]).collect();
+            formula.restrict(vars[variable], &reads).expect("levels keep their order");
+        }
         formula.guesses = self.guesses.map(|term| lit(&gates, term));
         Snapshot { formula, mark: self.mark(len), vars, spares, constraints }
     }

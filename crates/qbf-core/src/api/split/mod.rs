@@ -32,9 +32,12 @@ fn node(var: Var) -> Node {
 
 impl<'a> Splitter<'a> {
     /// A splitter that has made no part yet.
-    pub fn new(formula: &'a Formula) -> Self {
+    pub fn new(formula: &'a Formula) -> Result<Self, String> {
+        if formula.has_dependencies() {
+            return Err("a formula with dependencies (DQBF) cannot be split".into());
+        }
         let (graph, root) = Graph::of_formula(formula);
-        Self { formula, graph, root }
+        Ok(Self { formula, graph, root })
     }
 
     /// The matrix of a branch. The error says why the variable may not be split on.
@@ -106,7 +109,7 @@ mod tests {
     fn choice(clauses: &str) -> String {
         let count = clauses.lines().count();
         let formula = qcir_parse::read(format!("p cnf 9 {count}\n{clauses}").as_bytes()).unwrap();
-        let splitter = Splitter::new(&formula);
+        let splitter = Splitter::new(&formula).unwrap();
         formula.name(splitter.choose(splitter.root).unwrap()).into()
     }
 

@@ -124,6 +124,8 @@ class _Program:
         data = read_input(given.formula)
         name = given.formula.encode(errors="backslashreplace").decode()
         formula = _native.parse(data, None if name == "-" else name, given.lenient)
+        if formula.dependencies:
+            raise _native.Error("a formula with dependencies (DQBF) cannot be split; use `--batch`")
         self.counts = formula.qdimacs_counts
         for warning in formula.warnings:
             warn(warning)

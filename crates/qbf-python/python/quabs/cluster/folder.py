@@ -10,7 +10,7 @@ import quabs
 
 from .files import failing_as
 
-FORMULAS = {".qcir", ".qdimacs", ".qaiger", ".aag", ".aig"}
+FORMULAS = {".qcir", ".qdimacs", ".dqcir", ".dqdimacs", ".qaiger", ".smt2", ".aag", ".aig"}
 COMPRESSED = {".gz", ".xz", ".lzma", ".bz2", ".zst"}
 EXPECTED = {
     **dict.fromkeys(("SAT", "sat", "true"), "SAT"),
@@ -62,7 +62,8 @@ def _files(folder: Path, above: tuple[str, ...]) -> Iterator[Path]:
 def _is_formula(path: Path) -> bool:
     if path.suffix in (".aag", ".aig"):
         # Beside a formula `f.qcir`, both `f.qcir.aag` and `f.aag` are certificates.
-        return not any(path.with_suffix(other).is_file() for other in ("", ".qcir", ".qdimacs"))
+        formulas = ("", ".qcir", ".qdimacs", ".dqcir", ".dqdimacs", ".smt2")
+        return not any(path.with_suffix(other).is_file() for other in formulas)
     plain = Path(path.stem) if path.suffix.lower() in COMPRESSED else path
     return plain.suffix.lower() in FORMULAS
 

@@ -1,0 +1,167 @@
+//! A QBF that is true whenever a DQBF is. A certificate of falsity names one and refutes it, so this
+//! file is trusted, and the order of its gates is part of the format of certificates.
+//!
+//! Given Skolem functions for the DQBF, `exists` wins the QBF: it writes them into the tables, and
+//! plays them in each copy. That is legal, since each variable comes after all that it may read.
+//! Each copy of the matrix then holds, and equal inputs give equal outputs.
+
+use std::fmt;
+
+use crate::Builder;
+use crate::error::ReadError;
+use crate::formula::{Formula, Lit, Node, Quantifier, Var};
+use crate::limits;
+
+/// The choices that give one such QBF. It prints as its line in a certificate.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Unfolding {
+    /// How often the game is played, one play after the other (Finkbeiner and Tentrup, SAT 2014).
+    pub copies: usize,
+    /// All universal variables, in the order in which each play has them.
+    pub order: Vec<Var>,
+    /// The variables whose functions are chosen before all plays, as tables. They rise.
+    pub tables: Vec<Var>,
+}
+
+impl Unfolding {
+    /// One play without tables, in which the variables of each set come before the others of the next.
+    pub fn along<'a>(formula: &Formula, chain: impl Iterator<Item = &'a [Var]>) -> Self {
+        let mut is_placed = vec![false; formula.vars().len()];
+        let mut order: Vec<Var> = chain.flatten().copied().collect();
+        order.extend(formula.vars().filter(|&var| formula.quantifier(var) == Quantifier::Forall));
+        order.retain(|var| !std::mem::replace(&mut is_placed[var.index()], true));
+        Self { copies: 1, order, tables: Vec::new() }
+    }
+
+    /// The one that a comment names, or else that of the formula's own prefix.
+    pub fn in_comment(formula: &Formula, comment: &str) -> Result<Self, &'static str> {
+        let mut lines = comment.lines().map(str::trim);
+        let Some(line) = lines.find_map(|line| line.strip_prefix("unfolding ")) else {
+            return Ok(Self::along(formula, [].into_iter()));
+        };
+        let vars = |list: &str| -> Option<Vec<Var>> {
+            list.split_whitespace()
+                .map(|it| it.parse().ok().map(Var).filter(|var| var.index() < formula.vars().len()))
+                .collect()
+        };
+        let parsed = line.split_once(" order").and_then(|(copies, rest)| {
+            let (order, tables) = rest.split_once(" tables")?;
+            Some(Self { copies: copies.parse().ok()?, order: vars(order)?, tables: vars(tables)? })
+        });
+        parsed.ok_or("its line `unfolding` is damaged, or belongs to another formula")
+    }
+}
+
+impl fmt::Display for Unfolding {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let list = |vars: &[Var]| String::from_iter(vars.iter().map(|var| format!(" {}", var.0)));
+        write!(
+            out,
+            "unfolding {} order{} tables{}",
+            self.copies,
+            list(&self.order),
+            list(&self.tables)
+        )
+    }
+}
+
+impl Formula {
+    /// The rows of the tables are its first variables, in the order of the
+    /// [classes](Formula::dependency_classes). Bit `i` of a row's number is the value of dependency `i`.
+    /// This is for the solver and the checker, and no part of the stable interface.
+    #[doc(hidden)]
+    pub fn unfolded(
+        &self,
+        Unfolding { copies, order, tables }: &Unfolding,
+    ) -> Result<Formula, ReadError> {
+        let (classes, mut places) = (self.dependency_classes(), vec![0; self.vars().len()]);
+        let mut sorted = order.clone();
+        sorted.sort_unstable();
+        if !sorted
+            .into_iter()
+            .eq(self.vars().filter(|&it| self.quantifier(it) == Quantifier::Forall))
+        {
+            return Err(ReadError::malformed("an unfolding has to order all universal variables"));
+        }
+        order.iter().zip(1..).for_each(|(var, place)| places[var.index()] = place);
+        let has_table = |var: &Var| tables.binary_search(var).is_ok();
+        let (mut size, mut after) =
+            ((self.vars().len() + self.gates.size()) as f64, vec![vec![]; 1 + order.len()]);
+        for (reads, vars) in &classes {
+            let last = reads.iter().map(|var| places[var.index()]).max().unwrap_or(0);
+            after[last].extend(vars.iter().filter(|var| !has_table(var)));
+            size += vars
+                .iter()
+                .filter(|var| has_table(var))
+                .map(|_| (1.0 + reads.len() as f64).exp2())
+                .sum::<f64>();
+            size += (copies.saturating_sub(1) as f64) * (reads.len() + 2 * vars.len()) as f64;
+        }
+        if *copies as f64 * (1.0 + size) > limits::nodes() as f64 {
+            return Err(ReadError::limit(
+                "variables and operands of an unfolding",
+                limits::nodes(),
+            ));
+        }
+
+        let (mut builder, mut rows) = (Builder::new(), Vec::new());
+        for (reads, vars) in &classes {
+            for &var in vars.iter().filter(|var| has_table(var)) {
+                let row = |row: usize| builder.exists(format!("{} (row {row})", self.name(var)));
+                rows.push((var, reads, Vec::from_iter((0..1 << reads.len()).map(row))));
+            }
+        }
+        let (mut plays, mut conjuncts) = (Vec::<Vec<Lit>>::new(), Vec::new());
+        for copy in 1..=*copies {
+            let mut play: Vec<Lit> = self.vars().map(Lit::from).collect();
+            let later = order
+                .iter()
+                .zip(&after[1..])
+                .flat_map(|(var, after)| [var].into_iter().chain(after));
+            for &var in after[0].iter().chain(later) {
+                let name = if copy == 1 {
+                    self.name(var).into()
+                } else {
+                    format!("{} (play {copy})", self.name(var))
+                };
+                play[var.index()] = builder.var(self.quantifier(var), name).into();
+            }
+            for (var, reads, rows) in &rows {
+                let halve = |rows: Vec<Lit>, input: &Var| {
+                    rows.chunks(2)
+                        .map(|pair| builder.ite(play[input.index()], pair[1], pair[0]))
+                        .collect()
+                };
+                play[var.index()] = reads.iter().fold(rows.clone(), halve)[0];
+            }
+            conjuncts.push(self.copy_matrix(&mut builder, &play));
+            for earlier in &plays {
+                for (reads, vars) in classes.iter().filter(|class| class.0.len() < order.len()) {
+                    let [inputs_differ, outputs_differ] = [reads, vars].map(|vars| {
+                        let open = vars.iter().filter(|var| !has_table(var));
+                        let differences = Vec::from_iter(
+                            open.map(|it| builder.xor(earlier[it.index()], play[it.index()])),
+                        );
+                        builder.or(differences)
+                    });
+                    conjuncts.push(builder.or([inputs_differ, !outputs_differ]));
+                }
+            }
+            plays.push(play);
+        }
+        let output = if let [only] = conjuncts[..] { only } else { builder.and(conjuncts) };
+        Ok(builder.finish(output))
+    }
+
+    fn copy_matrix(&self, builder: &mut Builder, play: &[Lit]) -> Lit {
+        let image = |gates: &[Lit], lit: Lit| match lit.node() {
+            Node::Var(var) => play[var.index()].negate_if(lit.is_negated()),
+            Node::Gate(index) => gates[index].negate_if(lit.is_negated()),
+        };
+        let mut gates = Vec::new();
+        for gate in self.gates() {
+            gates.push(builder.gate(gate.kind, gate.operands.iter().map(|&it| image(&gates, it))));
+        }
+        image(&gates, self.output)
+    }
+}
