@@ -33,6 +33,7 @@ pub use qbfcert::check_numbers;
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]
 #[doc = include_str!("../../../docs/library.md")]
+#[doc = include_str!("../../../docs/words.md")]
 struct Manual;
 
 /// The two forms of an AIGER file.

@@ -77,7 +77,8 @@ def test_sequences_agree_with_brute_force(seed):
 
 def test_the_examples_in_the_manual_and_the_docstring(monkeypatch):
     monkeypatch.chdir(ROOT)
-    for result in doctest.testfile("docs/python.md", module_relative=False), doctest.testmod(quabs):
+    pages = [doctest.testfile(f"docs/{it}.md", module_relative=False) for it in ("python", "words")]
+    for result in *pages, doctest.testmod(quabs):
         assert result.attempted > 0 and result.failed == 0
 
 

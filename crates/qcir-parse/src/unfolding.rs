@@ -3,14 +3,22 @@
 //!
 //! Given Skolem functions for the DQBF, `exists` wins the QBF: it writes them into the tables, and
 //! plays them in each copy. That is legal, since each variable comes after all that it may read.
-//! Each copy of the matrix then holds, and equal inputs give equal outputs.
+//! Each copy of the matrix then holds, and equal inputs give equal outputs. A clause over tables
+//! holds for all values of the universal variables, and so each of its instances does.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use crate::Builder;
 use crate::error::ReadError;
-use crate::formula::{Formula, Lit, Node, Quantifier, Var};
+use crate::formula::{Formula, GateKind, Lit, Node, Quantifier, Var};
 use crate::limits;
+
+/// The most instances of one clause, and of all.
+const INSTANCES: [usize; 2] = [1 << 12, 1 << 20];
+
+/// By variable: what it reads, and its rows.
+type Tables<'a> = BTreeMap<Var, (&'a [Var], Vec<Lit>)>;
 
 /// The choices that give one such QBF. It prints as its line in a certificate.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -104,14 +112,21 @@ impl Formula {
             ));
         }
 
-        let (mut builder, mut rows) = (Builder::new(), Vec::new());
+        let (mut builder, mut rows) = (Builder::new(), Tables::new());
         for (reads, vars) in &classes {
             for &var in vars.iter().filter(|var| has_table(var)) {
                 let row = |row: usize| builder.exists(format!("{} (row {row})", self.name(var)));
-                rows.push((var, reads, Vec::from_iter((0..1 << reads.len()).map(row))));
+                rows.insert(var, (reads, Vec::from_iter((0..1 << reads.len()).map(row))));
             }
         }
-        let (mut plays, mut conjuncts) = (Vec::<Vec<Lit>>::new(), Vec::new());
+        let (mut plays, mut conjuncts, mut open) =
+            (Vec::<Vec<Lit>>::new(), Vec::new(), vec![self.output]);
+        if let Some(all) = self.operands(self.output, GateKind::And).filter(|_| !rows.is_empty()) {
+            open = all.to_vec();
+            open.retain(|&clause| {
+                self.instantiate(clause, &rows, &mut builder, &mut conjuncts).is_none()
+            });
+        }
         for copy in 1..=*copies {
             let mut play: Vec<Lit> = self.vars().map(Lit::from).collect();
             let later = order
@@ -126,7 +141,7 @@ impl Formula {
                 };
                 play[var.index()] = builder.var(self.quantifier(var), name).into();
             }
-            for (var, reads, rows) in &rows {
+            for (var, (reads, rows)) in &rows {
                 let halve = |rows: Vec<Lit>, input: &Var| {
                     rows.chunks(2)
                         .map(|pair| builder.ite(play[input.index()], pair[1], pair[0]))
@@ -134,7 +149,7 @@ impl Formula {
                 };
                 play[var.index()] = reads.iter().fold(rows.clone(), halve)[0];
             }
-            conjuncts.push(self.copy_matrix(&mut builder, &play));
+            conjuncts.extend(self.copy(&open, &mut builder, &play));
             for earlier in &plays {
                 for (reads, vars) in classes.iter().filter(|class| class.0.len() < order.len()) {
                     let [inputs_differ, outputs_differ] = [reads, vars].map(|vars| {
@@ -153,7 +168,48 @@ impl Formula {
         Ok(builder.finish(output))
     }
 
-    fn copy_matrix(&self, builder: &mut Builder, play: &[Lit]) -> Lit {
+    fn operands(&self, lit: Lit, kind: GateKind) -> Option<&[Lit]> {
+        let Node::Gate(index) = lit.node() else { return None };
+        Some(self.gates.get(index))
+            .filter(|gate| gate.kind == kind && !lit.is_negated())
+            .map(|gate| gate.operands)
+    }
+
+    /// For a clause whose existential variables all have tables: adds its instance for each value of
+    /// their inputs under which its universal literals are false. `None` for any other, or too many.
+    fn instantiate(
+        &self,
+        clause: Lit,
+        tables: &Tables<'_>,
+        builder: &mut Builder,
+        instances: &mut Vec<Lit>,
+    ) -> Option<()> {
+        let (mut fixed, mut entries) = (BTreeMap::new(), Vec::new());
+        for &lit in self.operands(clause, GateKind::Or)? {
+            let Node::Var(var) = lit.node() else { return None };
+            if self.quantifier(var) == Quantifier::Exists {
+                entries.push((tables.get(&var)?, lit.is_negated()));
+            } else if fixed.insert(var, lit.is_negated()) == Some(!lit.is_negated()) {
+                return None;
+            }
+        }
+        let mut free: Vec<Var> = entries.iter().flat_map(|entry| entry.0.0).copied().collect();
+        free.retain(|var| !fixed.contains_key(var));
+        free.sort_unstable();
+        free.dedup();
+        let count = 2usize.saturating_pow(free.len() as u32);
+        (count <= INSTANCES[0] && instances.len() + count <= INSTANCES[1]).then_some(())?;
+        for number in 0..count {
+            fixed.extend(free.iter().zip(0..).map(|(&var, bit)| (var, number >> bit & 1 == 1)));
+            instances.push(builder.or(entries.iter().map(|((reads, rows), is_negated)| {
+                rows[reads.iter().rev().fold(0, |row, var| 2 * row + usize::from(fixed[var]))]
+                    .negate_if(*is_negated)
+            })));
+        }
+        Some(())
+    }
+
+    fn copy(&self, roots: &[Lit], builder: &mut Builder, play: &[Lit]) -> Vec<Lit> {
         let image = |gates: &[Lit], lit: Lit| match lit.node() {
             Node::Var(var) => play[var.index()].negate_if(lit.is_negated()),
             Node::Gate(index) => gates[index].negate_if(lit.is_negated()),
@@ -162,6 +218,6 @@ impl Formula {
         for gate in self.gates() {
             gates.push(builder.gate(gate.kind, gate.operands.iter().map(|&it| image(&gates, it))));
         }
-        image(&gates, self.output)
+        roots.iter().map(|&root| image(&gates, root)).collect()
     }
 }

@@ -71,7 +71,11 @@ fn refused_with_place_and_cause() {
         ("output(g) / q = forall(x; x) / g = or(q, x)", (2, 12), "outside the quantifier gates"),
         ("p wcnf 1 1 5 / 5 1 0", (1, 1), "DIMACS header"),
         ("c weights / p wcnf 1 1 5 / 5 1 0", (2, 1), "DIMACS header"),
-        ("HOA: v1 / States: 1", (1, 1), "is in HOA, but QCIR or QDIMACS or QAIGER is needed"),
+        (
+            "HOA: v1 / States: 1",
+            (1, 1),
+            "is in HOA, but QCIR or QDIMACS or QAIGER or SMT-LIB is needed",
+        ),
         ("// a net / .type LPN", (1, 1), "is in APT"),
         ("output(q) / q = forall(x; a) / a = or(x, b)", (3, 11), "--lenient"),
         ("exists(1) / depend(2, 1) / output(2)", (2, 1), "not a universal variable"),

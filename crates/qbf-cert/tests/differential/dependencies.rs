@@ -87,9 +87,7 @@ fn falsity_cannot_be_forged() {
         let ((formula, truth), mut rng) = (random_dqbf(seed), fastrand::Rng::with_seed(seed));
         let (mut narrowed, mut unfolding) =
             (formula.clone(), Unfolding::in_comment(&formula, "").unwrap());
-        formula
-            .restrictions()
-            .for_each(|(var, reads)| narrowed.restrict(var, &reads[1..]).unwrap());
+        formula.restrictions().for_each(|(var, _)| narrowed.restrict(var, &[]).unwrap());
         if !truth || !formula.has_dependencies() {
             continue;
         }

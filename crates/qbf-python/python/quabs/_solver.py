@@ -77,7 +77,9 @@ class Solver:
             raise _native.Error("the solver has been deleted")
         return self._state
 
-    def exists(self, name: str | int, level: int | None = None, *, depends_on: Inputs | None = None) -> Variable:
+    def exists(
+        self, name: str | int, level: int | None = None, *, depends_on: Inputs | None = None
+    ) -> Variable:
         """Declares an existential variable, on an even level or else inside all others.
 
         With `depends_on` it may read only those universal variables and words.
@@ -92,7 +94,9 @@ class Solver:
         if inputs is None:
             return None
         items = as_items(inputs, "a list of universal variables")
-        numbers = [self.id(bit) for item in items for bit in (item if isinstance(item, Word) else [item])]
+        numbers = [
+            self.id(bit) for item in items for bit in (item if isinstance(item, Word) else [item])
+        ]
         for each in numbers:
             own = self._solver.level(each) or 0
             if each < 0 or own % 2 == 0 or (level is not None and own > level):
@@ -104,7 +108,9 @@ class Solver:
         """Declares a universal variable, on an odd level or else inside all others."""
         return self._declare(name, level, universal=True)
 
-    def exists_word(self, name: str, width: int, level: int | None = None, *, depends_on: Inputs | None = None) -> Word:
+    def exists_word(
+        self, name: str, width: int, level: int | None = None, *, depends_on: Inputs | None = None
+    ) -> Word:
         """Declares the existential bits `NAME[0]`, `NAME[1]` and so on."""
         reads = self._universals(depends_on, level)
         word = self._declare_word(as_name(name), as_width(width), level, universal=False)

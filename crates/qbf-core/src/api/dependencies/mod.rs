@@ -8,7 +8,7 @@ mod plans;
 
 use std::sync::Arc;
 
-use qbf_graph::{Edge, Node};
+use qbf_graph::{Edge, Graph, Node};
 use qbf_sat::Stop;
 use qcir_parse::{Formula, Quantifier, Unfolding, Var};
 
@@ -53,7 +53,14 @@ impl Reduction {
             Self { options: options.clone(), progress: progress.clone(), attempts, last, retired };
         let largest = options.limits.table;
         for unfolding in plans::exact(formula, &options.limits) {
-            reduction.attempt(formula, unfolding, Bearing::Exact);
+            // Instances of all clauses are a plain SAT problem, which no longer prefix beats.
+            let is_ground = |attempt: &Attempt| {
+                let (graph, matrix) = Graph::of_formula(&attempt.unfolded.formula);
+                graph.level(matrix) == 0
+            };
+            if !reduction.attempts.iter().any(is_ground) {
+                reduction.attempt(formula, unfolding, Bearing::Exact);
+            }
         }
         if reduction.attempts.is_empty() {
             let unfolding = plans::relaxed(formula, largest, 1);

@@ -1,0 +1,10 @@
+; The parity of a byte: fold it to four bits, and look those up in a table.
+(declare-const table (_ BitVec 16))
+(declare-const fold (_ BitVec 8))
+(define-fun bit ((word (_ BitVec 8)) (at (_ BitVec 8))) (_ BitVec 1) ((_ extract 0 0) (bvlshr word at)))
+(assert (forall ((x (_ BitVec 8)))
+  (let ((folded ((_ extract 3 0) (bvxor x (bvlshr x fold)))))
+    (= ((_ extract 0 0) (bvlshr table ((_ zero_extend 12) folded)))
+       (bvxor (bit x #x00) (bit x #x01) (bit x #x02) (bit x #x03)
+              (bit x #x04) (bit x #x05) (bit x #x06) (bit x #x07))))))
+(check-sat)
