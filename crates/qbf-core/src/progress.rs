@@ -87,6 +87,10 @@ impl Progress {
     /// The move that the search would try next for the outermost block of the solver's formula. It
     /// beats the replies met so far, and is **not proved** to win. `None` before the search has one.
     pub fn candidate(&self, formula: &Formula) -> Option<Vec<(Var, bool)>> {
+        // The searches of a DQBF are about other formulas.
+        if formula.has_dependencies() {
+            return None;
+        }
         let ((played, history), outer) =
             (self.latest().candidate.clone()?, formula.prefix().first()?);
         let mut values = vec![false; formula.vars().len()];

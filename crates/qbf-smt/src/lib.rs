@@ -6,7 +6,7 @@
 //! ```
 //!
 //! The solver and the checker share this translation, so it is trusted. A stored proof names the
-//! gates that come out, so all of it but [`guess`] is part of the format of certificates.
+//! gates that come out, so all of it but `guess` is part of the format of certificates.
 
 mod blast;
 mod elaborate;

@@ -68,6 +68,10 @@ impl<'a> Tree<'a> {
     /// The text has at most one command, and under 4 GiB. `None` if it has only blanks and comments.
     pub fn parse(text: &'a [u8], offset: usize) -> Result<Option<Self>> {
         let (mut nodes, mut open, mut at) = (Vec::<Node>::new(), Vec::new(), 0);
+        // A dialogue is not decoded as a file is, so it may still have a byte-order mark.
+        if text.starts_with("\u{feff}".as_bytes()) {
+            at = 3;
+        }
         let until = |from: usize, is_end: &dyn Fn(u8) -> bool| {
             text[from..].iter().position(|&byte| is_end(byte)).map(|length| from + length)
         };

@@ -25,9 +25,16 @@ pub fn judge(case: &Case) -> Result<bool, String> {
 fn examine(&Case { target, seed, ref bytes }: &Case) -> bool {
     let mut rng = Rng::with_seed(seed);
     match target {
-        Target::Solver | Target::Qcir | Target::Qdimacs | Target::Qaiger => {
+        Target::Solver | Target::Qcir | Target::Qdimacs | Target::Qaiger | Target::Script => {
             let Some(formula) = accepted(qcir_parse::read(bytes)) else { return false };
+            if target == Target::Script && formula.vars().len() > 4 * BRUTE_FORCE_VARS {
+                return true;
+            }
             let truth = certified(&formula, &mut rng);
+            // Brute force and some writers know only prefixes.
+            if formula.has_dependencies() {
+                return true;
+            }
             if formula.vars().len() <= BRUTE_FORCE_VARS {
                 assert_eq!(truth, brute_force(&formula), "the verdict differs from brute force");
                 assume_and_list(&formula, &mut rng);
@@ -81,7 +88,11 @@ fn random_options(rng: &mut Rng) -> Options {
 
 /// The verdict under random options, once the checker has accepted its certificate.
 fn certified(formula: &Formula, rng: &mut Rng) -> bool {
-    let options = random_options(rng);
+    let mut options = random_options(rng);
+    // Without room for its tables, a true formula may never be decided.
+    if formula.has_dependencies() {
+        options.limits = Limits::default();
+    }
     let solution = qbf_core::solve(formula, &options).expect("nothing stops the solver");
     let mut certificate = Certificate::new(formula, &solution.strategy());
     if rng.u8(..4) == 0 {

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use qbf_cert::{Certificate, Encoding};
-use qbf_testing::{proof, random_formula, random_non_prenex};
+use qbf_testing::{proof, random_dqbf, random_formula, random_non_prenex, random_script};
 use qcir_parse::write;
 
 use super::target::{HANG_LIMIT, Target};
@@ -12,6 +12,9 @@ pub fn sample(target: Target, seed: u64, rng: &mut Rng) -> Vec<u8> {
     let written = match target {
         Target::Qcir if rng.bool() => return random_non_prenex(seed).0.into(),
         Target::Qcir if rng.bool() => write::qcir(&random_formula(seed), &mut bytes),
+        Target::Qcir if rng.bool() => write::named_qcir(&random_dqbf(seed).0, &mut bytes),
+        Target::Qdimacs if rng.u8(..4) == 0 => write::qdimacs(&random_dqbf(seed).0, &mut bytes),
+        Target::Script => return random_script(seed).0.into(),
         Target::Solver | Target::Qcir => write::named_qcir(&random_formula(seed), &mut bytes),
         Target::Qdimacs => write::qdimacs(&random_formula(seed), &mut bytes),
         Target::Qaiger => write::qaiger(&random_formula(seed), &mut bytes),
@@ -94,7 +97,11 @@ fn safety_game(rng: &mut Rng) -> Vec<u8> {
 pub fn words(target: Target) -> &'static str {
     match target {
         Target::Solver | Target::Prenex | Target::Qcir => {
-            "and or xor ite exists forall free output AND ( ) , ; = - # #QCIR-G14 x@2 g1 exists() free(1) 1;"
+            "and or xor ite exists forall free depend output AND ( ) , ; = - # #QCIR-G14 x@2 g1 exists() free(1) 1;"
+        }
+        Target::Script => {
+            "( ) () | \" ; ! :named let as forall exists ite = distinct concat bvudiv bvsmulo Bool true #b1 #x \
+             (push) (pop) (reset-assertions) (check-sat) (get-value_(a)) (assert (let_((a_x)) (define-fun_f_((x_Bool))_Bool_x)"
         }
         Target::Qdimacs => "p cnf c e a d % - 0_0 e_0",
         Target::Qaiger | Target::Certificate | Target::Proof | Target::Safety => {

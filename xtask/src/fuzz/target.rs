@@ -12,6 +12,8 @@ pub enum Target {
     Qcir,
     Qdimacs,
     Qaiger,
+    /// SMT-LIB.
+    Script,
     /// A certificate for the random formula of the case's seed.
     Certificate,
     /// The same with forged steps in its proof, and often with a fault in its circuit.
@@ -23,12 +25,13 @@ pub enum Target {
 }
 
 impl Target {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 11] = [
         Self::Solver,
         Self::Prenex,
         Self::Qcir,
         Self::Qdimacs,
         Self::Qaiger,
+        Self::Script,
         Self::Certificate,
         Self::Proof,
         Self::Safety,

@@ -52,7 +52,9 @@ fn talk(arguments: &Smt) -> Result<()> {
         source.consume(length);
         if dialogue.text.len() > bytes::most() {
             return Err(ReadError::limit("bytes of input", bytes::most()).into());
-        } else if (end.is_some() || is_over) && !dialogue.answer(start)? || is_over {
+        } else if is_over {
+            return dialogue.answer(start).map(drop);
+        } else if end.is_some() && !dialogue.answer(start)? {
             return Ok(());
         }
         start = end.map_or(start, |_| dialogue.text.len());

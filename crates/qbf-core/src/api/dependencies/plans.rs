@@ -23,7 +23,7 @@ fn is_within(inner: &Class, outer: &Class) -> bool {
 
 /// Of the classes that read at least so many variables, the chain that saves the most rows. Those that
 /// read all universal variables are always in it.
-fn chain<'a>(classes: &'a [Class], least: usize, universals: usize) -> Vec<&'a Class> {
+fn chain(classes: &[Class], least: usize, universals: usize) -> Vec<&Class> {
     let mut open: Vec<&Class> =
         classes.iter().filter(|it| it.0.len() >= least.min(universals)).collect();
     open.drain(..open.len().saturating_sub(CANDIDATES));

@@ -25,7 +25,7 @@ type Step<'a> = Vec<(usize, &'a [Edge])>;
 
 pub(super) struct Instantiator {
     guesses: Arc<Guesses<Edge>>,
-    /// By word: its level, unless the matrix does not read it.
+    /// By word: its level, unless the matrix does not read it or its bits are in several blocks.
     levels: Vec<Option<Level>>,
     is_defined: Vec<bool>,
     /// By level and variable: its values in the plays that the level's block has won, the latest lowest.
@@ -52,7 +52,9 @@ struct Climb<'a> {
 impl Instantiator {
     pub fn new(game: &Game, guesses: &Arc<Guesses<Edge>>, seed: u64) -> Self {
         let level = |word: &Vec<Edge>| {
-            word.iter().find(|bit| !bit.is_constant()).map(|&bit| game.graph.level(bit))
+            let mut levels =
+                word.iter().filter(|bit| !bit.is_constant()).map(|&bit| game.graph.level(bit));
+            levels.next().filter(|&first| levels.all(|level| level == first))
         };
         let mut is_defined = vec![false; guesses.words.len()];
         guesses.definitions.iter().for_each(|&(word, _)| is_defined[word] = true);
