@@ -91,6 +91,10 @@ impl Formula {
         {
             return Err(ReadError::malformed("an unfolding has to order all universal variables"));
         }
+        let exists = |var: &Var| self.quantifier(*var) == Quantifier::Exists;
+        if !tables.iter().all(exists) || !tables.is_sorted_by(|a, b| a < b) {
+            return Err(ReadError::malformed("tables are for existential variables, in order"));
+        }
         order.iter().zip(1..).for_each(|(var, place)| places[var.index()] = place);
         let has_table = |var: &Var| tables.binary_search(var).is_ok();
         let (mut size, mut after) =

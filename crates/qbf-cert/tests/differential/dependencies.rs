@@ -100,6 +100,10 @@ fn falsity_cannot_be_forged() {
         rng.shuffle(&mut unfolding.order);
         (unfolding.copies, unfolding.tables) =
             (rng.usize(..4), formula.vars().filter(|_| rng.bool()).collect());
+        // A table would exempt a universal variable from the comparison of two plays.
+        let has_universal = unfolding.tables.iter().any(|var| unfolding.order.contains(var));
+        assert_eq!(formula.unfolded(&unfolding).is_err(), has_universal, "{seed}");
+        unfolding.tables.retain(|var| !unfolding.order.contains(var));
         assert!(
             solve(&formula.unfolded(&unfolding).unwrap(), &Options::default()).unwrap().is_true(),
             "{seed}"

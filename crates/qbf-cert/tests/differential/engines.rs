@@ -107,7 +107,7 @@ fn rivals_differ_and_are_right_and_certified() {
     let engines: std::collections::HashSet<_> = (1..32).filter_map(engine).collect();
     assert_eq!(
         engines.len(),
-        engine_names().filter(|it| !["pinning", "twin"].contains(it)).count()
+        engine_names().filter(|it| !["pinning", "twin", "words"].contains(it)).count()
     );
     for seed in 0..320 {
         let formula = random_formula(seed);
