@@ -192,3 +192,18 @@ def test_quantified_scripts_and_their_models():
         assert theirs(script + "(check-sat)").strip() == verdict, (seed, script)
         verdicts[verdict] += 1
     assert min(verdicts.values()) > sum(verdicts.values()) / 5
+
+
+def test_two_uses_of_one_quantifier_do_not_capture_each_other():
+    head = """(declare-const c (_ BitVec 4)) (declare-const d (_ BitVec 4))
+        (define-fun even ((a (_ BitVec 4))) Bool (exists ((x (_ BitVec 4))) (= a (bvadd x x))))
+        (define-fun fits ((a (_ BitVec 4))) Bool
+            (exists ((x (_ BitVec 4))) (and (= x #x3) (bvult a x))))"""
+    for body, verdict in [
+        ("(and (fits c) (not (fits d)))", "sat"),
+        ("(and (fits c) (not (fits d)) (bvule d c))", "unsat"),
+        ("(and (fits c) (xor (fits #x1) (fits d)))", "sat"),
+        ("(and (even c) (not (even (bvadd c #x2))))", "unsat"),
+        ("(even (ite (even c) #x1 c))", "unsat"),
+    ]:
+        assert ours(f"{head} (assert {body}) (check-sat)").strip() == verdict, body

@@ -186,6 +186,8 @@ impl Unfolding<'_> {
     /// a strategy still has its value.
     fn substitute_equations(&mut self, mut open: FxHashSet<Term>, mut body: Term) -> Term {
         let (terms, mut defined) = (&mut *self.terms, Vec::<[Term; 2]>::new());
+        // Two uses of one quantifier share its variables. Once one use is open, the other would capture them.
+        let is_placed = |variable: &Term| self.levels.contains_key(variable);
         for _ in 0..ROUNDS {
             let found = equations(terms, &open, body);
             let order = acyclic(terms, found);
@@ -193,15 +195,15 @@ impl Unfolding<'_> {
             let Some(oldest) = oldest.filter(|_| self.visits_left > 0) else { break };
             let (mut images, older) = (FxHashMap::default(), defined.len());
             for [variable, value] in order {
-                let value = terms.substitute(value, &mut images, oldest);
+                let value = terms.substitute_outside(value, &mut images, oldest, is_placed);
                 images.insert(variable, value);
                 defined.push([variable, value]);
                 open.remove(&variable);
             }
             for [_, value] in &mut defined[..older] {
-                *value = terms.substitute(*value, &mut images, oldest);
+                *value = terms.substitute_outside(*value, &mut images, oldest, is_placed);
             }
-            body = terms.substitute(body, &mut images, oldest);
+            body = terms.substitute_outside(body, &mut images, oldest, is_placed);
             self.visits_left = self.visits_left.saturating_sub(images.len());
         }
         let equation =

@@ -189,7 +189,24 @@ impl Terms {
         images: &mut FxHashMap<Term, Term>,
         oldest: Term,
     ) -> Term {
-        let is_open = |term: Term| self.may_read(term, oldest) && !images.contains_key(&term);
+        self.substitute_outside(root, images, oldest, |_| false)
+    }
+
+    /// The same, but a quantifier stays as it is if `is_taken` holds of a variable that it binds.
+    pub fn substitute_outside(
+        &mut self,
+        root: Term,
+        images: &mut FxHashMap<Term, Term>,
+        oldest: Term,
+        is_taken: impl Fn(&Term) -> bool,
+    ) -> Term {
+        let would_capture = |term: Term| {
+            let shape = self.shape(term);
+            shape.kind == Kind::Exists && shape.operands.iter().rev().skip(1).any(&is_taken)
+        };
+        let is_open = |term: Term| {
+            self.may_read(term, oldest) && !images.contains_key(&term) && !would_capture(term)
+        };
         for term in self.cone(&[root], is_open) {
             if self.is_exhausted() {
                 break;
