@@ -200,6 +200,9 @@ def test_two_uses_of_one_quantifier_do_not_capture_each_other():
         (define-fun fits ((a (_ BitVec 4))) Bool
             (exists ((x (_ BitVec 4))) (and (= x #x3) (bvult a x))))"""
     for body, verdict in [
+        ("(= false (exists ((b Bool)) b) true)", "unsat"),
+        ("(and (fits c) (= (fits c) (bvult d #x3)))", "sat"),
+        ("(and (fits c) (xor (fits c) (bvult c #x3)))", "unsat"),
         ("(and (fits c) (not (fits d)))", "sat"),
         ("(and (fits c) (not (fits d)) (bvule d c))", "unsat"),
         ("(and (fits c) (xor (fits #x1) (fits d)))", "sat"),
@@ -207,3 +210,5 @@ def test_two_uses_of_one_quantifier_do_not_capture_each_other():
         ("(even (ite (even c) #x1 c))", "unsat"),
     ]:
         assert ours(f"{head} (assert {body}) (check-sat)").strip() == verdict, body
+    script = Generator(625).script()[0] + "(check-sat)"
+    assert ours(script) == theirs(script).strip() + "\n"
