@@ -113,6 +113,8 @@ named! {
         KillerMoves = "killer-moves",
         /// Drawing counterexamples to the outer of two blocks by simulation.
         Sampling = "sampling",
+        /// Letting both of two blocks make as many variables true as they can.
+        Extremes = "extremes",
         /// Looking for a winning move of the outer of two blocks by simulated annealing.
         Annealing = "annealing",
         /// Setting the inner words of an SMT-LIB script to terms over the outer ones.

@@ -31,13 +31,25 @@ const LIGHT_CONFLICTS_PER_CALL: u64 = 30;
 /// A solver that has had this many calls before it got hard is likely to get many more.
 const MANY_CALLS: u64 = 4;
 
+/// Which of its models a solver that starts heavy looks for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Models {
+    /// Whichever it finds soonest.
+    #[default]
+    Any,
+    /// One near the model before.
+    Near,
+    /// One in which every decision takes the first phase.
+    Extreme,
+}
+
 /// How a solver is set up. The default starts light, and keeps no log.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Settings {
     /// Whether CaDiCaL answers from the first call on.
     pub starts_heavy: bool,
-    /// Whether it then looks for each model near the one before.
-    pub stays_near: bool,
+    /// Which models it then looks for.
+    pub models: Models,
     /// Whether to log derivations.
     pub logs: bool,
     /// Chooses the first phase of each frozen variable, and how CaDiCaL searches.
@@ -90,7 +102,8 @@ impl Sat {
         let log = Log::new(settings.logs, settings.first_collection);
         let backend = if settings.starts_heavy {
             let mut options = vec![("phase", settings.first_phase.into())];
-            options.extend(STAYING_NEAR.iter().filter(|_| settings.stays_near));
+            options.extend(STAYING_NEAR.iter().filter(|_| settings.models != Models::Any));
+            options.extend(FORCING.iter().filter(|_| settings.models == Models::Extreme));
             Backend::Cadical(Box::new(Cadical::new(log, &options)))
         } else {
             Backend::Light(Box::new(Light::new(log, settings)))
@@ -246,6 +259,9 @@ impl Sat {
 /// that nothing resets. Its own ways would throw away a model that only a few new clauses break.
 const STAYING_NEAR: [(&str, i32); 4] =
     [("stabilizeonly", 1), ("reluctantint", 100), ("rephase", 0), ("target", 0)];
+
+/// Eliminated variables would not be decided, and so would get any value.
+const FORCING: [(&str, i32); 2] = [("forcephase", 1), ("inprocessing", 0)];
 
 /// CaDiCaL's defaults suit one hard problem. In a long run of calls, new clauses keep undoing its
 /// simplifications, and most calls have models, which its stable mode finds sooner. Either change

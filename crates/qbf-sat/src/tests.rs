@@ -96,7 +96,7 @@ fn models_cores_and_proofs_are_right() {
         let (starts_heavy, partial_models) = (seed % 6 == 0, seed % 2 == 1);
         let mut sat = Sat::new(Settings {
             starts_heavy,
-            stays_near: seed % 4 == 0,
+            models: [Models::Any, Models::Near, Models::Extreme][seed as usize / 6 % 3],
             partial_models,
             seed,
             ..Settings::logging(true)

@@ -137,6 +137,7 @@ fn counter_of(technique: Technique) -> &'static str {
         Technique::Factoring => "literals_factored",
         Technique::KillerMoves => "killer_moves",
         Technique::Sampling => "sampling_won",
+        Technique::Extremes => "extremes_won",
         Technique::Annealing => "annealing_won",
         Technique::Words => "word_moves",
         Technique::Fixpoint => "fixpoint_won",

@@ -18,17 +18,26 @@ fn count(formula: &Formula, truth: bool, options: &Options, counter: &str) -> u6
     entries.iter().filter(|entry| entry.0 == counter).map(|entry| entry.1).sum()
 }
 
-#[test]
-fn both_players_win_by_sampling() {
-    let (mut options, mut wins) = (alone("sampling", &[Technique::Sampling]), [0; 2]);
+fn assert_both_players_win(engine: &str, technique: Technique) {
+    let (mut options, mut wins) = (alone(engine, &[technique]), [0; 2]);
     for formula in (0..4000).map(random_formula).filter(|formula| formula.prefix().len() == 2) {
         let truth = brute_force(&formula);
         let outer_wins =
             truth == (formula.prefix()[0].quantifier == qcir_parse::Quantifier::Exists);
         options.seed += 1;
-        wins[usize::from(outer_wins)] += count(&formula, truth, &options, "sampling_won");
+        wins[usize::from(outer_wins)] += count(&formula, truth, &options, &format!("{engine}_won"));
     }
     assert!(wins.iter().all(|&count| count >= 50), "{wins:?}");
+}
+
+#[test]
+fn both_players_win_by_sampling() {
+    assert_both_players_win("sampling", Technique::Sampling);
+}
+
+#[test]
+fn both_players_win_by_extremes() {
+    assert_both_players_win("extremes", Technique::Extremes);
 }
 
 fn sum(builder: &mut Builder, left: &[Lit], right: &[Lit]) -> Vec<Lit> {

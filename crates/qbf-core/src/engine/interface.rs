@@ -30,6 +30,12 @@ pub(crate) trait Engine: Send {
         false
     }
 
+    /// The part of its work that went into finding the outer player's moves, if other counterexamples
+    /// might have made that easier.
+    fn candidate_ticks(&self) -> u64 {
+        0
+    }
+
     /// The variables that are true in the outer move that it is examining.
     fn candidate(&self) -> Option<Vec<Node>> {
         None

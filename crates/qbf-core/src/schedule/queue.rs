@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::table::{
-    FULL, LARGE, MODEST, PINNING, Row, SEARCH, SIMPLIFICATION, WORDS, alone, trial,
+    FULL, LARGE, MODEST, PINNING, Row, SEARCH, SIMPLIFICATION, WORDS, alone, share_in_race, trial,
 };
 use super::task::{State, Task, advanced};
 use crate::budgets::HASHING;
@@ -101,6 +101,7 @@ impl Queue {
             attempt_ticks: 0,
             time: Duration::ZERO,
             is_stuck: false,
+            lacks_candidates: false,
             bytes: 0,
             statistics: Statistics::default(),
         })
@@ -215,14 +216,17 @@ impl Queue {
         let is_promising = engine.is_promising();
         // Other counterexamples cannot help while the leader's time goes into one SAT call.
         let is_favoured = is_promising && !self.leader().is_some_and(|it| it.is_stuck);
+        let is_race = self.leader().is_some_and(|it| it.calls_for_race(&self.options.limits));
         let (task, limits) = (&mut self.tasks[position], &self.options.limits);
         let (now, statistics) = (task.clock, engine.statistics());
-        task.charge(ticks.max(1), is_favoured, limits);
+        task.charge(ticks.max(1), is_favoured, is_race, limits);
+        task.lacks_candidates = 2 * engine.candidate_ticks() > task.attempt_ticks;
         task.is_stuck = statistics.0.first() == task.statistics.0.first();
         (task.bytes, task.statistics) = (engine.bytes(), statistics);
         (task.engine, task.state, task.time) = (Some(engine), State::Ready, task.time + time);
+        let is_patient = is_promising || is_race && share_in_race(task.row).is_some();
         match outcome {
-            Outcome::Paused if !task.is_out_of_luck(is_promising, limits) => {}
+            Outcome::Paused if !task.is_out_of_luck(is_patient, limits) => {}
             Outcome::Paused | Outcome::Failed => self.end_attempt(position),
             Outcome::Inapplicable => {
                 let version = task.version.clone();

@@ -45,8 +45,9 @@ pub(super) const PINNING: &Row = &TABLE[2];
 const TWIN: &Row = &TABLE[3];
 const ANNEALING: &Row = &TABLE[4];
 const SAMPLING: &Row = &TABLE[5];
-const PROJECT: &Row = &TABLE[7];
-const REPAIR: &Row = &TABLE[8];
+const EXTREMES: &Row = &TABLE[6];
+const PROJECT: &Row = &TABLE[8];
+const REPAIR: &Row = &TABLE[9];
 pub(super) const WORDS: &Row = &TABLE[TABLE.len() - 1];
 
 pub(super) static TABLE: &[Row] = &[
@@ -91,6 +92,12 @@ pub(super) static TABLE: &[Row] = &[
         name: "sampling",
         share: |version, options| sampling(version, options, Technique::Sampling, [MODEST, FULL]),
         start: |version, options, _| Box::new(Sampling::by_copies(version, options)),
+        restarts: false,
+    },
+    Row {
+        name: "extremes",
+        share: |version, options| sampling(version, options, Technique::Extremes, [SMALL, MODEST]),
+        start: |version, options, _| Box::new(Sampling::by_extremes(version, options)),
         restarts: false,
     },
     Row {
@@ -216,6 +223,13 @@ pub(super) fn trial(row: &Row, share: u64, clock: u64, limits: &Limits) -> u64 {
     } else {
         limits.turn * u64::from(is_among(&[PROJECT]))
     }
+}
+
+/// The share of a row while the leading search lacks candidates. Its counterexamples are whatever
+/// the SAT solver finds, and so are seldom the best.
+pub(super) fn share_in_race(row: &Row) -> Option<u64> {
+    let shares = [(SEARCH, 4 * MODEST), (SAMPLING, FULL), (EXTREMES, FULL), (PROJECT, FULL)];
+    shares.into_iter().find(|(it, _)| it.name == row.name).map(|(_, share)| share)
 }
 
 /// Whether sampling takes the lead. It finds the same refutations there as the search would.

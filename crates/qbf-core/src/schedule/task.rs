@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::table::{FULL, LARGE, Row, trial};
+use super::table::{FULL, LARGE, Row, share_in_race, trial};
 use crate::engine::interface::Engine;
 use crate::game::{Outer, Version};
 use crate::limits::Limits;
@@ -30,6 +30,8 @@ pub(super) struct Task {
     pub time: Duration,
     /// Whether its latest turn has ended without progress.
     pub is_stuck: bool,
+    /// Whether most of its work goes into finding candidates, and not into refuting them.
+    pub lacks_candidates: bool,
     /// As of the end of its latest turn.
     pub bytes: usize,
     pub statistics: Statistics,
@@ -66,13 +68,20 @@ impl Task {
         (if self.share == FULL { turn } else { turn / 4 }).min(Limits::default().turn << 7)
     }
 
-    /// Books a turn.
-    pub fn charge(&mut self, ticks: u64, is_favoured: bool, limits: &Limits) {
+    /// Books a turn. In a *race*, the engines that differ in their counterexamples get equal time.
+    pub fn charge(&mut self, ticks: u64, is_favoured: bool, is_race: bool, limits: &Limits) {
         let is_trial = self.ticks < trial(self.row, self.share, self.clock, limits);
         let share = if is_favoured || is_trial { self.share.max(LARGE) } else { self.share };
+        let share = share_in_race(self.row).filter(|_| is_race).unwrap_or(share);
         self.clock = advanced(self.clock, ticks, share, limits);
         self.ticks += ticks;
         self.attempt_ticks += ticks;
+    }
+
+    /// Whether this leader has spent a while mostly on hard SAT calls of the outer block. Their cost
+    /// varies a hundredfold with the counterexamples, and nothing tells in advance which are best.
+    pub fn calls_for_race(&self, limits: &Limits) -> bool {
+        self.lacks_candidates && self.ticks > 4 * limits.head_start
     }
 
     /// Whether an attempt that relies on luck has had its time. Each may take half as long again as

@@ -68,6 +68,10 @@ impl Engine for Abstraction {
             && search.function_percent() >= PROMISING_PERCENT
     }
 
+    fn candidate_ticks(&self) -> u64 {
+        lock(&self.0).candidate_ticks()
+    }
+
     fn candidate(&self) -> Option<Vec<Node>> {
         lock(&self.0).candidate()
     }

@@ -16,7 +16,7 @@ use super::lookahead::Lookahead;
 use super::pinned::Pinned;
 use super::refine::{Generaliser, Justifier};
 use super::wins::{Core, Reason, Win, WinId};
-use crate::budgets::HASHING;
+use crate::budgets::{HASHING, SMALL_BLOCK};
 use crate::engine::interface::Turn;
 use crate::game::{Game, Outer, Play, Version};
 use crate::options::{Options, Technique};
@@ -166,6 +166,15 @@ impl Search {
             + size_of_val(&self.wins[..])
             + size_of::<Edge>() * self.recorded
             + solvers.map(|block| block.encoding.bytes()).sum::<usize>()
+    }
+
+    /// The work of the outer of two blocks. The first few calls are the same in every engine, and so
+    /// are all if the inner block has few moves.
+    pub fn candidate_ticks(&self) -> u64 {
+        let has_choice =
+            matches!(&self.game.blocks[..], [_, inner] if inner.variables.len() > SMALL_BLOCK);
+        let outer = self.blocks.first().filter(|_| has_choice && self.counts.refinements > 3);
+        outer.map_or(0, |outer| outer.encoding.sat.work())
     }
 
     /// The percentage of functions among the values of all winning moves.

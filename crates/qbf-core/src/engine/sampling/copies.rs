@@ -1,7 +1,7 @@
 //! The outer player's goal, copied once for each counterexample, in a SAT solver.
 
 use qbf_graph::{Axiom, Edge, Encoding, Graph, Substitution, Tag};
-use qbf_sat::{Answer, Entry, Settings, Step, Stop, Stopped};
+use qbf_sat::{Answer, Entry, Models, Settings, Step, Stop, Stopped};
 
 use super::refutation::Refutation;
 use super::{Reply, Values};
@@ -22,16 +22,12 @@ pub(super) struct Copies {
 }
 
 impl Copies {
-    pub fn new(mut simplifier: Simplifier, options: &Options) -> Self {
+    pub fn new(mut simplifier: Simplifier, options: &Options, models: Models) -> Self {
         // The checker repeats the substitutions of a choice without layers.
         simplifier.rebuild(Graph::new);
-        // Its calls are few and hard, and the next candidate is mostly near the last.
-        let settings = Settings {
-            starts_heavy: true,
-            stays_near: true,
-            first_phase: true,
-            ..options.sat_settings()
-        };
+        // Its calls are few and hard.
+        let settings =
+            Settings { starts_heavy: true, models, first_phase: true, ..options.sat_settings() };
         Self {
             simplifier: Some(simplifier),
             encoding: Encoding::new(0, settings),
@@ -42,6 +38,11 @@ impl Copies {
 
     pub fn bytes(&self) -> usize {
         self.simplifier.as_ref().map_or(0, Simplifier::bytes) + self.encoding.bytes()
+    }
+
+    /// The ticks of its SAT calls.
+    pub fn work(&self) -> u64 {
+        self.encoding.sat.work()
     }
 
     pub fn add(&mut self, game: &Game, reply: Values, stop: &Stop) {

@@ -2,13 +2,14 @@
 //! with simulation wherever it can stand in for a SAT call.
 //!
 //! The outer player proposes a *candidate* that beats all *counterexamples* so far, which are moves
-//! of the inner player. The [`Sampler`] looks for the next counterexample among random moves. These
-//! differ far more than a SAT solver's models do, so fewer are needed. A candidate that survives
-//! sampling goes to a [`Verification`].
+//! of the inner player. The [`Sampler`] looks for the next counterexample among random moves, and
+//! [`Extremes`] by easy SAT calls. Which one is taken decides how hard the later candidates are to
+//! find. A candidate that survives both goes to a [`Verification`].
 
 mod annealer;
 mod copies;
 mod exhaustion;
+mod extremes;
 mod refutation;
 mod sampler;
 mod verification;
@@ -16,9 +17,10 @@ mod verification;
 use std::sync::Arc;
 
 use qbf_graph::Node;
-use qbf_sat::Stopped;
+use qbf_sat::{Models, Stopped};
 
 use super::interface::{Engine, Outcome, Turn};
+use crate::budgets::{HASHING, SMALL_BLOCK};
 use crate::game::Version;
 use crate::options::Options;
 use crate::simplify::Simplifier;
@@ -27,6 +29,7 @@ use annealer::Annealer;
 pub(crate) use annealer::compares_words;
 use copies::Copies;
 use exhaustion::MAX_EXHAUSTED;
+use extremes::Extremes;
 use sampler::Sampler;
 use verification::Verification;
 
@@ -43,7 +46,7 @@ enum Reply {
 }
 
 enum Proposer {
-    Copies(Box<Copies>),
+    Copies(Box<Copies>, Box<Extremes>),
     Annealer(Box<Annealer>),
 }
 
@@ -59,10 +62,21 @@ pub(crate) struct Sampling {
 }
 
 impl Sampling {
-    /// Candidates come from a SAT solver, so either player can win.
+    /// Candidates come from a SAT solver, so either player can win. Each is near the one before, and
+    /// counterexamples have few true variables.
     pub fn by_copies(version: &Arc<Version>, options: &Options) -> Self {
-        let copies = Copies::new(Simplifier::new((**version).clone(), options), options);
-        Self::new(version, options, Proposer::Copies(Box::new(copies)))
+        Self::with_solver(version, options, Models::Near)
+    }
+
+    /// The same, but both players make as many variables true as they can.
+    pub fn by_extremes(version: &Arc<Version>, options: &Options) -> Self {
+        Self::with_solver(version, options, Models::Extreme)
+    }
+
+    fn with_solver(version: &Arc<Version>, options: &Options, models: Models) -> Self {
+        let copies = Copies::new(Simplifier::new((**version).clone(), options), options, models);
+        let extremes = Extremes::new(&version.game, models == Models::Extreme);
+        Self::new(version, options, Proposer::Copies(Box::new(copies), Box::new(extremes)))
     }
 
     /// Candidates come from local search, which never shows that there is none.
@@ -83,24 +97,34 @@ impl Sampling {
         }
     }
 
-    fn examine(&mut self, candidate: Values, turn: &Turn<'_>) {
+    fn examine(&mut self, candidate: Values, turn: &Turn<'_>) -> Result<(), Stopped> {
         self.candidate = candidate;
-        let Self { version, options, sampler, candidate, .. } = self;
-        match sampler.counterexample(&version.game, candidate, &turn.stop) {
-            Some(reply) => self.learn(reply, turn),
-            None => {
-                self.verification =
-                    Some(Verification::new(version, candidate, options, &turn.stop));
-            }
+        let Self { version, options, proposer, sampler, candidate, statistics, .. } = self;
+        let (game, stop) = (&version.game, &turn.stop);
+        let mut reply = sampler.counterexample(game, candidate, stop);
+        if let Proposer::Copies(copies, extremes) = proposer
+            && (extremes.value || reply.is_none())
+        {
+            // Choosing counterexamples may take as long as copying them and finding candidates.
+            let copying = (1 + statistics.get("counterexamples")) * game.graph.size() as u64;
+            reply =
+                extremes.first(game, candidate, reply, copies.work() + HASHING * copying, stop)?;
         }
+        match reply {
+            Some(reply) => self.learn(reply, turn),
+            None => self.verification = Some(Verification::new(version, candidate, options, stop)),
+        }
+        Ok(())
     }
 
-    fn learn(&mut self, reply: Values, turn: &Turn<'_>) {
+    fn learn(&mut self, mut reply: Values, turn: &Turn<'_>) {
         let game = &self.version.game;
         self.statistics.count("counterexamples", 1);
         match &mut self.proposer {
-            Proposer::Copies(copies) => {
-                let reply = self.sampler.shrink(game, &self.candidate, reply, &turn.stop);
+            Proposer::Copies(copies, extremes) => {
+                if !extremes.value {
+                    reply = self.sampler.shrink(game, &self.candidate, reply, &turn.stop);
+                }
                 copies.add(game, reply, &turn.stop);
             }
             Proposer::Annealer(annealer) => annealer.add_test(game, &reply),
@@ -117,7 +141,7 @@ impl Engine for Sampling {
                 (Some(verification), _) => {
                     verification.advance(game, turn, &mut self.statistics)?
                 }
-                (None, Proposer::Copies(copies)) => copies.propose(game, turn)?,
+                (None, Proposer::Copies(copies, _)) => copies.propose(game, turn)?,
                 (None, Proposer::Annealer(annealer)) => {
                     annealer.step(game, &turn.stop).map_or(Reply::Pending, Reply::Move)
                 }
@@ -125,14 +149,17 @@ impl Engine for Sampling {
             match reply {
                 Reply::Pending => {}
                 Reply::Resigned(version) => {
-                    let is_annealing = matches!(self.proposer, Proposer::Annealer(_));
-                    let counter = if is_annealing { "annealing_won" } else { "sampling_won" };
+                    let counter = match &self.proposer {
+                        Proposer::Copies(_, extremes) if extremes.value => "extremes_won",
+                        Proposer::Copies(..) => "sampling_won",
+                        Proposer::Annealer(_) => "annealing_won",
+                    };
                     self.statistics.count(counter, 1);
                     return Ok(Outcome::Reduced(version));
                 }
                 Reply::Move(values) => match self.verification.take() {
                     Some(_) => self.learn(values, turn),
-                    None => self.examine(values, turn),
+                    None => self.examine(values, turn)?,
                 },
             }
         }
@@ -141,7 +168,7 @@ impl Engine for Sampling {
 
     fn bytes(&self) -> usize {
         let proposer = match &self.proposer {
-            Proposer::Copies(copies) => copies.bytes(),
+            Proposer::Copies(copies, extremes) => copies.bytes() + extremes.bytes(),
             Proposer::Annealer(annealer) => annealer.bytes(),
         };
         proposer + self.verification.as_ref().map_or(0, Verification::bytes)
@@ -151,10 +178,12 @@ impl Engine for Sampling {
         self.statistics.clone()
     }
 
-    /// Among few inner moves, simulation finds each counterexample without a SAT call.
+    /// Among few inner moves, simulation finds each counterexample without a SAT call. Among very few,
+    /// it hardly matters which is found.
     fn is_promising(&self) -> bool {
-        matches!(self.proposer, Proposer::Copies(_))
-            && self.version.game.blocks[1].variables.len() <= MAX_EXHAUSTED
+        let inner = self.version.game.blocks[1].variables.len();
+        matches!(&self.proposer, Proposer::Copies(_, extremes) if !extremes.value)
+            && (SMALL_BLOCK + 1..=MAX_EXHAUSTED).contains(&inner)
     }
 
     fn candidate(&self) -> Option<Vec<Node>> {

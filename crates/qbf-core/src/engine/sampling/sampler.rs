@@ -2,7 +2,8 @@
 //!
 //! The best counterexample leaves the least of the goal open once it is put in. Its copy is cheap to
 //! encode, and says much about few outer variables. Among the inputs of a sorting network, say, it
-//! is one that is nearly sorted (Ehlers and Müller, CiE 2015).
+//! is one that is nearly sorted (Ehlers and Müller, CiE 2015). It also has few true variables. Such
+//! moves are close to each other, so that their copies share many gates.
 
 use fastrand::Rng;
 use qbf_graph::{Edge, Node, random_word};
@@ -43,7 +44,7 @@ impl Sampler {
         })
     }
 
-    /// Goes from a counterexample to neighbouring ones with ever smaller copies.
+    /// Goes from a counterexample to neighbouring ones with ever smaller copies and fewer true variables.
     pub fn shrink(
         &mut self,
         game: &Game,
@@ -62,8 +63,14 @@ impl Sampler {
                 }
             }
             let (wins, sizes) = (self.inner_wins(game, stop), self.copy_sizes(game, stop));
+            let mut weights = Counter::default();
+            inner.iter().for_each(|variable| weights.add(self.words[variable.index()]));
+            // All true counts as much as a copy of twice the size.
+            let cost = |play| {
+                (1 + u64::from(sizes[play])) * (inner.len() as u64 + u64::from(weights.get(play)))
+            };
             let winning = (0..64).filter(|play| wins >> play & 1 == 1);
-            match winning.min_by_key(|&play| sizes[play as usize]) {
+            match winning.min_by_key(|&play| cost(play as usize)) {
                 Some(best @ 1..) => reply = self.reply(game, best),
                 _ => break,
             }
