@@ -119,21 +119,23 @@ fn best_definitions(
     mut find: impl FnMut(&[Node], &mut Graph) -> Result<Vec<Definition>, Stopped>,
 ) -> Result<Vec<Definition>, Stopped> {
     // Gates that are read backwards can outnumber the true ones, but they satisfy fewer constraints.
-    let explained = |found: &[Definition]| {
-        let satisfied: usize = found.iter().map(|one| one.satisfied.len()).sum();
-        100 * satisfied / occurrences.supports.len()
-    };
+    let satisfied = |found: &[Definition]| found.iter().map(|one| one.satisfied.len()).sum::<usize>();
+    let explained = |found: &[Definition]| 100 * satisfied(found) / occurrences.supports.len();
     // Encoders tend to number the inputs of a circuit first.
     let mut best = find(declared, graph)?;
     let by_numbers = best.len();
-    if by_numbers == declared.len() || explained(&best) >= NEARLY_ALL {
+    let is_nearly_all = explained(&best) >= NEARLY_ALL;
+    if by_numbers == declared.len() || is_nearly_all && follows_numbers(occurrences, &best) {
         return Ok(best);
     }
-    if let Some(order) = circuit_order(graph, occurrences, declared) {
+    if let Some(order) = circuit_order(graph, occurrences, declared, satisfied(&best)) {
         let found = find(&order, graph)?;
         if explained(&found) >= MIN_PEELED {
-            return Ok(if explained(&found) > explained(&best) { found } else { best });
+            return Ok(if satisfied(&found) > satisfied(&best) { found } else { best });
         }
+    }
+    if is_nearly_all {
+        return Ok(best);
     }
     // Failing that, the clauses suggest an order, or inputs come last, or they occur most often. The
     // declared order is trusted once it has beaten one other, or two if it leaves most variables open.
@@ -155,6 +157,17 @@ fn best_definitions(
         }
     }
     Ok(best)
+}
+
+/// Whether most variables are defined by those with lower numbers. If not, the declared order was as
+/// good as a random one. That finds nearly all gates too, but the few that it reads backwards leave
+/// others undefined for good.
+fn follows_numbers(occurrences: &Occurrences, definitions: &[Definition]) -> bool {
+    let is_last = |found: &&Definition| {
+        let mut read = found.satisfied.iter().flat_map(|&at| &occurrences.supports[at].variables);
+        read.all(|&(other, _)| other <= found.variable)
+    };
+    2 * definitions.iter().filter(is_last).count() >= definitions.len()
 }
 
 impl<'a, 'b> Pass<'a, 'b> {

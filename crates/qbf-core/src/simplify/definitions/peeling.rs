@@ -26,14 +26,15 @@ struct Peeling<'a> {
     effort: usize,
 }
 
-/// The variables from the inputs of a circuit to its outputs. `None` unless its gates explain nearly
-/// all constraints, since a wrong guess at one output spoils many below it.
+/// The variables from the inputs of a circuit to its outputs. `None` unless its gates explain more
+/// constraints than `to_beat` and nearly all, since a wrong guess at one output spoils many below it.
 pub(super) fn circuit_order(
     graph: &Graph,
     occurrences: &Occurrences,
     variables: &[Node],
+    to_beat: usize,
 ) -> Option<Vec<Node>> {
-    let needed = occurrences.supports.len() * MIN_PEELED / 100;
+    let needed = to_beat.max(occurrences.supports.len() * MIN_PEELED / 100);
     let mut peeling = Peeling::new(graph, occurrences, variables);
     if peeling.is_taken.iter().filter(|&&is_taken| !is_taken).count() <= needed {
         return None;
