@@ -87,7 +87,7 @@ named! {
         Expansion = "expansion",
         /// Trying functions in place of constants, under [`Refinement::Auto`].
         Functions = "functions",
-        /// Copying the goal for each reply to the outer block, in formulas with three blocks.
+        /// Copying the goal for each reply to the outer block, in games with three blocks.
         Lookahead = "lookahead",
         /// Leaving out costly clauses of the innermost block until a play breaks them.
         Postponing = "postponing",
@@ -99,7 +99,7 @@ named! {
         TrivialWins = "trivial-wins",
         /// Eliminating the inner of two blocks through a binary decision diagram.
         Diagrams = "diagrams",
-        /// Expanding both goals for trees of the opponent's moves, in turns with the search.
+        /// Expanding both goals for trees of the opponent's moves, unless there are three blocks.
         Instantiation = "instantiation",
         /// Trading the last block's winning move for one that relies on fewer outer nodes.
         Improving = "improving",
@@ -115,6 +115,8 @@ named! {
         Sampling = "sampling",
         /// Letting both of two blocks make as many variables true as they can.
         Extremes = "extremes",
+        /// Trying all moves of a game's only block by simulation.
+        Exhaustion = "exhaustion",
         /// Looking for a winning move of the outer of two blocks by simulated annealing.
         Annealing = "annealing",
         /// Setting the inner words of an SMT-LIB script to terms over the outer ones.

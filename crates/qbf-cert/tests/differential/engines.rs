@@ -2,7 +2,7 @@
 
 use qbf_core::{Options, Refinement, Solver, Technique, engine_names, solve};
 use qbf_testing::{brute_force, random_clauses, random_formula};
-use qcir_parse::Lit;
+use qcir_parse::{Lit, Quantifier};
 
 use crate::harness::{assert_certified, counted, only};
 
@@ -10,7 +10,7 @@ use crate::harness::{assert_certified, counted, only};
 /// before the inner ones are done. That takes thousands of formulas to come up.
 #[test]
 fn instantiation_is_right_and_certified_for_both_players() {
-    let (mut options, mut wins) = (only(&[Technique::Instantiation]), [0; 2]);
+    let (mut options, mut wins) = (only(&[Technique::Lookahead, Technique::Instantiation]), [0; 2]);
     (options.refine, options.seed) = (Refinement::Justify, 1);
     for formula in (0..4000).map(random_formula).filter(|formula| formula.prefix().len() > 2) {
         let (truth, mut solver) = (brute_force(&formula), Solver::new(&formula, &options));
@@ -22,6 +22,24 @@ fn instantiation_is_right_and_certified_for_both_players() {
         }
     }
     assert!(wins.iter().all(|&count| count >= 100), "{wins:?}");
+}
+
+#[test]
+fn a_lone_block_is_decided_without_sat_for_both_players() {
+    for (technique, counter) in
+        [(Technique::Exhaustion, "exhaustion_won"), (Technique::Diagrams, "variables_compiled")]
+    {
+        let (mut options, mut wins) = (only(&[technique]), [0; 2]);
+        options.engine = Some(technique.name().into());
+        for formula in (0..4000).map(random_formula).filter(|formula| formula.prefix().len() == 1) {
+            let truth = brute_force(&formula);
+            let owner_wins = truth == (formula.prefix()[0].quantifier == Quantifier::Exists);
+            let counters = assert_certified(&formula, truth, &options).entries();
+            wins[usize::from(owner_wins)] +=
+                counters.iter().filter(|it| it.0 == counter && it.1 > 0).count();
+        }
+        assert!(wins.iter().all(|&count| count >= 3), "{technique}: {wins:?}");
+    }
 }
 
 /// The verdict then comes from a search that was paused many times, after others were given up.

@@ -124,13 +124,12 @@ fn counter_of(technique: Technique) -> &'static str {
         Technique::Synthesis => "variables_synthesised",
         Technique::Expansion => "variables_expanded",
         Technique::Functions => "function_moves",
-        Technique::Lookahead => "lookahead_copies",
         Technique::Postponing => "clauses_postponed",
         Technique::PartialModels => "partial_models",
         Technique::LightSat => "light_sat_calls",
         Technique::TrivialWins => "variables_trivial",
         Technique::Diagrams => "variables_compiled",
-        Technique::Instantiation => "variables_instantiated",
+        Technique::Lookahead | Technique::Instantiation => "variables_instantiated",
         Technique::Improving => "moves_improved",
         Technique::Enumeration => "moves_enumerated",
         Technique::Restarts => "restarts",
@@ -138,6 +137,7 @@ fn counter_of(technique: Technique) -> &'static str {
         Technique::KillerMoves => "killer_moves",
         Technique::Sampling => "sampling_won",
         Technique::Extremes => "extremes_won",
+        Technique::Exhaustion => "exhaustion_won",
         Technique::Annealing => "annealing_won",
         Technique::Words => "word_moves",
         Technique::Fixpoint => "fixpoint_won",
@@ -152,7 +152,8 @@ fn every_technique_fires_unless_it_is_disabled() {
     for &technique in Technique::ALL {
         let (mut alone, counter) = (only(&[technique]), counter_of(technique));
         // The search would be done with such small formulas before these have warmed up.
-        let needs_time = matches!(technique, Technique::Annealing | Technique::Words);
+        let needs_time =
+            matches!(technique, Technique::Annealing | Technique::Exhaustion | Technique::Words);
         alone.engine = needs_time.then(|| technique.name().into());
         if technique == Technique::Fixpoint {
             // Without it, a true game is decided only if its tables fit.

@@ -3,6 +3,7 @@
 
 pub(crate) mod abstraction;
 pub(crate) mod diagrams;
+pub(crate) mod exhaustion;
 pub(crate) mod expansion;
 pub(crate) mod fixpoint;
 pub(crate) mod interface;

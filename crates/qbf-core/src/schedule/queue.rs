@@ -4,9 +4,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::table::{
-    FULL, LARGE, MODEST, PINNING, Row, SEARCH, SIMPLIFICATION, WORDS, alone, share_in_race, trial,
+    FULL, LARGE, MODEST, PINNING, Row, SEARCH, SIMPLIFICATION, WITHOUT_SAT, WORDS, alone, trial,
 };
-use super::task::{State, Task, advanced};
+use super::task::{Lead, State, Task, advanced};
 use crate::budgets::HASHING;
 use crate::engine::interface::{Decision, Engine, Outcome};
 use crate::game::{Outer, Version};
@@ -100,8 +100,7 @@ impl Queue {
             ticks: 0,
             attempt_ticks: 0,
             time: Duration::ZERO,
-            is_stuck: false,
-            lacks_candidates: false,
+            lead: Lead::Steady,
             bytes: 0,
             statistics: Statistics::default(),
         })
@@ -214,19 +213,14 @@ impl Queue {
             self.progress.latest().candidate = Some((played, version.history.clone()));
         }
         let is_promising = engine.is_promising();
-        // Other counterexamples cannot help while the leader's time goes into one SAT call.
-        let is_favoured = is_promising && !self.leader().is_some_and(|it| it.is_stuck);
-        let is_race = self.leader().is_some_and(|it| it.calls_for_race(&self.options.limits));
+        let lead = self.leader().map_or(Lead::Steady, |it| it.lead);
         let (task, limits) = (&mut self.tasks[position], &self.options.limits);
-        let (now, statistics) = (task.clock, engine.statistics());
-        task.charge(ticks.max(1), is_favoured, is_race, limits);
-        task.lacks_candidates = 2 * engine.candidate_ticks() > task.attempt_ticks;
-        task.is_stuck = statistics.0.first() == task.statistics.0.first();
-        (task.bytes, task.statistics) = (engine.bytes(), statistics);
+        let now = task.clock;
+        task.charge(ticks.max(1), is_promising, lead, limits);
+        task.review(&*engine, limits);
         (task.engine, task.state, task.time) = (Some(engine), State::Ready, task.time + time);
-        let is_patient = is_promising || is_race && share_in_race(task.row).is_some();
         match outcome {
-            Outcome::Paused if !task.is_out_of_luck(is_patient, limits) => {}
+            Outcome::Paused if !task.is_out_of_luck(is_promising, lead, limits) => {}
             Outcome::Paused | Outcome::Failed => self.end_attempt(position),
             Outcome::Inapplicable => {
                 let version = task.version.clone();
@@ -261,12 +255,21 @@ impl Queue {
     /// come furthest goes on, since simpler is not always easier. A pinned version stands beside the
     /// frozen one, which later calls need, and the verbatim one stands beside all.
     fn adopt(&mut self, version: Version, now: u64, work: u64) {
-        let is_older = |task: &Task| task.outer().is_none_or(|outer| outer == version.outer);
+        let outer = version.outer;
+        let is_older = |task: &Task| task.outer().is_none_or(|own| own == outer);
         let searches = self.tasks.iter().filter(|it| is_older(it) && it.row.name == SEARCH.name);
         let survivor = searches.max_by_key(|task| task.ticks);
         let survivor = survivor.filter(|_| !version.game.matrix.is_constant());
         if survivor.is_some_and(|search| search.would_not_gain_by(&version)) {
-            self.add(SEARCH, Some(&Arc::new(version)), MODEST, now);
+            let version = Arc::new(version);
+            self.add(SEARCH, Some(&version), MODEST, now);
+            for row in WITHOUT_SAT {
+                let share = (row.share)(&version, &self.options);
+                if let Some(share) = share.filter(|_| self.options.engine.is_none()) {
+                    self.retain(|task| task.row.name != row.name || !is_older(task));
+                    self.add(row, Some(&version), share, now);
+                }
+            }
             return;
         }
         let survivor = survivor.map(|task| task.id);

@@ -7,13 +7,14 @@ use qcir_parse::Quantifier;
 use crate::budgets::SMALL_BLOCK;
 use crate::engine::abstraction::Abstraction;
 use crate::engine::diagrams::Diagrams;
+use crate::engine::exhaustion::{Exhausting, MAX_EXHAUSTED};
 use crate::engine::expansion::Expansion;
 use crate::engine::interface::Engine;
 use crate::engine::pinning::Pinning;
 use crate::engine::sampling::{Sampling, compares_words};
 use crate::engine::simplification::Simplification;
 use crate::engine::trivial::TrivialWins;
-use crate::game::{Game, Outer, Version};
+use crate::game::{Block, Game, Outer, Version};
 use crate::limits::Limits;
 use crate::options::{Options, Refinement, Technique};
 
@@ -48,6 +49,8 @@ const SAMPLING: &Row = &TABLE[5];
 const EXTREMES: &Row = &TABLE[6];
 const PROJECT: &Row = &TABLE[8];
 const REPAIR: &Row = &TABLE[9];
+/// The rows that do without a SAT solver, and so may get past a call that holds up the search.
+pub(super) const WITHOUT_SAT: [&Row; 2] = [&TABLE[12], &TABLE[13]];
 pub(super) const WORDS: &Row = &TABLE[TABLE.len() - 1];
 
 pub(super) static TABLE: &[Row] = &[
@@ -141,12 +144,13 @@ pub(super) static TABLE: &[Row] = &[
     Row {
         name: "expansion",
         share: |version, options| {
-            let game = plain(version).filter(|_| options.uses(Technique::Instantiation))?;
-            Some(match game.blocks.len() {
-                3.. if has_small_expansion(game) => FULL,
-                3 => MODEST,
-                _ => SMALL,
-            })
+            let game = plain(version)?;
+            let (technique, share) = match game.blocks.len() {
+                3 => (Technique::Lookahead, LARGE),
+                _ => (Technique::Instantiation, SMALL),
+            };
+            let is_sure = game.blocks.len() > 2 && has_small_expansion(game);
+            options.uses(technique).then_some(if is_sure { FULL } else { share })
         },
         start: |version, options, _| Box::new(Expansion::new(version, options)),
         restarts: false,
@@ -154,9 +158,19 @@ pub(super) static TABLE: &[Row] = &[
     Row {
         name: "diagrams",
         share: |version, options| {
-            (version.game.blocks.len() == 2 && options.uses(Technique::Diagrams)).then_some(MODEST)
+            let is_shallow = version.game.blocks.len() == 2 || lone_block(version).is_some();
+            (is_shallow && options.uses(Technique::Diagrams)).then_some(MODEST)
         },
         start: |version, options, attempt| Box::new(Diagrams::new(version, options, attempt)),
+        restarts: false,
+    },
+    Row {
+        name: "exhaustion",
+        share: |version, options| {
+            let fits = lone_block(version)?.variables.len() <= MAX_EXHAUSTED;
+            (fits && options.uses(Technique::Exhaustion)).then_some(LARGE)
+        },
+        start: |version, options, _| Box::new(Exhausting::new(version, options)),
         restarts: false,
     },
     Row {
@@ -173,11 +187,7 @@ pub(super) static TABLE: &[Row] = &[
         share: |version, _| version.guesses.as_ref().map(|_| FULL),
         start: |version, options, _| {
             let mut options = options.clone();
-            options.disabled.extend([
-                Technique::Improving,
-                Technique::Postponing,
-                Technique::Lookahead,
-            ]);
+            options.disabled.extend([Technique::Improving, Technique::Postponing]);
             search(version, &options, 0, Refinement::Substitute)
         },
         restarts: false,
@@ -187,6 +197,12 @@ pub(super) static TABLE: &[Row] = &[
 /// The game, if it has two players and no pins are waiting to be put in.
 fn plain(version: &Version) -> Option<&Game> {
     Some(&version.game).filter(|game| game.blocks.len() > 1 && version.outer != Outer::Frozen)
+}
+
+/// The game's block, if it has only one and no pins are waiting to be put in.
+fn lone_block(version: &Version) -> Option<&Block> {
+    let [block] = &version.game.blocks[..] else { return None };
+    (version.outer != Outer::Frozen).then_some(block)
 }
 
 /// The share of a further member of the portfolio of searches, for up to three blocks and for more.
@@ -228,7 +244,13 @@ pub(super) fn trial(row: &Row, share: u64, clock: u64, limits: &Limits) -> u64 {
 /// The share of a row while the leading search lacks candidates. Its counterexamples are whatever
 /// the SAT solver finds, and so are seldom the best.
 pub(super) fn share_in_race(row: &Row) -> Option<u64> {
-    let shares = [(SEARCH, 4 * MODEST), (SAMPLING, FULL), (EXTREMES, FULL), (PROJECT, FULL)];
+    let shares = [
+        (SAMPLING, FULL),
+        (EXTREMES, FULL),
+        (PROJECT, FULL),
+        (SEARCH, 4 * MODEST),
+        (REPAIR, 2 * MODEST),
+    ];
     shares.into_iter().find(|(it, _)| it.name == row.name).map(|(_, share)| share)
 }
 

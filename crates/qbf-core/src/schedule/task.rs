@@ -28,10 +28,8 @@ pub(super) struct Task {
     pub ticks: u64,
     pub attempt_ticks: u64,
     pub time: Duration,
-    /// Whether its latest turn has ended without progress.
-    pub is_stuck: bool,
-    /// Whether most of its work goes into finding candidates, and not into refuting them.
-    pub lacks_candidates: bool,
+    /// It counts only if this task leads.
+    pub lead: Lead,
     /// As of the end of its latest turn.
     pub bytes: usize,
     pub statistics: Statistics,
@@ -43,6 +41,17 @@ pub(super) enum State {
     Running,
     /// It has done its part for this call.
     Resting,
+}
+
+/// How the leading task fares, which decides what else is worth a try.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Lead {
+    Steady,
+    /// Its latest turn has ended without progress.
+    Stuck,
+    /// It has spent a while mostly on finding outer moves. Their cost varies a hundredfold with the
+    /// counterexamples, and nothing tells in advance which are best.
+    Race,
 }
 
 /// A task's clock after so much more work. Small shares stay small for most of the way to the
@@ -68,26 +77,36 @@ impl Task {
         (if self.share == FULL { turn } else { turn / 4 }).min(Limits::default().turn << 7)
     }
 
-    /// Books a turn. In a *race*, the engines that differ in their counterexamples get equal time.
-    pub fn charge(&mut self, ticks: u64, is_favoured: bool, is_race: bool, limits: &Limits) {
+    /// Books a turn.
+    pub fn charge(&mut self, ticks: u64, is_promising: bool, lead: Lead, limits: &Limits) {
         let is_trial = self.ticks < trial(self.row, self.share, self.clock, limits);
+        // Other counterexamples cannot help while the leader's time goes into one SAT call.
+        let is_favoured = is_promising && lead != Lead::Stuck;
         let share = if is_favoured || is_trial { self.share.max(LARGE) } else { self.share };
-        let share = share_in_race(self.row).filter(|_| is_race).unwrap_or(share);
+        let share = share_in_race(self.row).filter(|_| lead == Lead::Race).unwrap_or(share);
         self.clock = advanced(self.clock, ticks, share, limits);
         self.ticks += ticks;
         self.attempt_ticks += ticks;
     }
 
-    /// Whether this leader has spent a while mostly on hard SAT calls of the outer block. Their cost
-    /// varies a hundredfold with the counterexamples, and nothing tells in advance which are best.
-    pub fn calls_for_race(&self, limits: &Limits) -> bool {
-        self.lacks_candidates && self.ticks > 4 * limits.head_start
+    /// Notes how the engine stands after a turn.
+    pub fn review(&mut self, engine: &dyn Engine, limits: &Limits) {
+        let (statistics, is_late) = (engine.statistics(), self.ticks > 4 * limits.head_start);
+        self.lead = if is_late && 2 * engine.candidate_ticks() > self.attempt_ticks {
+            Lead::Race
+        } else if statistics.0.first() == self.statistics.0.first() {
+            Lead::Stuck
+        } else {
+            Lead::Steady
+        };
+        (self.bytes, self.statistics) = (engine.bytes(), statistics);
     }
 
     /// Whether an attempt that relies on luck has had its time. Each may take half as long again as
     /// the one before: the time of a search has a heavy tail (Gomes, Selman and Kautz, AAAI 1998).
-    pub fn is_out_of_luck(&self, is_promising: bool, limits: &Limits) -> bool {
-        let first = (25 * limits.turn) << if is_promising { 3 } else { 0 };
+    pub fn is_out_of_luck(&self, is_promising: bool, lead: Lead, limits: &Limits) -> bool {
+        let is_racing = lead == Lead::Race && share_in_race(self.row).is_some();
+        let first = (25 * limits.turn) << if is_promising || is_racing { 3 } else { 0 };
         self.row.restarts
             && self.attempt_ticks as f64 > first as f64 * 1.5f64.powi(self.attempt as i32)
     }

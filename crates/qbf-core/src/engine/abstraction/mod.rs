@@ -6,7 +6,6 @@ mod cores;
 mod enumeration;
 mod evidence;
 mod killers;
-mod lookahead;
 mod pinned;
 mod refine;
 mod search;

@@ -12,7 +12,6 @@ use super::block::{BlockSolver, Interruption, Refutation};
 use super::cores::Minimiser;
 use super::enumeration;
 use super::killers::Killers;
-use super::lookahead::Lookahead;
 use super::pinned::Pinned;
 use super::refine::{Generaliser, Justifier};
 use super::wins::{Core, Reason, Win, WinId};
@@ -41,7 +40,6 @@ pub(crate) struct Search {
     pub generaliser: Generaliser,
     /// By level, for the blocks that have any.
     killers: Vec<Option<Killers>>,
-    lookahead: Option<Lookahead>,
     /// For the last block of a long game.
     minimiser: Option<Minimiser>,
     /// Whether the last block finds its moves without a SAT solver, until it first has none.
@@ -67,7 +65,6 @@ struct Counts {
     sat_calls: u64,
     refinements: u64,
     function_moves: u64,
-    copies: u64,
     enumerated: u64,
     narrowed: u64,
     /// The variables of all moves that won, and those of them that got a function.
@@ -77,7 +74,7 @@ struct Counts {
 
 impl Search {
     pub fn new(version: &Version, options: Options) -> Self {
-        let mut game = version.game.clone();
+        let game = version.game.clone();
         let (blocks, uses_killers) = (game.blocks.len(), options.uses(Technique::KillerMoves));
         let has_killers = |level| uses_killers && 0 < level && level + 1 < blocks;
         Self {
@@ -90,10 +87,6 @@ impl Search {
             charged_size: 0,
             recorded: 0,
             generaliser: Generaliser::new(version, &options),
-            lookahead: options
-                .uses(Technique::Lookahead)
-                .then(|| Lookahead::new(&mut game))
-                .flatten(),
             enumerates: options.uses(Technique::Enumeration)
                 && enumeration::suits(&game, options.limits.enumerated),
             pinned: (version.outer == Outer::Frozen && blocks > 0).then(Default::default),
@@ -193,7 +186,6 @@ impl Search {
             ("moves_improved", self.generaliser.moves_improved()),
             ("word_moves", self.generaliser.word_moves()),
             ("moves_enumerated", self.counts.enumerated),
-            ("lookahead_copies", self.counts.copies),
             ("clauses_postponed", sum(|encoding| encoding.postponements)),
             ("light_sat_calls", sum(|encoding| encoding.sat.light_calls)),
             ("partial_models", sum(|encoding| encoding.sat.partial_models)),
@@ -250,7 +242,7 @@ impl Search {
             Some(preferred) => preferred,
             None => {
                 self.counts.sat_calls += 1;
-                let mut preferred = self.generaliser.preferences(graph, &mut self.play, level);
+                let preferred = self.generaliser.preferences(graph, &mut self.play, level);
                 if let Some(killers) = &mut self.killers[level as usize] {
                     killers.begin_move(self.play.move_number(level - 1), self.counts.refinements);
                     if preferred.is_empty()
@@ -259,7 +251,6 @@ impl Search {
                         return Ok(None);
                     }
                 }
-                preferred.extend(self.lookahead.iter().filter(|_| level == 0).map(|it| it.switch));
                 preferred
             }
         };
@@ -280,12 +271,6 @@ impl Search {
             }
             block.encoding.catch_up(graph, holds);
         };
-        if level == 0
-            && preferred.is_empty()
-            && let Some(lookahead) = self.lookahead.take()
-        {
-            block.encoding.forbid(graph, &[lookahead.switch], None);
-        }
         if let (true, Some(minimiser), Some(core)) = (is_last, &mut self.minimiser, &mut core) {
             minimiser.minimise(&mut self.blocks, graph, core, &turn.stop)?;
         }
@@ -368,10 +353,6 @@ impl Search {
             tag,
             self.options.limits.new_leaves,
         );
-        if let (0, Some(lookahead)) = (level, &mut self.lookahead) {
-            self.counts.copies +=
-                u64::from(lookahead.add_copy(&mut self.game, &self.play, encoding));
-        }
     }
 
     fn reach(&mut self, level: Level) {

@@ -8,7 +8,6 @@
 
 mod annealer;
 mod copies;
-mod exhaustion;
 mod extremes;
 mod refutation;
 mod sampler;
@@ -19,6 +18,7 @@ use std::sync::Arc;
 use qbf_graph::Node;
 use qbf_sat::{Models, Stopped};
 
+use super::exhaustion::MAX_EXHAUSTED;
 use super::interface::{Engine, Outcome, Turn};
 use crate::budgets::{HASHING, SMALL_BLOCK};
 use crate::game::Version;
@@ -28,7 +28,6 @@ use crate::statistics::Statistics;
 use annealer::Annealer;
 pub(crate) use annealer::compares_words;
 use copies::Copies;
-use exhaustion::MAX_EXHAUSTED;
 use extremes::Extremes;
 use sampler::Sampler;
 use verification::Verification;

@@ -8,10 +8,10 @@ use qbf_graph::Encoding;
 use qbf_sat::{Answer, Settings, Stop, Stopped};
 
 use super::Reply;
-use super::exhaustion::Exhaustion;
 use super::refutation::Refutation;
 use crate::budgets::HASHING;
 use crate::engine::diagrams::Compiled;
+use crate::engine::exhaustion::Exhaustion;
 use crate::engine::interface::Turn;
 use crate::game::stage::numbered_move;
 use crate::game::{Game, Version};

@@ -119,7 +119,8 @@ fn best_definitions(
     mut find: impl FnMut(&[Node], &mut Graph) -> Result<Vec<Definition>, Stopped>,
 ) -> Result<Vec<Definition>, Stopped> {
     // Gates that are read backwards can outnumber the true ones, but they satisfy fewer constraints.
-    let satisfied = |found: &[Definition]| found.iter().map(|one| one.satisfied.len()).sum::<usize>();
+    let satisfied =
+        |found: &[Definition]| found.iter().map(|one| one.satisfied.len()).sum::<usize>();
     let explained = |found: &[Definition]| 100 * satisfied(found) / occurrences.supports.len();
     // Encoders tend to number the inputs of a circuit first.
     let mut best = find(declared, graph)?;

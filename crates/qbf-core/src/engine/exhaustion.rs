@@ -2,19 +2,26 @@
 //!
 //! Under a multiplier, a SAT solver does little better than to try them one by one.
 
+use std::sync::Arc;
+
 use qbf_graph::{ASSIGNMENTS, Node, Signature, signed};
 use qbf_proof::{MAX_SIMULATED, Window};
-use qbf_sat::Stop;
+use qbf_sat::{Stop, Stopped};
 
-use crate::game::Game;
+use super::interface::{Engine, Outcome, Turn};
 use crate::game::stage::{Justification, StageProof, numbered_move};
+use crate::game::{Game, Version};
+use crate::options::Options;
+use crate::simplify::Simplifier;
+use crate::statistics::Statistics;
 
 /// With more variables, even a small goal would take minutes.
-pub(super) const MAX_EXHAUSTED: usize = 24;
+pub(crate) const MAX_EXHAUSTED: usize = 24;
 /// The plays of one simulation.
 const PLAYS: usize = 8 * size_of::<Signature>();
 
 /// Moves are tried in the order of their [numbers](numbered_move).
+#[derive(Clone)]
 pub(super) struct Exhaustion {
     pub variables: Vec<Node>,
     /// So many moves lose.
@@ -73,5 +80,49 @@ impl Justification for Exhaustion {
 
     fn substitutes(&self) -> bool {
         true
+    }
+}
+
+/// The engine for a version with one block that is small enough.
+pub(crate) struct Exhausting {
+    version: Arc<Version>,
+    options: Options,
+    exhaustion: Exhaustion,
+    has_won: bool,
+}
+
+impl Exhausting {
+    pub fn new(version: &Arc<Version>, options: &Options) -> Self {
+        let exhaustion = Exhaustion::new(&version.game).expect("a block that is small enough");
+        Self { version: version.clone(), options: options.clone(), exhaustion, has_won: false }
+    }
+}
+
+impl Engine for Exhausting {
+    fn run(&mut self, turn: &Turn<'_>) -> Result<Outcome, Stopped> {
+        let game = &self.version.game;
+        let number = self.exhaustion.advance(game, turn.length, &turn.stop);
+        if number.is_none() && !self.exhaustion.is_complete() {
+            return turn.stop.check().map(|()| Outcome::Paused);
+        }
+        self.has_won = true;
+        let (block, mut simplifier) =
+            (&game.blocks[0], Simplifier::new((*self.version).clone(), &self.options));
+        Ok(Outcome::Reduced(Box::new(match number {
+            Some(number) => {
+                simplifier.play_winning_move(block, &numbered_move(block.variables.len(), number));
+                simplifier.finish().0
+            }
+            None => simplifier.conclude(!block.player, Vec::new(), self.exhaustion.clone()),
+        })))
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<Signature>() * self.version.game.graph.len()
+    }
+
+    fn statistics(&self) -> Statistics {
+        let tried = self.exhaustion.tried as u64;
+        Statistics(vec![("moves", tried), ("exhaustion_won", self.has_won.into())])
     }
 }
