@@ -244,13 +244,7 @@ pub(super) fn trial(row: &Row, share: u64, clock: u64, limits: &Limits) -> u64 {
 /// The share of a row while the leading search lacks candidates. Its counterexamples are whatever
 /// the SAT solver finds, and so are seldom the best.
 pub(super) fn share_in_race(row: &Row) -> Option<u64> {
-    let shares = [
-        (SAMPLING, FULL),
-        (EXTREMES, FULL),
-        (PROJECT, FULL),
-        (SEARCH, 4 * MODEST),
-        (REPAIR, 2 * MODEST),
-    ];
+    let shares = [(SAMPLING, FULL), (EXTREMES, FULL), (PROJECT, FULL), (SEARCH, 4 * MODEST)];
     shares.into_iter().find(|(it, _)| it.name == row.name).map(|(_, share)| share)
 }
 

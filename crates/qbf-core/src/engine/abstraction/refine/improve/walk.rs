@@ -25,8 +25,6 @@ struct Clause {
     literals: Vec<Literal>,
     /// A position among the leaves.
     leaf: usize,
-    /// How many of its literals are true.
-    support: u32,
     /// Its position among the open clauses, while it is one.
     place: usize,
 }
@@ -38,15 +36,27 @@ struct Leaf {
     uses: u32,
 }
 
+impl Leaf {
+    /// What it costs to open one more of its clauses, and what it saves to close one. A false leaf
+    /// counts double.
+    fn weights(&self) -> [u8; 2] {
+        [0, 1].map(|uses| if self.holds { (self.uses == uses).into() } else { 2 })
+    }
+}
+
 /// A conjunction of clauses that implies the goal, and the move that the search has got to.
 pub(super) struct Walk {
     level: Level,
     variables: Vec<Node>,
     values: Vec<bool>,
     clauses: Vec<Clause>,
-    /// By literal: its clauses.
-    occurrences: Vec<Vec<usize>>,
+    /// By clause: how many of its literals are true.
+    supports: Vec<u32>,
+    /// By literal: its clauses, each with its leaf.
+    occurrences: Vec<Vec<[u32; 2]>>,
     leaves: Vec<Leaf>,
+    /// By leaf: its [weights](Leaf::weights). Most of the time goes into adding these up.
+    weights: Vec<[u8; 2]>,
     open: Vec<usize>,
     /// By whether they hold: how many leaves are in use.
     used: [usize; 2],
@@ -110,15 +120,28 @@ impl Walk {
             }
             room = room.checked_sub(literals.len())?;
             let leaf = position(&mut leaf_positions, &mut leaves, leaf);
-            clauses.push(Clause { literals, leaf, support: 0, place: 0 });
+            clauses.push(Clause { literals, leaf, place: 0 });
         }
         let mut occurrences = vec![Vec::new(); 2 * variables.len()];
         for (index, clause) in clauses.iter().enumerate() {
-            clause.literals.iter().for_each(|&literal| occurrences[literal].push(index));
+            let occurrence = [index as u32, clause.leaf as u32];
+            clause.literals.iter().for_each(|&literal| occurrences[literal].push(occurrence));
         }
+        let (supports, weights) = (vec![0; clauses.len()], vec![[0; 2]; leaves.len()]);
         let leaves = leaves.into_iter().map(|edge| Leaf { edge, holds: false, uses: 0 }).collect();
         let (values, open) = (vec![false; variables.len()], Vec::new());
-        Some(Self { level, variables, values, clauses, occurrences, leaves, open, used: [0; 2] })
+        Some(Self {
+            level,
+            variables,
+            values,
+            clauses,
+            supports,
+            occurrences,
+            leaves,
+            weights,
+            open,
+            used: [0; 2],
+        })
     }
 
     /// Plays a move that relies on fewer than `best` outer edges, if it finds one. Returns the
@@ -157,16 +180,17 @@ impl Walk {
 
     /// Takes the leaves from the play. The move is the one that the last search ended with.
     fn start(&mut self, graph: &Graph, play: &mut Play) {
-        for leaf in &mut self.leaves {
+        for (leaf, weights) in self.leaves.iter_mut().zip(&mut self.weights) {
             (leaf.holds, leaf.uses) = (play.holds(graph, leaf.edge), 0);
+            *weights = leaf.weights();
         }
         self.open.clear();
         self.used = [0; 2];
         for index in 0..self.clauses.len() {
-            let clause = &mut self.clauses[index];
+            let clause = &self.clauses[index];
             let is_true = |&&literal: &&Literal| self.values[literal / 2] == (literal % 2 == 0);
-            clause.support = clause.literals.iter().filter(is_true).count() as u32;
-            if clause.support == 0 {
+            self.supports[index] = clause.literals.iter().filter(is_true).count() as u32;
+            if self.supports[index] == 0 {
                 self.open(index);
             }
         }
@@ -180,12 +204,15 @@ impl Walk {
         clauses.find(|clause| !must_lose || !self.leaves[clause.leaf].holds)
     }
 
-    /// About how many more leaves the move would use. A false one counts double.
+    /// About how many more leaves the move would use.
     fn harm(&self, literal: Literal) -> i64 {
-        let weight = |literal: Literal, support: u32, uses: u32| -> i64 {
-            let clauses = self.occurrences[literal].iter().map(|&index| &self.clauses[index]);
-            let leaves = clauses.filter(|it| it.support == support).map(|it| &self.leaves[it.leaf]);
-            leaves.map(|leaf| if leaf.holds { i64::from(leaf.uses == uses) } else { 2 }).sum()
+        // A product has no branch, which could not be predicted.
+        let weight = |literal: Literal, support: u32, kind: usize| -> i64 {
+            let of = |&[clause, leaf]: &[u32; 2]| {
+                let changes = self.supports[clause as usize] == support;
+                i64::from(u8::from(changes) * self.weights[leaf as usize][kind])
+            };
+            self.occurrences[literal].iter().map(of).sum()
         };
         weight(literal ^ 1, 1, 0) - weight(literal, 0, 1)
     }
@@ -193,16 +220,16 @@ impl Walk {
     fn make_true(&mut self, literal: Literal) {
         self.values[literal / 2] = literal.is_multiple_of(2);
         for at in 0..self.occurrences[literal].len() {
-            let index = self.occurrences[literal][at];
-            self.clauses[index].support += 1;
-            if self.clauses[index].support == 1 {
+            let index = self.occurrences[literal][at][0] as usize;
+            self.supports[index] += 1;
+            if self.supports[index] == 1 {
                 self.close(index);
             }
         }
         for at in 0..self.occurrences[literal ^ 1].len() {
-            let index = self.occurrences[literal ^ 1][at];
-            self.clauses[index].support -= 1;
-            if self.clauses[index].support == 0 {
+            let index = self.occurrences[literal ^ 1][at][0] as usize;
+            self.supports[index] -= 1;
+            if self.supports[index] == 0 {
                 self.open(index);
             }
         }
@@ -214,6 +241,7 @@ impl Walk {
         let leaf = &mut self.leaves[self.clauses[index].leaf];
         self.used[usize::from(leaf.holds)] += usize::from(leaf.uses == 0);
         leaf.uses += 1;
+        self.weights[self.clauses[index].leaf] = leaf.weights();
     }
 
     fn close(&mut self, index: usize) {
@@ -222,8 +250,9 @@ impl Walk {
         if let Some(&moved) = self.open.get(place) {
             self.clauses[moved].place = place;
         }
-        let leaf = &mut self.leaves[leaf];
+        let (weights, leaf) = (&mut self.weights[leaf], &mut self.leaves[leaf]);
         leaf.uses -= 1;
+        *weights = leaf.weights();
         self.used[usize::from(leaf.holds)] -= usize::from(leaf.uses == 0);
     }
 }
