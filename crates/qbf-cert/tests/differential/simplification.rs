@@ -263,6 +263,35 @@ fn majority_gates_and_copies_are_recovered_in_any_order() {
     }
 }
 
+/// Any order finds the gates that read outer variables only, and these are nearly all.
+#[test]
+fn the_few_gates_above_inner_inputs_are_recovered_in_any_order() {
+    for seed in 0..8 {
+        let (mut rng, mut builder) = (fastrand::Rng::with_seed(seed), qcir_parse::Builder::new());
+        let mut lits: Vec<Lit> = (0..4).map(|at| builder.forall(format!("x{at}"))).collect();
+        let mut clauses = Vec::new();
+        for at in 0..2100 {
+            if at == 2000 {
+                lits.drain(..lits.len() - 8);
+                lits.extend((0..4).map(|at| builder.exists(format!("y{at}"))));
+            }
+            let operands = rng.choose_multiple(lits.iter().copied(), 3);
+            let [a, b, c] =
+                [0, 1, 2].map(|at| if rng.bool() { operands[at] } else { !operands[at] });
+            let gate = builder.exists(format!("g{at}"));
+            for (x, y) in [(a, b), (a, c), (b, c)] {
+                clauses.extend([builder.or([gate, !x, !y]), builder.or([!gate, x, y])]);
+            }
+            lits.push(gate);
+        }
+        clauses.push(builder.or(lits[72..].iter().copied()));
+        let matrix = builder.and(clauses);
+        let formula = shuffled(&builder.finish(matrix), seed);
+        let defined = counted(&formula, &only(&[Technique::Definitions]), "variables_defined").1;
+        assert!(defined >= 2100, "seed {seed}: {defined}");
+    }
+}
+
 /// With `g = a & b`, the clauses of `h = a & !g` also say that `g` is `a & !h`, and `a` is `g | h`.
 #[test]
 fn gates_whose_operands_read_each_other_are_recovered_in_any_order() {

@@ -98,19 +98,7 @@ impl Watch {
         }
         let (base, (ceiling, _), mark) =
             (*state.base.get_or_insert(used), state.ceiling, state.mark);
-        // An array that doubles needs address space for its old and its new self at once, and a
-        // refusal would end the process. It touches its new pages only by and by.
-        let grown = used.resident.saturating_sub(base.resident);
-        let is_short = |used: usize, ceiling: usize, margin: usize| {
-            used + margin + RESERVE.min(ceiling / 8) > ceiling
-        };
-        // The address space grows in large steps, and the next may be refused. So it is the resident
-        // memory that tells in time when the room from an eviction is used up.
-        let has_refilled = used.resident > mark.resident;
-        if has_refilled && is_short(used.resident, ceiling.resident, grown / 8)
-            || (has_refilled || used.mapped > mark.mapped)
-                && is_short(used.mapped, ceiling.mapped, grown)
-        {
+        if is_short(used, base, ceiling, mark) {
             self.is_short_of_memory.store(true, Relaxed);
         }
         let elapsed = state.call_start.elapsed();
@@ -124,6 +112,22 @@ impl Watch {
     }
 }
 
+/// Whether a task has to go. `base`, `ceiling` and `mark` are those of the [`State`].
+fn is_short(used: Bytes, base: Bytes, ceiling: Bytes, mark: Bytes) -> bool {
+    // An array that doubles needs address space for its old and its new self at once, and a
+    // refusal would end the process. It touches its new pages only by and by.
+    let grown = used.resident.saturating_sub(base.resident);
+    let is_near = |used: usize, ceiling: usize, margin: usize| {
+        used + margin + RESERVE.min(ceiling / 8) > ceiling
+    };
+    // The address space grows in large steps, and the next may be refused. So it is the resident
+    // memory that tells in time when the room from an eviction is used up.
+    let has_refilled = used.resident > mark.resident;
+    has_refilled && is_near(used.resident, ceiling.resident, grown / 8)
+        || (has_refilled || used.mapped > mark.mapped)
+            && is_near(used.mapped, ceiling.mapped, grown)
+}
+
 impl Alarm for Watch {
     fn rings(&self) -> bool {
         let now = self.start.elapsed();
@@ -134,5 +138,22 @@ impl Alarm for Watch {
             self.look(&mut state);
         }
         self.is_over.load(Relaxed) || self.is_short_of_memory.load(Relaxed)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shortage_of_address_space_returns_before_more_is_mapped() {
+        let mebibytes = |resident: usize, mapped: usize| Bytes {
+            resident: resident << 20,
+            mapped: mapped << 20,
+        };
+        let (base, ceiling, mark) = (mebibytes(10, 20), mebibytes(8000, 586), mebibytes(200, 400));
+        assert!(is_short(mark, base, ceiling, Bytes::default()));
+        assert!(!is_short(mark, base, ceiling, mark));
+        assert!(is_short(mebibytes(201, 400), base, ceiling, mark));
     }
 }
