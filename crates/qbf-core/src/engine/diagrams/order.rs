@@ -42,6 +42,8 @@ fn depth_first(graph: &Graph, goal: Edge, floor: Level, deepest_first: bool) -> 
         depths[gate.index()] = 1 + below.max().unwrap_or(0);
     }
     let (mut seen, mut stack) = (vec![false; graph.len()], vec![goal.node()]);
+    // The constant is no gate either, but a player who could set it would win a lost game.
+    seen[Edge::FALSE.node().index()] = true;
     let (mut atoms, mut gates) = (Vec::new(), Vec::new());
     while let Some(node) = stack.pop() {
         if std::mem::replace(&mut seen[node.index()], true) {
@@ -103,6 +105,17 @@ fn breadth_first(graph: &Graph, order: &Order) -> Order {
 mod tests {
     use super::super::compile::Compiled;
     use super::*;
+
+    /// A last rebuild can fold the matrix after it has kept a block for it.
+    #[test]
+    fn a_constant_goal_has_no_atom() {
+        for goal in [Edge::FALSE, Edge::TRUE] {
+            let graph = Graph::new([0]);
+            let [order] = &orders(&graph, goal, 0)[..] else { panic!("one empty order") };
+            let compiled = Compiled::new(&graph, order, 1, &Default::default()).unwrap();
+            assert_eq!(compiled.true_atoms(goal), (goal == Edge::TRUE).then(Vec::new));
+        }
+    }
 
     #[test]
     fn a_chain_of_clauses_is_followed_however_it_is_numbered() {
