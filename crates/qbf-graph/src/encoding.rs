@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use crate::edge::{Edge, Level, Node};
 use crate::graph::Graph;
+use crate::multiplexer;
 
 /// The new gates for which a clause is postponed. Fewer cost less than the extra call would.
 const MIN_POSTPONED: usize = 8;
@@ -329,8 +330,28 @@ impl Encoding {
                 self.postponements += 1;
                 self.postponed.push(Postponed { head, cube: edges, axiom })
             }
-            _ => self.emit(graph, head, edges, axiom, statement),
+            _ => match self.multiplexer_gaps(graph, &edges) {
+                Some(gaps) => {
+                    let terms = edges.iter().map(|&edge| !edge).filter(|&term| graph.is_and(term));
+                    let axiom = Axiom::log(self.sat.log(), None, &Vec::from_iter(terms), axiom);
+                    for gap in gaps {
+                        self.emit(graph, head, gap, axiom, Statement::Always);
+                    }
+                }
+                None => self.emit(graph, head, edges, axiom, statement),
+            },
         }
+    }
+
+    /// Cubes to forbid in the place of this one, if it negates a [`multiplexer`] and that spares the
+    /// variables of several terms. One with two terms has clauses that no proof needs to state.
+    fn multiplexer_gaps(&self, graph: &Graph, cube: &[Edge]) -> Option<Vec<Vec<Edge>>> {
+        let terms = cube.iter().map(|&edge| !edge);
+        let mut gates = terms.clone().filter(|&term| graph.is_and(term));
+        let pays = cube.len() > 2
+            && gates.clone().filter(|&term| self.inlines(graph, term)).nth(1).is_some()
+            && gates.all(|term| !self.is_leaf(graph, term));
+        pays.then(|| multiplexer::gaps(graph, terms.collect()))?
     }
 
     /// The cube with its private conjunctions opened, and the axiom with their definitions.

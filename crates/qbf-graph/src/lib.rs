@@ -6,6 +6,7 @@ mod edge;
 mod encoding;
 mod formula;
 mod graph;
+mod multiplexer;
 mod node_map;
 pub mod oracle;
 mod simulate;

@@ -17,7 +17,7 @@ pub use clauses::random_clauses;
 pub use dependencies::random_dqbf;
 pub use large::random_large;
 pub use non_prenex::random_non_prenex;
-pub use random::random_formula;
+pub use random::{random_formula, random_tables};
 pub use safety::random_safety_game;
 pub use script::random_script;
 pub use shuffle::shuffled;

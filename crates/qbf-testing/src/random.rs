@@ -11,7 +11,19 @@ use crate::brute_force::{brute_force, truth_table};
 /// that define gates, equations that the inner player has to satisfy, or words that have to differ.
 pub fn random_formula(seed: u64) -> Formula {
     let mut rng = Rng::with_seed(seed);
-    let (blocks, shape, wanted) = (rng.usize(1..=8), rng.u8(..11), rng.bool());
+    let (blocks, shape) = (rng.usize(1..=8), rng.u8(..11));
+    of_shape(rng, blocks, shape)
+}
+
+/// The same for a circuit of lookup tables, whose rows are spelled out as conjunctions.
+pub fn random_tables(seed: u64) -> Formula {
+    let mut rng = Rng::with_seed(seed);
+    let blocks = rng.usize(1..=5);
+    of_shape(rng, blocks, 11)
+}
+
+fn of_shape(mut rng: Rng, blocks: usize, shape: u8) -> Formula {
+    let wanted = rng.bool();
     let may_be_trivial = blocks == 1 || rng.u8(..16) == 0;
     let mut attempts = 0;
     loop {
@@ -67,6 +79,7 @@ impl Draft {
             2 | 3 => self.tseitin(),
             4 | 5 => self.equations(),
             6 => self.differences(),
+            11 => self.tables(),
             _ => self.circuit(),
         };
         self.builder.finish(output)
@@ -123,6 +136,27 @@ impl Draft {
             }
         });
         self.signed(output.expect("there is a gate"))
+    }
+
+    fn tables(&mut self) -> Lit {
+        for _ in 0..self.rng.usize(2..=5) {
+            let address = self.rng.choose_multiple(self.pool.clone(), 3);
+            let (mut paths, mut rows) = (vec![Vec::new()], Vec::new());
+            while let Some(mut path) = paths.pop() {
+                match address.get(path.len()).filter(|_| path.len() < 2 || self.rng.bool()) {
+                    Some(&bit) => paths.extend([bit, !bit].map(|it| [&path[..], &[it]].concat())),
+                    // The row is missing, or true, or has data.
+                    None if self.rng.u8(..5) == 0 => {}
+                    None => {
+                        path.extend((0..self.rng.u8(..3)).map(|_| self.pick(self.pool.len())));
+                        rows.push(self.builder.and(path));
+                    }
+                }
+            }
+            self.pool.push(self.builder.or(rows));
+        }
+        let last = [1, 2].map(|back| self.pool[self.pool.len() - back]).map(|it| self.signed(it));
+        if self.rng.bool() { self.builder.xor(last[0], last[1]) } else { self.builder.and(last) }
     }
 
     fn random_clauses(&mut self, most: usize) -> Vec<Vec<Lit>> {

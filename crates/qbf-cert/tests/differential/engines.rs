@@ -1,7 +1,7 @@
 //! Formulas that one engine or refinement has to decide.
 
 use qbf_core::{Options, Refinement, Solver, Technique, engine_names, solve};
-use qbf_testing::{brute_force, random_clauses, random_formula};
+use qbf_testing::{brute_force, random_clauses, random_formula, random_tables};
 use qcir_parse::{Lit, Quantifier};
 
 use crate::harness::{assert_certified, counted, only};
@@ -22,6 +22,23 @@ fn instantiation_is_right_and_certified_for_both_players() {
         }
     }
     assert!(wins.iter().all(|&count| count >= 100), "{wins:?}");
+}
+
+/// The clauses of a lookup table are lemmas, which each engine's proof has to carry in its own way.
+#[test]
+fn lookup_tables_are_right_and_certified() {
+    for seed in 0..1500 {
+        let formula = random_tables(seed);
+        let (engine, technique) = [
+            ("search", Technique::LightSat),
+            ("sampling", Technique::Sampling),
+            ("expansion", Technique::Lookahead),
+            ("expansion", Technique::Instantiation),
+        ][seed as usize % 4];
+        let mut options = only(&[technique]);
+        options.engine = Some(engine.into());
+        assert_certified(&formula, brute_force(&formula), &options);
+    }
 }
 
 #[test]

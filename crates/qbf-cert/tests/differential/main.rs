@@ -16,7 +16,7 @@ use qbf_cert::{Certificate, Encoding};
 use qbf_core::{Limits, Options, Refinement, Solver, Technique, engine_names, solve};
 use qbf_testing::{
     brute_force, brute_force_assuming, random_clauses, random_formula, random_large,
-    random_safety_game, shuffled,
+    random_safety_game, random_tables, shuffled,
 };
 use qcir_parse::Formula;
 use qcir_parse::aiger::Aiger;
@@ -66,7 +66,8 @@ fn formulas_of_every_shape_are_right_and_certified() {
     let Range { start, end } = seeds();
     let fired = Mutex::new(vec![0; Technique::ALL.len()]);
     let check = |seed: u64| {
-        let (mut formula, mut rng) = (random_formula(seed), fastrand::Rng::with_seed(!seed));
+        let mut formula = if seed % 8 == 7 { random_tables(seed) } else { random_formula(seed) };
+        let mut rng = fastrand::Rng::with_seed(!seed);
         let (truth, mut options) = (brute_force(&formula), tiny());
         if rng.u8(..4) == 0 {
             let mut text = Vec::new();

@@ -1,6 +1,6 @@
 //! The outer player's goal, copied once for each counterexample, in a SAT solver.
 
-use qbf_graph::{Axiom, Edge, Encoding, Graph, Substitution, Tag};
+use qbf_graph::{Axiom, Edge, Encoding, Substitution, Tag};
 use qbf_sat::{Answer, Entry, Models, Settings, Step, Stop, Stopped};
 
 use super::refutation::Refutation;
@@ -22,9 +22,7 @@ pub(super) struct Copies {
 }
 
 impl Copies {
-    pub fn new(mut simplifier: Simplifier, options: &Options, models: Models) -> Self {
-        // The checker repeats the substitutions of a choice without layers.
-        simplifier.rebuild(Graph::new);
+    pub fn new(simplifier: Simplifier, options: &Options, models: Models) -> Self {
         // Its calls are few and hard.
         let settings =
             Settings { starts_heavy: true, models, first_phase: true, ..options.sat_settings() };
