@@ -76,9 +76,4 @@ impl Graph {
             .map(|&edge| signed(signatures[edge.node().index()], edge))
             .fold([u64::MAX; WORDS], both)
     }
-
-    /// Sets the signatures of the gates, which must come in topological order.
-    pub fn simulate(&self, gates: impl Iterator<Item = Node>, signatures: &mut [Signature]) {
-        gates.for_each(|gate| signatures[gate.index()] = self.signature_of(gate, signatures));
-    }
 }

@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use qbf_graph::{ASSIGNMENTS, Node, Signature, signed};
+use qbf_graph::{ASSIGNMENTS, Node, Signature, Simulator};
 use qbf_proof::{MAX_SIMULATED, Window};
 use qbf_sat::{Stop, Stopped};
 
@@ -26,13 +26,17 @@ pub(super) struct Exhaustion {
     pub variables: Vec<Node>,
     /// So many moves lose.
     tried: usize,
+    simulator: Simulator,
 }
 
 impl Exhaustion {
     /// `None` if the block is too large.
     pub fn new(game: &Game) -> Option<Self> {
         let variables = game.blocks[0].variables.clone();
-        (variables.len() <= MAX_EXHAUSTED).then_some(Self { variables, tried: 0 })
+        (variables.len() <= MAX_EXHAUSTED).then(|| {
+            let simulator = Simulator::new(&game.graph, &variables, &[game.goal(game.player(0))]);
+            Self { variables, tried: 0, simulator }
+        })
     }
 
     pub fn is_complete(&self) -> bool {
@@ -40,19 +44,17 @@ impl Exhaustion {
     }
 
     /// Goes on for about so many ticks. Returns the number of a move that wins, if it meets one.
-    pub fn advance(&mut self, game: &Game, ticks: u64, stop: &Stop) -> Option<usize> {
-        let (goal, end) = (game.goal(game.player(0)), stop.ticks() + ticks);
-        let mut signatures = vec![Signature::default(); game.graph.len()];
+    pub fn advance(&mut self, ticks: u64, stop: &Stop) -> Option<usize> {
+        let end = stop.ticks() + ticks;
         while !self.is_complete() && stop.ticks() < end && stop.check().is_ok() {
-            for (bit, variable) in self.variables.iter().enumerate() {
+            for (bit, input) in self.simulator.inputs().iter_mut().enumerate() {
                 let whole = |word: usize| ((self.tried + 64 * word) >> bit & 1) as u64 * u64::MAX;
-                signatures[variable.index()] = std::array::from_fn(|word| {
+                *input = std::array::from_fn(|word| {
                     ASSIGNMENTS.get(bit).copied().unwrap_or(whole(word))
                 });
             }
-            game.graph.simulate(game.gates(), &mut signatures);
-            stop.charge((game.graph.size() - game.variables) as u64 / 4 + 1);
-            let wins = signed(signatures[goal.node().index()], goal);
+            stop.charge(self.simulator.ticks());
+            let wins = self.simulator.run().next().expect("the goal");
             if let Some(word) = wins.iter().position(|&word| word != 0) {
                 return Some(self.tried + 64 * word + wins[word].trailing_zeros() as usize);
             }
@@ -101,7 +103,7 @@ impl Exhausting {
 impl Engine for Exhausting {
     fn run(&mut self, turn: &Turn<'_>) -> Result<Outcome, Stopped> {
         let game = &self.version.game;
-        let number = self.exhaustion.advance(game, turn.length, &turn.stop);
+        let number = self.exhaustion.advance(turn.length, &turn.stop);
         if number.is_none() && !self.exhaustion.is_complete() {
             return turn.stop.check().map(|()| Outcome::Paused);
         }
@@ -118,7 +120,7 @@ impl Engine for Exhausting {
     }
 
     fn bytes(&self) -> usize {
-        size_of::<Signature>() * self.version.game.graph.len()
+        self.exhaustion.simulator.bytes()
     }
 
     fn statistics(&self) -> Statistics {

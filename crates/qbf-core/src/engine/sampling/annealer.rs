@@ -6,7 +6,7 @@
 //! leads to the right opcodes long before a SAT solver has reasoned through one copy per test.
 
 use fastrand::Rng;
-use qbf_graph::{Edge, NodeMap, Signature, random_word, signed};
+use qbf_graph::{Edge, NodeMap, Signature, Simulator, random_word};
 use qbf_sat::Stop;
 use rustc_hash::FxHashSet;
 
@@ -15,13 +15,13 @@ use crate::budgets::{HASHING, SMALL_CONSTRAINT};
 use crate::game::Game;
 
 /// One simulation tries a change to each of several *chains*, on as many tests as a lane has bits.
-type Lane = u16;
+type Lane = u8;
 const TESTS: usize = Lane::BITS as usize;
 const CHAINS: usize = size_of::<Signature>() / size_of::<Lane>();
 /// Multiplying by this copies a lane to all of a word.
 const ALL_LANES: u64 = u64::MAX / Lane::MAX as u64;
-/// The first chain's temperature, per conjunct. The last is eight times as hot.
-const COLDEST: f64 = 0.06;
+/// The first chain's temperature, per conjunct. The last is four times as hot.
+const COLDEST: f64 = 0.03;
 /// A chain starts anew after so many steps for each variable without a new best cost.
 const PATIENCE: usize = 10;
 
@@ -80,9 +80,9 @@ impl Chain {
 
 pub(super) struct Annealer {
     rng: Rng,
-    conjuncts: Vec<Edge>,
-    /// By node.
-    signatures: Vec<Signature>,
+    conjuncts: usize,
+    /// From the outer variables and then the inner ones, it tells which conjuncts are broken.
+    simulator: Simulator,
     /// By outer variable: its value in each chain.
     current: Vec<Signature>,
     chains: [Chain; CHAINS],
@@ -92,52 +92,51 @@ pub(super) struct Annealer {
 
 impl Annealer {
     pub fn new(game: &Game, seed: u64) -> Self {
+        let [outer, inner] = [0, 1].map(|level| &game.blocks[level].variables[..]);
+        let broken = Vec::from_iter(conjuncts(game).into_iter().map(|conjunct| !conjunct));
         let mut annealer = Self {
             rng: Rng::with_seed(seed),
-            conjuncts: conjuncts(game),
-            signatures: vec![Signature::default(); game.graph.len()],
-            current: vec![Signature::default(); game.blocks[0].variables.len()],
+            conjuncts: broken.len(),
+            simulator: Simulator::new(&game.graph, &[outer, inner].concat(), &broken),
+            current: vec![Signature::default(); outer.len()],
             chains: [Chain::FRESH; CHAINS],
             oldest: 0,
         };
-        for variable in &game.blocks[1].variables {
+        for input in &mut annealer.simulator.inputs()[outer.len()..] {
             let tests = random_word(&mut annealer.rng) as Lane;
-            annealer.signatures[variable.index()].fill(u64::from(tests) * ALL_LANES);
+            input.fill(u64::from(tests) * ALL_LANES);
         }
         (0..CHAINS).for_each(|chain| annealer.restart(chain));
         annealer
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.signatures[..])
+        self.simulator.bytes()
     }
 
-    pub fn add_test(&mut self, game: &Game, reply: &[bool]) {
+    pub fn add_test(&mut self, reply: &[bool]) {
         let plays = ALL_LANES << self.oldest;
-        for (variable, &value) in game.blocks[1].variables.iter().zip(reply) {
-            let signature = &mut self.signatures[variable.index()];
+        let inner = &mut self.simulator.inputs()[self.current.len()..];
+        for (signature, &value) in inner.iter_mut().zip(reply) {
             *signature = signature.map(|word| if value { word | plays } else { word & !plays });
         }
         (self.oldest, self.chains) = ((self.oldest + 1) % TESTS, [Chain::FRESH; CHAINS]);
     }
 
     /// Tries one change in each chain. Returns a candidate that passes all tests, if one does.
-    pub fn step(&mut self, game: &Game, stop: &Stop) -> Option<Values> {
-        let outer = &game.blocks[0].variables;
+    pub fn step(&mut self, stop: &Stop) -> Option<Values> {
+        let outer = self.current.len();
         let mut changed = self.current.clone();
         (0..CHAINS).for_each(|chain| self.change(&mut changed, chain));
-        for (variable, &signature) in outer.iter().zip(&changed) {
-            self.signatures[variable.index()] = signature;
-        }
-        game.graph.simulate(game.gates(), &mut self.signatures);
-        let size = game.graph.size() - game.variables;
-        let per_chain = HASHING as usize + (self.conjuncts.len() + outer.len()) / 8;
-        stop.charge((size / 4 + CHAINS * per_chain) as u64);
+        self.simulator.inputs()[..outer].copy_from_slice(&changed);
+        let per_chain = HASHING + (self.conjuncts + outer) as u64 / 32;
+        stop.charge(self.simulator.ticks() + CHAINS as u64 * per_chain);
 
         let mut costs = [0; CHAINS];
-        for &conjunct in &self.conjuncts {
-            let broken = signed(self.signatures[conjunct.node().index()], !conjunct);
-            (0..CHAINS).for_each(|chain| costs[chain] += lane(&broken, chain).count_ones());
+        for broken in self.simulator.run() {
+            for (cost, lane) in costs.iter_mut().zip(broken.map(u64::to_le_bytes).as_flattened()) {
+                *cost += lane.count_ones();
+            }
         }
         let mut accepted = Signature::default();
         for (chain, &cost) in costs.iter().enumerate() {
@@ -150,7 +149,7 @@ impl Annealer {
                 std::array::from_fn(|at| current[at] & !accepted[at] | changed[at] & accepted[at]);
         }
         for chain in 0..CHAINS {
-            if self.chains[chain].idle > PATIENCE * outer.len() {
+            if self.chains[chain].idle > PATIENCE * outer {
                 self.restart(chain);
             }
         }
@@ -176,8 +175,8 @@ impl Annealer {
 
     /// The rule of Metropolis: a rise in cost is taken with a chance that falls exponentially.
     fn accepts(&mut self, chain: usize, cost: u32) -> bool {
-        let warmth = (3.0 * chain as f64 / (CHAINS - 1) as f64).exp2();
-        let temperature = COLDEST * warmth * self.conjuncts.len() as f64;
+        let warmth = (2.0 * chain as f64 / (CHAINS - 1) as f64).exp2();
+        let temperature = COLDEST * warmth * self.conjuncts as f64;
         let state = &mut self.chains[chain];
         state.idle = if cost < state.best { 0 } else { state.idle + 1 };
         state.best = state.best.min(cost);

@@ -126,7 +126,7 @@ impl Sampling {
                 }
                 copies.add(game, reply, &turn.stop);
             }
-            Proposer::Annealer(annealer) => annealer.add_test(game, &reply),
+            Proposer::Annealer(annealer) => annealer.add_test(&reply),
         }
     }
 }
@@ -142,7 +142,7 @@ impl Engine for Sampling {
                 }
                 (None, Proposer::Copies(copies, _)) => copies.propose(game, turn)?,
                 (None, Proposer::Annealer(annealer)) => {
-                    annealer.step(game, &turn.stop).map_or(Reply::Pending, Reply::Move)
+                    annealer.step(&turn.stop).map_or(Reply::Pending, Reply::Move)
                 }
             };
             match reply {

@@ -75,7 +75,7 @@ impl Verification {
                     return Ok(self.resign(|it| it.conclude(winner, Vec::new(), why)));
                 }
             },
-            (1, Some(exhaustion)) => match exhaustion.advance(game, turn.length, &turn.stop) {
+            (1, Some(exhaustion)) => match exhaustion.advance(turn.length, &turn.stop) {
                 Some(number) => {
                     let values = numbered_move(exhaustion.variables.len(), number);
                     let values = exhaustion.variables.iter().zip(values);
