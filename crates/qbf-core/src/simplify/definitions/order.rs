@@ -54,12 +54,15 @@ pub(in crate::simplify) fn inputs_first(
     }
     // A variable with fewer than two constraints left is no gate.
     let entry = |variable: Node, count: usize| {
-        Reverse((count < 2, count, occurrences.of(variable).len(), variable))
+        Reverse((count < 2, count as u32, occurrences.of(variable).len() as u32, variable))
     };
     let mut heap: BinaryHeap<_> =
         others.iter().filter_map(|&node| Some(entry(node, left[node.index()]?))).collect();
-    while let Some(Reverse((_, count, _, variable))) = heap.pop() {
-        if left[variable.index()].take_if(|left| *left == count).is_none() {
+    // Most entries are outdated, and still in the heap when all variables have their place.
+    while order.len() < variables.len()
+        && let Some(Reverse((_, count, _, variable))) = heap.pop()
+    {
+        if left[variable.index()].take_if(|left| *left == count as usize).is_none() {
             continue;
         }
         order.push(variable);
