@@ -30,10 +30,9 @@ pub(crate) trait Engine: Send {
         false
     }
 
-    /// The part of its work that went into finding the outer player's moves, if other counterexamples
-    /// might have made that easier.
-    fn candidate_ticks(&self) -> u64 {
-        0
+    /// Whether the choice of counterexamples is likely to decide its time, after so many ticks.
+    fn hinges_on_counterexamples(&self, _ticks: u64) -> bool {
+        false
     }
 
     /// The variables that are true in the outer move that it is examining.

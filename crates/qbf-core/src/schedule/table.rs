@@ -206,10 +206,15 @@ fn lone_block(version: &Version) -> Option<&Block> {
 }
 
 /// The share of a further member of the portfolio of searches, for up to three blocks and for more.
-/// There are none if the user has chosen how to search.
+/// There are none if the user has chosen how to search, and none of them suits synthesis.
 fn member(version: &Version, options: &Options, shares: [u64; 2]) -> Option<u64> {
     let is_wanted = options.uses(Technique::Restarts) && options.refine == Refinement::Auto;
-    plain(version).filter(|_| is_wanted).map(|game| shares[usize::from(game.blocks.len() > 3)])
+    let game = plain(version).filter(|_| is_wanted)?;
+    Some(if is_synthesis(version, options) {
+        1
+    } else {
+        shares[usize::from(game.blocks.len() > 3)]
+    })
 }
 
 /// The share of an engine that samples counterexamples: the usual one, and that for a goal that
@@ -244,7 +249,7 @@ pub(super) fn trial(row: &Row, share: u64, clock: u64, limits: &Limits) -> u64 {
 /// The share of a row while the leading search lacks candidates. Its counterexamples are whatever
 /// the SAT solver finds, and so are seldom the best.
 pub(super) fn share_in_race(row: &Row) -> Option<u64> {
-    let shares = [(SAMPLING, FULL), (EXTREMES, FULL), (PROJECT, FULL), (SEARCH, 4 * MODEST)];
+    let shares = [(SAMPLING, FULL), (EXTREMES, FULL), (PROJECT, 4 * MODEST), (SEARCH, 4 * MODEST)];
     shares.into_iter().find(|(it, _)| it.name == row.name).map(|(_, share)| share)
 }
 

@@ -82,8 +82,8 @@ impl Task {
         let is_trial = self.ticks < trial(self.row, self.share, self.clock, limits);
         // Other counterexamples cannot help while the leader's time goes into one SAT call.
         let is_favoured = is_promising && lead != Lead::Stuck;
-        let share = if is_favoured || is_trial { self.share.max(LARGE) } else { self.share };
-        let share = share_in_race(self.row).filter(|_| lead == Lead::Race).unwrap_or(share);
+        let share = share_in_race(self.row).filter(|_| lead == Lead::Race).unwrap_or(self.share);
+        let share = if is_favoured || is_trial { share.max(LARGE) } else { share };
         self.clock = advanced(self.clock, ticks, share, limits);
         self.ticks += ticks;
         self.attempt_ticks += ticks;
@@ -92,7 +92,7 @@ impl Task {
     /// Notes how the engine stands after a turn.
     pub fn review(&mut self, engine: &dyn Engine, limits: &Limits) {
         let (statistics, is_late) = (engine.statistics(), self.ticks > 4 * limits.head_start);
-        self.lead = if is_late && 2 * engine.candidate_ticks() > self.attempt_ticks {
+        self.lead = if is_late && engine.hinges_on_counterexamples(self.attempt_ticks) {
             Lead::Race
         } else if statistics.0.first() == self.statistics.0.first() {
             Lead::Stuck

@@ -67,8 +67,8 @@ impl Engine for Abstraction {
             && search.function_percent() >= PROMISING_PERCENT
     }
 
-    fn candidate_ticks(&self) -> u64 {
-        lock(&self.0).candidate_ticks()
+    fn hinges_on_counterexamples(&self, ticks: u64) -> bool {
+        lock(&self.0).hinges_on_counterexamples(ticks)
     }
 
     fn candidate(&self) -> Option<Vec<Node>> {

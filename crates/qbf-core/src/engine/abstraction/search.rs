@@ -161,13 +161,14 @@ impl Search {
             + solvers.map(|block| block.encoding.bytes()).sum::<usize>()
     }
 
-    /// The work of the outer of two blocks. The first few calls are the same in every engine, and so
-    /// are all if the inner block has few moves.
-    pub fn candidate_ticks(&self) -> u64 {
-        let has_choice =
-            matches!(&self.game.blocks[..], [_, inner] if inner.variables.len() > SMALL_BLOCK);
-        let outer = self.blocks.first().filter(|_| has_choice && self.counts.refinements > 3);
-        outer.map_or(0, |outer| outer.encoding.sat.work())
+    /// Whether the outer of two blocks takes most of the work, or has most of the variables. The first
+    /// few calls are the same in every engine, and so are all if the inner block has few moves.
+    pub fn hinges_on_counterexamples(&self, ticks: u64) -> bool {
+        let [outer, inner] = &self.game.blocks[..] else { return false };
+        let (outer, inner) = (outer.variables.len(), inner.variables.len());
+        inner > SMALL_BLOCK
+            && self.counts.refinements > 3
+            && (2 * inner <= outer || 2 * self.blocks[0].encoding.sat.work() > ticks)
     }
 
     /// The percentage of functions among the values of all winning moves.
