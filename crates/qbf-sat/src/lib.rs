@@ -255,10 +255,18 @@ impl Sat {
     }
 }
 
-/// CaDiCaL searches as MiniSat does: with slowly changing scores, Luby's restarts, and saved phases
-/// that nothing resets. Its own ways would throw away a model that only a few new clauses break.
-const STAYING_NEAR: [(&str, i32); 4] =
-    [("stabilizeonly", 1), ("reluctantint", 100), ("rephase", 0), ("target", 0)];
+/// CaDiCaL searches as MiniSat does: with slowly changing scores, Luby's restarts, and saved phases.
+/// Its own ways would throw away a model that only a few new clauses break. Only a long call resets
+/// the phases, since no model is near then. Chronological backtracking would read the reason of
+/// each propagation, and do so twice with a log.
+const STAYING_NEAR: [(&str, i32); 6] = [
+    ("stabilizeonly", 1),
+    ("reluctantint", 100),
+    ("target", 0),
+    ("rephaseint", 3000),
+    ("walk", 0),
+    ("chrono", 0),
+];
 
 /// Eliminated variables would not be decided, and so would get any value.
 const FORCING: [(&str, i32); 2] = [("forcephase", 1), ("inprocessing", 0)];

@@ -246,8 +246,14 @@ pub(super) fn trial(row: &Row, share: u64, clock: u64, limits: &Limits) -> u64 {
     }
 }
 
-/// The share of a row while the leading search lacks candidates. Its counterexamples are whatever
-/// the SAT solver finds, and so are seldom the best.
+/// The ticks for which a row has a large share while its engine is promising. In a long game,
+/// `repair` shows promise more often than it helps, but it wins soon where it does.
+pub(super) fn favour(row: &Row, limits: &Limits) -> u64 {
+    if row.name == REPAIR.name { 6 * limits.head_start } else { u64::MAX }
+}
+
+/// The share of a row during a race. The leading search's counterexamples are whatever the SAT solver
+/// finds, and so are seldom the best.
 pub(super) fn share_in_race(row: &Row) -> Option<u64> {
     let shares = [(SAMPLING, FULL), (EXTREMES, FULL), (PROJECT, 4 * MODEST), (SEARCH, 4 * MODEST)];
     shares.into_iter().find(|(it, _)| it.name == row.name).map(|(_, share)| share)

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::table::{FULL, LARGE, Row, share_in_race, trial};
+use super::table::{FULL, LARGE, Row, favour, share_in_race, trial};
 use crate::engine::interface::Engine;
 use crate::game::{Outer, Version};
 use crate::limits::Limits;
@@ -49,8 +49,8 @@ pub(super) enum Lead {
     Steady,
     /// Its latest turn has ended without progress.
     Stuck,
-    /// It has spent a while mostly on finding outer moves. Their cost varies a hundredfold with the
-    /// counterexamples, and nothing tells in advance which are best.
+    /// It has spent a while on a game that hinges on the counterexamples. The time varies a
+    /// hundredfold with them, and nothing tells in advance which are best.
     Race,
 }
 
@@ -81,7 +81,7 @@ impl Task {
     pub fn charge(&mut self, ticks: u64, is_promising: bool, lead: Lead, limits: &Limits) {
         let is_trial = self.ticks < trial(self.row, self.share, self.clock, limits);
         // Other counterexamples cannot help while the leader's time goes into one SAT call.
-        let is_favoured = is_promising && lead != Lead::Stuck;
+        let is_favoured = is_promising && lead != Lead::Stuck && self.ticks < favour(self.row, limits);
         let share = share_in_race(self.row).filter(|_| lead == Lead::Race).unwrap_or(self.share);
         let share = if is_favoured || is_trial { share.max(LARGE) } else { share };
         self.clock = advanced(self.clock, ticks, share, limits);

@@ -24,8 +24,8 @@ use block::Interruption;
 use evidence::{Conclusion, lock};
 use search::Search;
 
-/// Projection is promising while this percentage of its moves' values are functions. It then needs
-/// few refinements, but costly ones. On most games it is far from that.
+/// Projection, or repair in a long game, is promising while this percentage of its moves' values are
+/// functions. It then needs few refinements, but costly ones. On most games it is far from that.
 const PROMISING_PERCENT: u64 = 40;
 
 /// Its answers share the search, from which they read their strategies on demand. Graphs and logs
@@ -62,8 +62,8 @@ impl Engine for Abstraction {
 
     fn is_promising(&self) -> bool {
         let search = lock(&self.0);
-        search.options.refine == Refinement::Project
-            && search.game.blocks.len() <= 3
+        let is_deep = search.game.blocks.len() > 3;
+        search.options.refine == if is_deep { Refinement::Repair } else { Refinement::Project }
             && search.function_percent() >= PROMISING_PERCENT
     }
 
