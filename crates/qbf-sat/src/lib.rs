@@ -259,17 +259,16 @@ impl Sat {
 /// Its own ways would throw away a model that only a few new clauses break. Only a long call resets
 /// the phases, since no model is near then. Chronological backtracking would read the reason of
 /// each propagation, and do so twice with a log.
-const STAYING_NEAR: [(&str, i32); 6] = [
+const STAYING_NEAR: [(&str, i32); 5] = [
     ("stabilizeonly", 1),
     ("reluctantint", 100),
     ("target", 0),
-    ("rephaseint", 3000),
-    ("walk", 0),
+    ("rephaseint", 10_000),
     ("chrono", 0),
 ];
 
 /// Eliminated variables would not be decided, and so would get any value.
-const FORCING: [(&str, i32); 2] = [("forcephase", 1), ("inprocessing", 0)];
+const FORCING: [(&str, i32); 3] = [("forcephase", 1), ("rephase", 0), ("inprocessing", 0)];
 
 /// CaDiCaL's defaults suit one hard problem. In a long run of calls, new clauses keep undoing its
 /// simplifications, and most calls have models, which its stable mode finds sooner. Either change

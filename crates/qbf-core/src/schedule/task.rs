@@ -81,7 +81,8 @@ impl Task {
     pub fn charge(&mut self, ticks: u64, is_promising: bool, lead: Lead, limits: &Limits) {
         let is_trial = self.ticks < trial(self.row, self.share, self.clock, limits);
         // Other counterexamples cannot help while the leader's time goes into one SAT call.
-        let is_favoured = is_promising && lead != Lead::Stuck && self.ticks < favour(self.row, limits);
+        let is_favoured =
+            is_promising && lead != Lead::Stuck && self.ticks < favour(self.row, limits);
         let share = share_in_race(self.row).filter(|_| lead == Lead::Race).unwrap_or(self.share);
         let share = if is_favoured || is_trial { share.max(LARGE) } else { share };
         self.clock = advanced(self.clock, ticks, share, limits);

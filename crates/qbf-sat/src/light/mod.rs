@@ -224,7 +224,8 @@ impl Light {
             }
             let falsified = !lit;
             let list = self.watches.of(falsified);
-            self.work += 1 + list.len() as u64;
+            // Assigning, finding the list and undoing take as long as several watches.
+            self.work += 4 + list.len() as u64;
             let (mut kept, mut next) = (list.start, list.start);
             while next < list.end {
                 let mut watch = self.watches.arena[next];
