@@ -133,6 +133,7 @@ impl Annealer {
         stop.charge(self.simulator.ticks() + CHAINS as u64 * per_chain);
 
         let mut costs = [0; CHAINS];
+        // A lane is one byte, so all chains are counted side by side.
         for broken in self.simulator.run() {
             for (cost, lane) in costs.iter_mut().zip(broken.map(u64::to_le_bytes).as_flattened()) {
                 *cost += lane.count_ones();
