@@ -5,6 +5,7 @@
 //! constraint is *ready* for a variable once all its other variables are settled, so definitions
 //! cannot form a cycle. When nothing is defined, some open variable is settled as an input.
 
+mod choice;
 mod constraints;
 mod elimination;
 mod forcing;
@@ -12,9 +13,9 @@ pub(super) mod occurrences;
 pub(super) mod order;
 mod peeling;
 mod premises;
+mod replay;
 mod tseitin;
 
-use std::cmp::Reverse;
 use std::collections::VecDeque;
 
 use qbf_graph::{Edge, Graph, Node, Substitution};
@@ -24,13 +25,12 @@ use qcir_parse::Quantifier;
 
 use crate::budgets::SMALL_CONSTRAINT;
 use crate::simplify::simplifier::Simplifier;
+use choice::best_definitions;
 use elimination::Elimination;
 use forcing::{Definition, Forcing, Ready};
 use occurrences::Occurrences;
-use order::inputs_first;
-use peeling::{MIN_PEELED, circuit_order};
 use premises::Premises;
-use tseitin::NEARLY_ALL;
+use replay::Reading;
 
 #[derive(Clone, Default)]
 struct Variable {
@@ -58,6 +58,7 @@ struct Pass<'a, 'b> {
     queue: VecDeque<Node>,
     substitution: Substitution,
     found: Vec<Definition>,
+    settled: Vec<Node>,
 }
 
 impl Simplifier {
@@ -77,7 +78,6 @@ impl Simplifier {
         if best.is_empty() {
             return Ok(());
         }
-        best.sort_by_key(|definition| graph.level(definition.variable.is(true)));
         put_off_unprovable(graph, &occurrences, &mut best);
         self.statistics.count("variables_defined", best.len());
         let functions: Vec<_> = best.iter().map(|found| (found.variable, found.function)).collect();
@@ -111,66 +111,6 @@ fn put_off_unprovable(graph: &Graph, occurrences: &Occurrences, definitions: &mu
     });
 }
 
-/// The best that `find` makes of a few orders of the variables.
-fn best_definitions(
-    graph: &mut Graph,
-    occurrences: &Occurrences,
-    declared: &[Node],
-    mut find: impl FnMut(&[Node], &mut Graph) -> Result<Vec<Definition>, Stopped>,
-) -> Result<Vec<Definition>, Stopped> {
-    // Gates that are read backwards can outnumber the true ones, but they satisfy fewer constraints.
-    let satisfied =
-        |found: &[Definition]| found.iter().map(|one| one.satisfied.len()).sum::<usize>();
-    let explained = |found: &[Definition]| 100 * satisfied(found) / occurrences.supports.len();
-    // Encoders tend to number the inputs of a circuit first.
-    let mut best = find(declared, graph)?;
-    let by_numbers = best.len();
-    let is_nearly_all = explained(&best) >= NEARLY_ALL;
-    if by_numbers == declared.len() || is_nearly_all && follows_numbers(occurrences, &best) {
-        return Ok(best);
-    }
-    if let Some(order) = circuit_order(graph, occurrences, declared, satisfied(&best)) {
-        let found = find(&order, graph)?;
-        if explained(&found) >= MIN_PEELED {
-            return Ok(if satisfied(&found) > satisfied(&best) { found } else { best });
-        }
-    }
-    if is_nearly_all {
-        return Ok(best);
-    }
-    // Failing that, the clauses suggest an order, or inputs come last, or they occur most often. The
-    // declared order is trusted once it has beaten one other, or two if it leaves most variables open.
-    for attempt in 0..3 {
-        if best.len() == declared.len()
-            || best.len() == by_numbers && attempt > usize::from(2 * by_numbers < declared.len())
-        {
-            break;
-        }
-        let mut order = declared.to_vec();
-        match attempt {
-            0 => order = inputs_first(graph, occurrences, declared),
-            1 => order.reverse(),
-            _ => order.sort_by_key(|&input| Reverse(occurrences.of(input).len())),
-        }
-        let found = find(&order, graph)?;
-        if found.len() > best.len() {
-            best = found;
-        }
-    }
-    Ok(best)
-}
-
-/// Whether most variables are defined by those with lower numbers. If not, the declared order was as
-/// good as a random one. That finds nearly all gates too, but the few that it reads backwards leave
-/// others undefined for good.
-fn follows_numbers(occurrences: &Occurrences, definitions: &[Definition]) -> bool {
-    let is_last = |found: &&Definition| {
-        let mut read = found.satisfied.iter().flat_map(|&at| &occurrences.supports[at].variables);
-        read.all(|&(other, _)| other <= found.variable)
-    };
-    2 * definitions.iter().filter(is_last).count() >= definitions.len()
-}
-
 impl<'a, 'b> Pass<'a, 'b> {
     fn new(
         graph: &'a mut Graph,
@@ -185,6 +125,7 @@ impl<'a, 'b> Pass<'a, 'b> {
             queue: VecDeque::new(),
             substitution: Substitution::default(),
             found: Vec::new(),
+            settled: Vec::new(),
             graph,
             occurrences,
             forcing,
@@ -192,7 +133,7 @@ impl<'a, 'b> Pass<'a, 'b> {
         }
     }
 
-    fn run(mut self, inputs: &[Node]) -> Result<Vec<Definition>, Stopped> {
+    fn run(mut self, inputs: &[Node]) -> Result<Reading, Stopped> {
         (0..self.open.len()).for_each(|constraint| self.offer(constraint));
         for &input in inputs {
             while let Some(variable) = self.queue.pop_front() {
@@ -201,7 +142,8 @@ impl<'a, 'b> Pass<'a, 'b> {
             self.define_under_premises(input)?.into_iter().for_each(|found| self.accept(found));
             self.settle(input);
         }
-        Ok(self.found)
+        self.found.sort_by_key(|definition| self.graph.level(definition.variable.is(true)));
+        Ok(Reading { definitions: self.found, settled: self.settled })
     }
 
     fn accept(&mut self, definition: Definition) {
@@ -215,6 +157,7 @@ impl<'a, 'b> Pass<'a, 'b> {
 
     fn settle(&mut self, variable: Node) {
         if !std::mem::replace(&mut self.variables[variable.index()].is_settled, true) {
+            self.settled.push(variable);
             for &constraint in self.occurrences.of(variable) {
                 self.open[constraint] -= 1;
                 self.offer(constraint);
