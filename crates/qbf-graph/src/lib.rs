@@ -21,7 +21,7 @@ pub use edge::{Edge, Level, Node};
 pub use encoding::{Axiom, Encoding, Tag};
 pub use graph::Graph;
 pub use node_map::NodeMap;
-pub use simulate::{ASSIGNMENTS, Signature, Signatures, both, random_word, signed};
+pub use simulate::{ASSIGNMENTS, LazyWords, Signature, Signatures, both, random_word, signed};
 pub use simulator::Simulator;
 pub use substitute::{Substitution, Translation};
 pub use sweep::Classes;

@@ -2,6 +2,7 @@
 
 use crate::edge::{Edge, Node};
 use crate::graph::Graph;
+use crate::node_map::NodeMap;
 
 /// For each of six variables: its values in all 64 assignments, one per bit.
 pub const ASSIGNMENTS: [u64; 6] = [
@@ -56,6 +57,50 @@ impl Signatures {
             self.words.push(word.unwrap_or_else(|| self.rng.u64(..)));
         }
         edge.mask(self.words[edge.node().index()])
+    }
+}
+
+/// Values in 64 plays, of only those nodes that are asked for and that these read.
+#[derive(Default)]
+pub struct LazyWords {
+    words: NodeMap<u64>,
+    /// The gates being evaluated, each with its next operand and the conjunction of those before.
+    stack: Vec<(Edge, usize, u64)>,
+}
+
+impl LazyWords {
+    /// Forgets all values.
+    pub fn clear(&mut self) {
+        self.words.clear();
+    }
+
+    /// Gives a variable its values, before any gate has read it.
+    pub fn set(&mut self, variable: Node, word: u64) {
+        self.words.insert(variable, word);
+    }
+
+    /// The values of an edge. `fresh` is asked once for each variable that has none yet.
+    pub fn of(&mut self, graph: &Graph, root: Edge, mut fresh: impl FnMut(Node) -> u64) -> u64 {
+        let (mut edge, mut next, mut all) = (root, 0, u64::MAX);
+        loop {
+            let (node, operands) = (edge.node(), graph.operands(edge.node()));
+            let word = match (self.words.get(node), operands.get(next)) {
+                (Some(word), _) => word,
+                (None, Some(&operand)) if all != 0 => {
+                    self.stack.push((edge, next + 1, all));
+                    (edge, next, all) = (operand, 0, u64::MAX);
+                    continue;
+                }
+                (None, _) if edge.is_constant() => 0,
+                (None, _) => {
+                    let word = if operands.is_empty() { fresh(node) } else { all };
+                    self.words.insert(node, word);
+                    word
+                }
+            };
+            let Some(parent) = self.stack.pop() else { return edge.mask(word) };
+            (edge, next, all) = (parent.0, parent.1, parent.2 & edge.mask(word));
+        }
     }
 }
 

@@ -256,3 +256,37 @@ impl<'a, 'b> Pass<'a, 'b> {
         Ok(definition)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use qbf_sat::Stop;
+
+    use super::*;
+    use crate::game::{Outer, Version};
+
+    /// The four outputs of each decoder come first, and so are taken for inputs. Their clauses then
+    /// define an input of the decoder backwards.
+    #[test]
+    fn a_second_pass_corrects_gates_that_were_read_backwards() {
+        let (mut builder, mut clauses) = (qcir_parse::Builder::new(), Vec::new());
+        for at in 0..5 {
+            let outputs = [0, 1, 2, 3].map(|row| builder.exists(format!("s{at}_{row}")));
+            let [a, b] = ["a", "b"].map(|name| builder.exists(format!("{name}{at}")));
+            for (out, [a, b]) in outputs.into_iter().zip([[a, b], [a, !b], [!a, b], [!a, !b]]) {
+                let gate = [vec![out, !a, !b], vec![!out, a], vec![!out, b]];
+                clauses.extend(gate.map(|clause| builder.or(clause)));
+            }
+        }
+        let matrix = builder.and(clauses);
+        let version = Version::of(&builder.finish(matrix), Outer::Free);
+        let Simplifier { mut game, switches, .. } = Simplifier::new(version, &Default::default());
+        let (graph, declared, stop) = (&mut game.graph, &game.blocks[0].variables, Stop::default());
+        let occurrences = Occurrences::new(graph, game.matrix, declared, &switches).unwrap();
+        let mut forcing = [Forcing::new, Forcing::impatient].map(|new| new(graph, &stop));
+        let first = Pass::new(graph, &occurrences, &mut forcing).run(declared).unwrap();
+        let order = first.corrected_order(graph, &occurrences).expect("broken clauses");
+        let second = Pass::new(graph, &occurrences, &mut forcing).run(&order).unwrap();
+        assert_eq!([first.definitions.len(), second.definitions.len()], [5, 20]);
+        assert!(second.corrected_order(graph, &occurrences).is_none());
+    }
+}

@@ -6,7 +6,7 @@
 use qbf_graph::{Edge, Graph, Level, Node, NodeMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::history::History;
+use super::history::Simulated;
 use crate::game::Game;
 
 /// With fewer recorded plays, some node would agree with all of them by chance.
@@ -52,30 +52,31 @@ pub(super) fn guess(
     game: &mut Game,
     level: Level,
     original_nodes: usize,
-    history: &mut History,
+    recorded: &mut Simulated<'_>,
     attempt: usize,
 ) -> Vec<(Node, Edge)> {
     let partners = partners(game, level);
     let Game { graph, blocks, .. } = game;
-    let mask = history.mask();
+    let mask = recorded.mask();
     let mut by_values = FxHashMap::default();
-    if history.plays >= TRUSTED_PLAYS {
-        for edge in (1..original_nodes).rev().map(|index| Node::from_index(index).is(true)) {
+    if recorded.history.plays >= TRUSTED_PLAYS {
+        for edge in (1..original_nodes).map(|index| Node::from_index(index).is(true)) {
             if graph.level(edge) < level {
-                by_values.insert(history.plays_with(graph, edge), edge);
-                by_values.insert(history.plays_with(graph, !edge), !edge);
+                let plays = recorded.plays_with(graph, edge);
+                by_values.entry(plays).or_insert(edge);
+                by_values.entry(!plays & mask).or_insert(!edge);
             }
         }
     }
     let outer = blocks[..level as usize].iter().flat_map(|block| &block.variables);
     let features: Vec<(Edge, u64)> =
-        outer.map(|v| (v.is(true), history.plays_with(graph, v.is(true)))).collect();
+        outer.map(|v| (v.is(true), recorded.plays_with(graph, v.is(true)))).collect();
     let (mut guesses, mut trees) = (Vec::new(), FxHashMap::default());
     for &variable in &blocks[level as usize].variables {
-        let target = history.plays_with(graph, variable.is(true));
+        let target = recorded.plays_with(graph, variable.is(true));
         let partners = partners.get(&variable).map_or(&[][..], Vec::as_slice);
         let exact =
-            partners.iter().copied().find(|&partner| history.plays_with(graph, partner) == target);
+            partners.iter().copied().find(|&partner| recorded.plays_with(graph, partner) == target);
         let lookalike = by_values.get(&target).copied().filter(|_| target != 0 && target != mask);
         let guess = if attempt % 2 == 1 && !partners.is_empty() {
             Some(partners[attempt / 2 % partners.len()])

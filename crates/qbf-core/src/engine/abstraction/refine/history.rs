@@ -1,22 +1,26 @@
 //! The last 64 plays that a block has won, one per bit of a word.
 
-use qbf_graph::{Edge, Graph, Level, Node};
+use qbf_graph::{Edge, Graph, LazyWords, Level};
 
 use crate::game::{Game, Play};
 
 #[derive(Clone, Default)]
 pub(super) struct History {
-    /// By node. Those of variables are always current, those of gates after `simulate`.
+    /// By variable.
     words: Vec<u64>,
-    /// How many words are current.
-    simulated: usize,
     pub plays: u64,
+}
+
+/// A history with the values of gates. The graph grows with each win, so only those that are asked
+/// for are simulated, and all blocks share the room for them.
+pub(super) struct Simulated<'a> {
+    pub history: &'a History,
+    gates: &'a mut LazyWords,
 }
 
 impl History {
     pub fn record(&mut self, game: &Game, play: &Play, level: Level) {
-        self.simulated = game.variables + 1;
-        self.words.resize(self.simulated.max(self.words.len()), 0);
+        self.words.resize(game.variables + 1, 0);
         for &variable in game.blocks[..=level as usize].iter().flat_map(|block| &block.variables) {
             let word = &mut self.words[variable.index()];
             *word = *word << 1 | u64::from(play.value_of(variable));
@@ -24,22 +28,22 @@ impl History {
         self.plays += 1;
     }
 
+    pub fn simulate<'a>(&'a self, gates: &'a mut LazyWords) -> Simulated<'a> {
+        gates.clear();
+        Simulated { history: self, gates }
+    }
+}
+
+impl Simulated<'_> {
     /// The bits that stand for a play.
     pub fn mask(&self) -> u64 {
-        if self.plays >= 64 { u64::MAX } else { (1 << self.plays) - 1 }
+        if self.history.plays >= 64 { u64::MAX } else { (1 << self.history.plays) - 1 }
     }
 
     /// The recorded plays in which the edge holds.
     pub fn plays_with(&mut self, graph: &Graph, edge: Edge) -> u64 {
-        if self.simulated <= edge.node().index() {
-            self.words.resize(graph.len(), 0);
-            for index in self.simulated.max(1)..=edge.node().index() {
-                self.words[index] =
-                    graph.word_of(Node::from_index(index), &self.words).unwrap_or(0);
-            }
-            self.simulated = edge.node().index() + 1;
-        }
-        edge.mask(self.words[edge.node().index()]) & self.mask()
+        let words = &self.history.words;
+        self.gates.of(graph, edge, |it| words.get(it.index()).copied().unwrap_or(0)) & self.mask()
     }
 
     /// In how many of the recorded plays the whole cube holds.

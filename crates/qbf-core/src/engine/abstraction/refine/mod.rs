@@ -25,7 +25,7 @@ use improve::Improver;
 
 use crate::budgets::{SMALL_BLOCK, SMALL_CONSTRAINT};
 pub(crate) use justify::Justifier;
-use qbf_graph::{Edge, Graph, Level, Node};
+use qbf_graph::{Edge, Graph, LazyWords, Level, Node};
 use qbf_sat::{Stop, Stopped};
 use repair::Repairer;
 use substitute::Substituter;
@@ -66,6 +66,7 @@ pub(crate) struct Generaliser {
     substituter: Substituter,
     /// By level.
     functions: Vec<Functions>,
+    words: LazyWords,
 }
 
 impl Generaliser {
@@ -87,11 +88,16 @@ impl Generaliser {
             repairer: Repairer::new(options.limits.narrowed),
             substituter: Substituter::new(game.graph.len()),
             functions: (0..game.blocks.len()).map(functions).collect(),
+            words: LazyWords::default(),
         }
     }
 
     pub fn moves_improved(&self) -> u64 {
         self.improver.as_ref().map_or(0, |improver| improver.improved)
+    }
+
+    pub fn walks_pay(&self) -> bool {
+        self.improver.as_ref().is_some_and(Improver::walks_pay)
     }
 
     pub fn word_moves(&self) -> u64 {
@@ -185,9 +191,10 @@ impl Generaliser {
                 guesses.get(&variable).copied().unwrap_or(Edge::constant(play.value_of(variable)))
             };
             let with_functions = self.substituter.substitute(graph, level, core, function);
-            let [old, new] =
-                [&result.0, &with_functions.0].map(|guard| state.history.coverage(graph, guard));
-            if always || new > old + state.history.mask().count_ones() * FUNCTION_MARGIN / 100 {
+            let mut recorded = state.history.simulate(&mut self.words);
+            let margin = recorded.mask().count_ones() * FUNCTION_MARGIN / 100;
+            let mut coverage = |guard: &[Edge]| recorded.coverage(graph, guard);
+            if always || coverage(&with_functions.0) > coverage(&result.0) + margin {
                 (*result, state.due) = (with_functions, 0);
             }
         }
@@ -196,9 +203,9 @@ impl Generaliser {
             state.due = state.history.plays
                 + 1
                 + state.history.plays * guess_delay(game, level as usize) / 2;
-            let history = &mut state.history;
+            let recorded = &mut state.history.simulate(&mut self.words);
             state.guesses =
-                candidates::guess(game, level, self.original_nodes, history, state.attempts);
+                candidates::guess(game, level, self.original_nodes, recorded, state.attempts);
             state.attempts += 1;
         }
     }

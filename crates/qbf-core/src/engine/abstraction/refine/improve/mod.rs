@@ -81,6 +81,11 @@ impl Improver {
         }
     }
 
+    /// Whether local search has often paid. The goal then has many small, independent parts.
+    pub fn walks_pay(&self) -> bool {
+        u64::from(IMPROVEMENT_CREDIT) * self.walks.0.successes > self.wins
+    }
+
     /// The last block must have won the play, and still has afterwards.
     pub fn improve(&mut self, game: &Game, play: &mut Play, stop: &Stop) -> Result<(), Stopped> {
         self.wins += 1;
