@@ -135,6 +135,29 @@ fn improved_moves_save_most_refinements() {
     }
 }
 
+/// Each clause has one outer and three inner literals, near the ratio at which the formula turns false.
+#[test]
+fn pressing_moves_are_right_and_certified() {
+    let (options, mut wins) = (only(&[Technique::Improving]), [0; 2]);
+    for seed in 0..60 {
+        let (mut rng, mut builder) = (fastrand::Rng::with_seed(seed), qcir_parse::Builder::new());
+        let outer: Vec<Lit> = (0..14).map(|at| builder.forall(format!("x{at}"))).collect();
+        let inner: Vec<Lit> = (0..24).map(|at| builder.exists(format!("y{at}"))).collect();
+        let clause = |_| {
+            let lits = [rng.choose_multiple(&outer, 1), rng.choose_multiple(&inner, 3)].concat();
+            builder.or(lits.into_iter().map(|&lit| if rng.bool() { lit } else { !lit }))
+        };
+        let clauses: Vec<Lit> = (0..135).map(clause).collect();
+        let matrix = builder.and(clauses);
+        let formula = builder.finish(matrix);
+        let truth = solve(&formula, &only(&[])).unwrap().is_true();
+        assert_certified(&formula, truth, &options);
+        wins[usize::from(truth)] +=
+            usize::from(counted(&formula, &options, "pressing_moves").1 > 0);
+    }
+    assert!(wins.iter().all(|&count| count >= 5), "{wins:?}");
+}
+
 #[test]
 fn rivals_differ_and_are_right_and_certified() {
     let engine = |number| Options::of_rival(number).engine;

@@ -7,6 +7,7 @@ mod enumeration;
 mod evidence;
 mod killers;
 mod pinned;
+mod pressure;
 mod refine;
 mod search;
 mod wins;

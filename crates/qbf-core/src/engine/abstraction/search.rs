@@ -13,6 +13,7 @@ use super::cores::Minimiser;
 use super::enumeration;
 use super::killers::Killers;
 use super::pinned::Pinned;
+use super::pressure::Pressure;
 use super::refine::{Generaliser, Justifier};
 use super::wins::{Core, Reason, Win, WinId};
 use crate::budgets::{HASHING, SMALL_BLOCK};
@@ -42,6 +43,8 @@ pub(crate) struct Search {
     killers: Vec<Option<Killers>>,
     /// For the last block of a long game.
     minimiser: Option<Minimiser>,
+    /// For the outer of two blocks, once it is worth a try.
+    pressure: Option<Pressure>,
     /// Whether the last block finds its moves without a SAT solver, until it first has none.
     enumerates: bool,
     /// Present if the outer block is frozen, with the call that it is for.
@@ -67,6 +70,7 @@ struct Counts {
     function_moves: u64,
     enumerated: u64,
     narrowed: u64,
+    pressed: u64,
     /// The variables of all moves that won, and those of them that got a function.
     replied: u64,
     functions: u64,
@@ -81,6 +85,7 @@ impl Search {
             killers: (0..blocks).map(|level| has_killers(level).then(Killers::default)).collect(),
             minimiser: (blocks > 3 && options.uses(Technique::MinimalCores))
                 .then(Minimiser::default),
+            pressure: None,
             blocks: Vec::new(),
             wins: Vec::new(),
             first_size: game.graph.size(),
@@ -192,6 +197,7 @@ impl Search {
             ("partial_models", sum(|encoding| encoding.sat.partial_models)),
             ("leaves_dropped", self.minimiser.as_ref().map_or(0, |it| it.leaves_dropped)),
             ("moves_narrowed", self.counts.narrowed),
+            ("pressing_moves", self.counts.pressed),
             ("killer_moves", self.killers.iter().flatten().map(|killers| killers.played).sum()),
         ])
     }
@@ -237,13 +243,16 @@ impl Search {
             }
         }
         self.reach(level);
+        let is_fresh = level == 0 && self.preferred.is_none();
+        let pressing = is_fresh.then(|| self.pressing_move(&turn.stop)).flatten();
         let (graph, block) = (&self.game.graph, &mut self.blocks[level as usize]);
         block.patience = turn.length;
         let mut preferred = match self.preferred.take() {
             Some(preferred) => preferred,
             None => {
                 self.counts.sat_calls += 1;
-                let preferred = self.generaliser.preferences(graph, &mut self.play, level);
+                let preferred = pressing
+                    .unwrap_or_else(|| self.generaliser.preferences(graph, &mut self.play, level));
                 if let Some(killers) = &mut self.killers[level as usize] {
                     killers.begin_move(self.play.move_number(level - 1), self.counts.refinements);
                     if preferred.is_empty()
@@ -276,6 +285,22 @@ impl Search {
             minimiser.minimise(&mut self.blocks, graph, core, &turn.stop)?;
         }
         Ok(core)
+    }
+
+    /// A move for the outer of two blocks to prefer, every other time. Only where local search improves
+    /// the inner block's moves do its guards tell which leaves it needs.
+    fn pressing_move(&mut self, stop: &Stop) -> Option<Vec<Edge>> {
+        let [outer, inner] = &self.blocks[..] else { return None };
+        let (graph, refinements) = (&self.game.graph, self.counts.refinements);
+        if self.game.blocks.len() > 2 || refinements % 2 == 1 || !self.generaliser.walks_pay() {
+            return None;
+        }
+        let leaves = inner.encoding.leaves.iter().map(|&(leaf, _)| leaf);
+        let pressure =
+            self.pressure.get_or_insert_with(|| Pressure::new(graph, leaves, self.options.seed));
+        let is_affordable = pressure.work <= outer.encoding.sat.work() + inner.encoding.sat.work();
+        self.counts.pressed += u64::from(is_affordable);
+        is_affordable.then(|| pressure.climb(graph, stop))
     }
 
     /// Turns a win of the block's move into an entry of its strategy, and returns the guard.
@@ -345,6 +370,9 @@ impl Search {
 
     fn refine(&mut self, level: Level, guard: Core) {
         self.counts.refinements += 1;
+        if let Some(pressure) = &mut self.pressure {
+            pressure.note(&self.game.graph, &mut self.play, &guard.cube);
+        }
         tracing::debug!(level, size = guard.cube.len(), "refinement");
         let (encoding, tag) =
             (&mut self.blocks[level as usize].encoding, guard.win.map(WinId::tag));
