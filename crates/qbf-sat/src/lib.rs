@@ -88,10 +88,15 @@ pub struct Sat {
     pub partial_models: u64,
     /// The work of the lightweight solver, once CaDiCaL has taken over.
     earlier_work: u64,
+    /// Those of the clauses that were added since the latest call, which pays for them.
+    new_literals: u64,
     /// Chooses the first phase of each variable, unless the seed is 0.
     phases: Option<fastrand::Rng>,
     settings: Settings,
 }
+
+/// The ticks of encoding and storing one literal of a clause, most of which go into fresh memory.
+const LITERAL_TICKS: u64 = 16;
 
 /// No limit on conflicts.
 pub const UNLIMITED: u64 = u64::MAX;
@@ -115,6 +120,7 @@ impl Sat {
             light_calls: 0,
             partial_models: 0,
             earlier_work: 0,
+            new_literals: 0,
             phases,
             settings,
         }
@@ -163,6 +169,7 @@ impl Sat {
     }
 
     fn add_with_role(&mut self, clause: &[Lit], defines: bool, reason: Step) {
+        self.new_literals += clause.len() as u64;
         match &mut self.backend {
             Backend::Light(light) => light.add(clause, defines, reason),
             Backend::Cadical(cadical) => cadical.add(clause, reason),
@@ -197,7 +204,7 @@ impl Sat {
     ) -> Result<Answer, Stopped> {
         let before = self.work();
         let answer = self.dispatch(assumptions, budget, stop);
-        stop.charge(self.work() - before);
+        stop.charge(self.work() - before + LITERAL_TICKS * std::mem::take(&mut self.new_literals));
         if let Ok(Answer::Unsatisfiable(_, step)) = answer {
             self.log().hand_out(step);
         }

@@ -111,8 +111,9 @@ pub(super) static TABLE: &[Row] = &[
             let mut options = options.clone();
             options.disabled.extend([Technique::KillerMoves, Technique::Improving]);
             // In a long game, the leading search waits for more proof of a function than it gets.
+            // Guesses fit best if all moves start from false, which other seeds would upset.
             if version.game.blocks.len() > 3 && options.uses(Technique::Functions) {
-                options.refine = Refinement::Functions;
+                (options.refine, options.seed) = (Refinement::Functions, 0);
             }
             Box::new(Abstraction::new(version, options))
         },

@@ -79,8 +79,9 @@ impl Task {
 
     /// Books a turn.
     pub fn charge(&mut self, ticks: u64, is_promising: bool, lead: Lead, limits: &Limits) {
-        let is_trial = self.ticks < trial(self.row, self.share, self.clock, limits);
         // Other counterexamples cannot help while the leader's time goes into one SAT call.
+        let clock = if lead == Lead::Stuck { 0 } else { self.clock };
+        let is_trial = self.ticks < trial(self.row, self.share, clock, limits);
         let is_favoured =
             is_promising && lead != Lead::Stuck && self.ticks < favour(self.row, limits);
         let share = share_in_race(self.row).filter(|_| lead == Lead::Race).unwrap_or(self.share);
@@ -109,6 +110,7 @@ impl Task {
         let is_racing = lead == Lead::Race && share_in_race(self.row).is_some();
         let first = (25 * limits.turn) << if is_promising || is_racing { 3 } else { 0 };
         self.row.restarts
+            && !(is_promising && favour(self.row, limits) == u64::MAX)
             && self.attempt_ticks as f64 > first as f64 * 1.5f64.powi(self.attempt as i32)
     }
 
