@@ -3,7 +3,8 @@
 //! A circuit that was read forwards satisfies the clauses of its gates in every play. If a gate's
 //! output was taken for an input, the gates below it were read backwards, and some plays break them.
 
-use qbf_graph::{Graph, LazyWords, Node, NodeMap};
+use qbf_graph::{Graph, LazyWords, Node};
+use rustc_hash::FxHashSet;
 
 use super::forcing::Definition;
 use super::occurrences::Occurrences;
@@ -36,16 +37,30 @@ impl Reading {
             .map(|(constraint, support)| !support.variables.is_empty() && fails(constraint.edge))
             .collect();
         is_broken.iter().filter(|&&is_broken| is_broken).nth(1)?;
-        let mut working = NodeMap::default();
-        for found in &self.definitions {
-            if found.constraints.iter().all(|&constraint| !is_broken[constraint]) {
-                working.insert(found.variable, ());
-            }
-        }
+        let works = |found: &&Definition| found.constraints.iter().all(|&at| !is_broken[at]);
+        let working: FxHashSet<Node> =
+            self.definitions.iter().filter(works).map(|found| found.variable).collect();
         let (gates, mut order): (Vec<Node>, Vec<Node>) =
-            self.settled.iter().partition(|&&variable| working.contains(variable));
+            self.settled.iter().partition(|variable| working.contains(variable));
         order.reverse();
         order.extend(gates);
+        // An exclusive or also works backwards, so it is another gate that breaks. If that explains
+        // most of the damage, the outputs of such gates wait until the end.
+        let mut outputs = broken_outputs(occurrences, &is_broken);
+        self.definitions.iter().for_each(|found| _ = outputs.remove(&found.variable));
+        if outputs.len() > 2 * (self.definitions.len() - working.len()) {
+            order.sort_by_key(|variable| outputs.contains(variable));
+        }
         Some(order)
     }
+}
+
+/// The likely outputs of the gates with broken clauses. An output is in more of these than an operand.
+fn broken_outputs(occurrences: &Occurrences, is_broken: &[bool]) -> FxHashSet<Node> {
+    let broken = occurrences.supports.iter().zip(is_broken).filter(|&(_, &is_broken)| is_broken);
+    let broken = broken.map(|(support, _)| support.variables.iter().map(|&(variable, _)| variable));
+    let mut counts = vec![0; occurrences.helps.len()];
+    broken.clone().flatten().for_each(|variable| counts[variable.index()] += 1);
+    let outputs = broken.filter_map(|read| read.max_by_key(|variable| counts[variable.index()]));
+    outputs.filter(|output| counts[output.index()] > 1).collect()
 }
