@@ -17,14 +17,17 @@ use crate::stop::{Stop, Stopped};
 
 /// For many related calls. `lucky` would try whole-formula guesses in every call, and `factor`
 /// would introduce variables that collide with ours. Variable elimination gets less than its usual
-/// effort, which is meant for one long call and can outweigh the search in short ones.
-const OPTIONS: [(&str, i32); 6] = [
+/// effort, which is meant for one long call and can outweigh the search in short ones. The last two
+/// leave the search as it is: learnt clauses are shrunk and sorted without radix methods, which are slower here.
+const OPTIONS: [(&str, i32); 8] = [
     ("lucky", 0),
     ("factor", 0),
     ("phase", 0),
     ("ilb", 1),
     ("elimmineff", 100_000),
     ("elimeffort", 100),
+    ("shrinkreap", 0),
+    ("radixsortlim", 200),
 ];
 
 pub(crate) struct Cadical {
