@@ -87,7 +87,7 @@ pub(super) static TABLE: &[Row] = &[
     },
     Row {
         name: "annealing",
-        share: |version, options| sampling(version, options, Technique::Annealing, [1, 2 * MODEST]),
+        share: |version, options| sampling(version, options, Technique::Annealing, [1, MODEST]),
         start: |version, options, _| Box::new(Sampling::by_annealing(version, options)),
         restarts: false,
     },
@@ -160,7 +160,9 @@ pub(super) static TABLE: &[Row] = &[
         name: "diagrams",
         share: |version, options| {
             let is_shallow = version.game.blocks.len() == 2 || lone_block(version).is_some();
-            (is_shallow && options.uses(Technique::Diagrams)).then_some(MODEST)
+            // Sampling tries a diagram itself, once it has a candidate to prove.
+            let share = if is_synthesis(version, options) { SMALL } else { MODEST };
+            (is_shallow && options.uses(Technique::Diagrams)).then_some(share)
         },
         start: |version, options, attempt| Box::new(Diagrams::new(version, options, attempt)),
         restarts: false,
