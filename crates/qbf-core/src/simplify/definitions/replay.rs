@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::forcing::Definition;
 use super::occurrences::Occurrences;
+use super::peeling::MIN_PEELED;
 
 /// What one pass has made of the constraints.
 pub(super) struct Reading {
@@ -36,7 +37,7 @@ impl Reading {
         let is_broken: Vec<bool> = constraints
             .map(|(constraint, support)| !support.variables.is_empty() && fails(constraint.edge))
             .collect();
-        is_broken.iter().filter(|&&is_broken| is_broken).nth(1)?;
+        let broken = Some(is_broken.iter().filter(|&&it| it).count()).filter(|&count| count > 1)?;
         let works = |found: &&Definition| found.constraints.iter().all(|&at| !is_broken[at]);
         let working: FxHashSet<Node> =
             self.definitions.iter().filter(works).map(|found| found.variable).collect();
@@ -45,10 +46,11 @@ impl Reading {
         order.reverse();
         order.extend(gates);
         // An exclusive or also works backwards, so it is another gate that breaks. If that explains
-        // most of the damage, the outputs of such gates wait until the end.
+        // most of the damage, and few constraints are anything but gates, such outputs wait until the end.
         let mut outputs = broken_outputs(occurrences, &is_broken);
         self.definitions.iter().for_each(|found| _ = outputs.remove(&found.variable));
-        if outputs.len() > 2 * (self.definitions.len() - working.len()) {
+        let failing = self.definitions.len() - working.len();
+        if outputs.len() > 2 * failing && 100 * broken <= (100 - MIN_PEELED) * is_broken.len() {
             order.sort_by_key(|variable| outputs.contains(variable));
         }
         Some(order)
