@@ -44,10 +44,6 @@ impl Copies {
     }
 
     pub fn add(&mut self, game: &Game, reply: Values, stop: &Stop) {
-        // Two counterexamples to one candidate can shrink to the same.
-        if self.counterexamples.last().is_some_and(|(latest, _)| *latest == reply) {
-            return;
-        }
         let own = &mut self.simplifier.as_mut().expect("no turn follows the result").game;
         self.substitution.clear();
         for (variable, value) in constants(&game.blocks[1].variables, &reply) {

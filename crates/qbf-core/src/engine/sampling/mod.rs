@@ -110,26 +110,10 @@ impl Sampling {
                 extremes.first(game, candidate, reply, copies.work() + HASHING * copying, stop)?;
         }
         match reply {
-            Some(reply) => {
-                self.learn(reply, turn);
-                self.learn_another(turn);
-            }
+            Some(reply) => self.learn(reply, turn),
             None => self.verification = Some(Verification::new(version, candidate, options, stop)),
         }
         Ok(())
-    }
-
-    /// Once candidates are hard to find, a second counterexample to each saves more calls than it
-    /// slows them. A third does not.
-    fn learn_another(&mut self, turn: &Turn<'_>) {
-        if let Proposer::Copies(copies, extremes) = &self.proposer
-            && !extremes.value
-            && copies.work() > self.options.limits.head_start
-            && let Some(reply) =
-                self.sampler.counterexample(&self.version.game, &self.candidate, &turn.stop)
-        {
-            self.learn(reply, turn);
-        }
     }
 
     fn learn(&mut self, mut reply: Values, turn: &Turn<'_>) {
