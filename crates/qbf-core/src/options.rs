@@ -95,7 +95,7 @@ named! {
         PartialModels = "partial-models",
         /// Answering easy SAT calls without CaDiCaL.
         LightSat = "light-sat",
-        /// Looking for one move of the inner of two blocks that wins whatever the outer one does.
+        /// Looking for constants for all variables of one player that win whatever the other does.
         TrivialWins = "trivial-wins",
         /// Eliminating the inner of two blocks through a binary decision diagram.
         Diagrams = "diagrams",

@@ -24,6 +24,22 @@ fn instantiation_is_right_and_certified_for_both_players() {
     assert!(wins.iter().all(|&count| count >= 100), "{wins:?}");
 }
 
+#[test]
+fn trivial_wins_are_right_and_certified_for_both_players_of_a_long_game() {
+    let (mut options, mut wins) = (only(&[Technique::TrivialWins]), [[0; 2]; 2]);
+    options.engine = Some("trivial-wins".into());
+    for formula in (0..4000).map(random_formula).filter(|formula| formula.prefix().len() > 2) {
+        if counted(&formula, &options, "variables_trivial").1 > 0 {
+            let truth = brute_force(&formula);
+            let exists_moves_last =
+                formula.prefix().last().unwrap().quantifier == Quantifier::Exists;
+            wins[usize::from(exists_moves_last)][usize::from(truth)] += 1;
+            assert_certified(&formula, truth, &options);
+        }
+    }
+    assert!(wins.as_flattened().iter().all(|&count| count >= 5), "{wins:?}");
+}
+
 /// The clauses of a lookup table are lemmas, which each engine's proof has to carry in its own way.
 #[test]
 fn lookup_tables_are_right_and_certified() {

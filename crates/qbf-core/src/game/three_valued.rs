@@ -1,27 +1,29 @@
-//! The last block's goal in three-valued logic, in which an outer node may be unknown.
+//! A player's goal in three-valued logic, in which some nodes may be unknown.
 
-use qbf_graph::{Edge, Graph, Level};
+use qbf_graph::{Edge, Graph, Node};
+use qcir_parse::Quantifier;
 
 use super::blocks::Game;
 
-/// A graph over the game's variables, and its edge for the last block's goal being sure to hold.
-/// `outer` is asked once for each outer edge that the goal reads, when that is known to hold.
+/// A graph over the game's variables, and its edge for the player's goal being sure to hold.
+/// Nothing below a leaf is looked at. `known` is asked once for each edge to a leaf that the goal reads,
+/// when that is known to hold.
 pub(crate) fn sure_goal(
     game: &Game,
-    mut outer: impl FnMut(&mut Graph, Edge) -> Edge,
+    player: Quantifier,
+    is_leaf: impl Fn(Node) -> bool,
+    mut known: impl FnMut(&mut Graph, Edge) -> Edge,
 ) -> (Graph, Edge) {
-    let (old, level) = (&game.graph, game.blocks.len() as Level - 1);
-    let goal = game.goal(game.player(level));
+    let (old, goal) = (&game.graph, game.goal(player));
     let (mut graph, polarities) = (Graph::new(vec![0; game.variables]), old.polarities(&[goal]));
     // By edge: that it is sure to hold.
     let mut surely = vec![None; 2 * (goal.node().index() + 1)];
     let mut of = |graph: &mut Graph, surely: &mut [Option<Edge>], edge: Edge| {
-        *surely[edge.code() as usize].get_or_insert_with(|| match old.level(edge) < level {
-            true if !edge.is_constant() => outer(graph, edge),
-            _ => edge,
+        *surely[edge.code() as usize].get_or_insert_with(|| {
+            if edge.is_constant() || !is_leaf(edge.node()) { edge } else { known(graph, edge) }
         })
     };
-    for gate in old.nodes().filter(|&node| old.is_gate(node) && old.level(node.is(true)) == level) {
+    for gate in old.nodes().filter(|&node| old.is_gate(node) && !is_leaf(node)) {
         for value in
             [true, false].into_iter().filter(|&value| polarities[gate.index()].helps(value))
         {

@@ -21,7 +21,9 @@ pub(super) struct Shrinker {
 impl Shrinker {
     pub fn new(game: &Game) -> Self {
         let mut leaves = Vec::new();
-        let (graph, goal) = sure_goal(game, |graph, leaf| {
+        let level = game.blocks.len() as Level - 1;
+        let is_outer = |node: Node| game.graph.level(node.is(true)) < level;
+        let (graph, goal) = sure_goal(game, game.player(level), is_outer, |graph, leaf| {
             let permit = graph.new_variable(0);
             leaves.push((leaf, permit));
             permit
