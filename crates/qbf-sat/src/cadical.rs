@@ -18,7 +18,7 @@ use crate::stop::{Stop, Stopped};
 /// For many related calls. `lucky` would try whole-formula guesses in every call, and `factor`
 /// would introduce variables that collide with ours. Variable elimination gets less than its usual
 /// effort, which is meant for one long call and can outweigh the search in short ones. The last two
-/// leave the search as it is: learnt clauses are shrunk and sorted without radix methods, which are slower here.
+/// have learnt clauses shrunk and sorted without radix methods, which are slower here.
 const OPTIONS: [(&str, i32); 8] = [
     ("lucky", 0),
     ("factor", 0),

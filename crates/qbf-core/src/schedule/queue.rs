@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::table::{
-    FULL, LARGE, MODEST, PINNING, Row, SEARCH, SIMPLIFICATION, WITHOUT_SAT, WORDS, alone, trial,
+    FULL, LARGE, MODEST, PINNING, Row, SEARCH, SIMPLIFICATION, WITHOUT_SAT, WORDS, alone,
+    share_after, trial,
 };
 use super::task::{Lead, State, Task, advanced};
 use crate::budgets::HASHING;
@@ -131,7 +132,10 @@ impl Queue {
                 true => work,
                 false => 2 * HASHING * version.game.graph.size() as u64,
             };
-            let share_of_setup = if trial(row, share, 0, &limits) > 0 { LARGE } else { share };
+            let share_of_setup = match trial(row, share, 0, &limits) {
+                0 => share_after(row, share, setup, &limits),
+                _ => LARGE,
+            };
             let start = advanced(now + head_start, setup, share_of_setup, &limits);
             let clock = if self.tasks.len() == first { now } else { start };
             self.add(row, Some(own(row)), share, clock).seed = copy << 32;

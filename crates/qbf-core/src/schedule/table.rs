@@ -40,18 +40,28 @@ pub(super) struct Row {
 }
 
 /// The search that is never given up. It can finish any game, so every version has it.
-pub(super) const SEARCH: &Row = &TABLE[0];
-pub(super) const SIMPLIFICATION: &Row = &TABLE[1];
-pub(super) const PINNING: &Row = &TABLE[2];
-const TWIN: &Row = &TABLE[3];
-const ANNEALING: &Row = &TABLE[4];
-const SAMPLING: &Row = &TABLE[5];
-const EXTREMES: &Row = &TABLE[6];
-const PROJECT: &Row = &TABLE[8];
-const REPAIR: &Row = &TABLE[9];
+pub(super) const SEARCH: &Row = named("search");
+pub(super) const SIMPLIFICATION: &Row = named("simplification");
+pub(super) const PINNING: &Row = named("pinning");
+const TWIN: &Row = named("twin");
+const ANNEALING: &Row = named("annealing");
+const SAMPLING: &Row = named("sampling");
+const EXTREMES: &Row = named("extremes");
+const PROJECT: &Row = named("project");
+const REPAIR: &Row = named("repair");
+const EXPANSION: &Row = named("expansion");
 /// The rows that do without a SAT solver, and so may get past a call that holds up the search.
-pub(super) const WITHOUT_SAT: [&Row; 2] = [&TABLE[12], &TABLE[13]];
-pub(super) const WORDS: &Row = &TABLE[TABLE.len() - 1];
+pub(super) const WITHOUT_SAT: [&Row; 2] = [named("diagrams"), named("exhaustion")];
+pub(super) const WORDS: &Row = named("words");
+
+/// A name that is not in the table fails the build.
+const fn named(name: &str) -> &'static Row {
+    let mut position = 0;
+    while !TABLE[position].name.eq_ignore_ascii_case(name) {
+        position += 1;
+    }
+    &TABLE[position]
+}
 
 pub(super) static TABLE: &[Row] = &[
     Row {
@@ -147,6 +157,7 @@ pub(super) static TABLE: &[Row] = &[
         share: |version, options| {
             let game = plain(version)?;
             let (technique, share) = match game.blocks.len() {
+                2 => (Technique::Instantiation, 1),
                 3 => (Technique::Lookahead, LARGE),
                 _ => (Technique::Instantiation, SMALL),
             };
@@ -161,7 +172,7 @@ pub(super) static TABLE: &[Row] = &[
         share: |version, options| {
             let is_shallow = version.game.blocks.len() == 2 || lone_block(version).is_some();
             // Sampling tries a diagram itself, once it has a candidate to prove.
-            let share = if is_synthesis(version, options) { SMALL } else { MODEST };
+            let share = if is_synthesis(version, options) { 1 } else { MODEST };
             (is_shallow && options.uses(Technique::Diagrams)).then_some(share)
         },
         start: |version, options, attempt| Box::new(Diagrams::new(version, options, attempt)),
@@ -179,15 +190,19 @@ pub(super) static TABLE: &[Row] = &[
     Row {
         name: "trivial-wins",
         share: |version, options| {
-            (version.game.blocks.len() == 2 && options.uses(Technique::TrivialWins))
-                .then_some(SMALL)
+            let blocks = version.game.blocks.len();
+            let share = if blocks > 2 { MODEST } else { SMALL };
+            (blocks > 1 && options.uses(Technique::TrivialWins)).then_some(share)
         },
         start: |version, options, _| Box::new(TrivialWins::new(version, options)),
         restarts: false,
     },
     Row {
         name: "words",
-        share: |version, _| version.guesses.as_ref().map(|_| FULL),
+        share: |version, options| {
+            version.guesses.as_ref()?;
+            Some(if is_synthesis(version, options) { 2 * MODEST } else { FULL })
+        },
         start: |version, options, _| {
             let mut options = options.clone();
             options.disabled.extend([Technique::Improving, Technique::Postponing]);
@@ -237,16 +252,27 @@ fn sampling(
 ///
 /// `project` first gets enough to show that it is promising. It, `repair` and `sampling` often win
 /// soon if at all, so they get a longer trial once the search has run for a good part of a second.
-/// Annealing is like that on words, where it starts at once.
+/// `annealing` and `words` are like that on synthesis, where they start at once.
 pub(super) fn trial(row: &Row, share: u64, clock: u64, limits: &Limits) -> u64 {
     let is_among = |rows: &[&Row]| share >= SMALL && rows.iter().any(|it| it.name == row.name);
-    if is_among(&[ANNEALING]) {
+    if is_among(&[ANNEALING, WORDS]) {
         8 * limits.head_start
     } else if is_among(&[PROJECT, REPAIR, SAMPLING]) && clock > 8 * limits.head_start {
         2 * limits.head_start
     } else {
         limits.turn * u64::from(is_among(&[PROJECT]))
     }
+}
+
+/// The share of a row that has done so many ticks, given its first one. The engines that copy the goal
+/// decide some games with a few copies, however long the search would take. So they start out faster.
+pub(super) fn share_after(row: &Row, share: u64, ticks: u64, limits: &Limits) -> u64 {
+    let start = match row.name {
+        name if name == EXPANSION.name => limits.head_start,
+        name if name == SAMPLING.name || name == EXTREMES.name => limits.turn,
+        _ => 0,
+    };
+    if share >= SMALL && ticks < start { share.max(8 * MODEST) } else { share }
 }
 
 /// The ticks for which a row has a large share while its engine is promising. In a long game,
