@@ -4,8 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::table::{
-    FULL, LARGE, MODEST, PINNING, Row, SEARCH, SIMPLIFICATION, WITHOUT_SAT, WORDS, alone,
-    share_after, trial,
+    FULL, LARGE, MODEST, PINNING, Row, SEARCH, SIMPLIFICATION, WITHOUT_SAT, WORDS, alone, trial,
 };
 use super::task::{Lead, State, Task, advanced};
 use crate::budgets::HASHING;
@@ -132,10 +131,10 @@ impl Queue {
                 true => work,
                 false => 2 * HASHING * version.game.graph.size() as u64,
             };
-            let share_of_setup = match trial(row, share, 0, &limits) {
-                0 => share_after(row, share, setup, &limits),
-                _ => LARGE,
-            };
+            // Only a trial at a large share is worth a setup that outlasts it.
+            let (on_trial, length) = trial(row, share, 0, &limits);
+            let is_tried = on_trial == LARGE || setup < length;
+            let share_of_setup = if is_tried { share.max(on_trial) } else { share };
             let start = advanced(now + head_start, setup, share_of_setup, &limits);
             let clock = if self.tasks.len() == first { now } else { start };
             self.add(row, Some(own(row)), share, clock).seed = copy << 32;

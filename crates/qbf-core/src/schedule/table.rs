@@ -247,32 +247,28 @@ fn sampling(
     Some(shares[usize::from(compares_words(game))])
 }
 
-/// The ticks for which a row has a large share by this time, given its first `share`. The least share
-/// marks a game that the row does not suit.
+/// The share that a row has on trial by this time, and up to how many ticks, given its first `share`.
+/// The least share marks a game that the row does not suit.
 ///
 /// `project` first gets enough to show that it is promising. It, `repair` and `sampling` often win
 /// soon if at all, so they get a longer trial once the search has run for a good part of a second.
-/// `annealing` and `words` are like that on synthesis, where they start at once.
-pub(super) fn trial(row: &Row, share: u64, clock: u64, limits: &Limits) -> u64 {
+/// `annealing` and `words` are like that on synthesis, where they start at once. The engines that
+/// copy the goal decide some games with a few copies, however long the search would take.
+pub(super) fn trial(row: &Row, share: u64, clock: u64, limits: &Limits) -> (u64, u64) {
     let is_among = |rows: &[&Row]| share >= SMALL && rows.iter().any(|it| it.name == row.name);
     if is_among(&[ANNEALING, WORDS]) {
-        8 * limits.head_start
+        (LARGE, 8 * limits.head_start)
     } else if is_among(&[PROJECT, REPAIR, SAMPLING]) && clock > 8 * limits.head_start {
-        2 * limits.head_start
+        (LARGE, 2 * limits.head_start)
+    } else if is_among(&[PROJECT]) {
+        (LARGE, limits.turn)
+    } else if is_among(&[EXPANSION]) {
+        (8 * MODEST, limits.head_start)
+    } else if is_among(&[SAMPLING, EXTREMES]) {
+        (8 * MODEST, limits.turn)
     } else {
-        limits.turn * u64::from(is_among(&[PROJECT]))
+        (share, 0)
     }
-}
-
-/// The share of a row that has done so many ticks, given its first one. The engines that copy the goal
-/// decide some games with a few copies, however long the search would take. So they start out faster.
-pub(super) fn share_after(row: &Row, share: u64, ticks: u64, limits: &Limits) -> u64 {
-    let start = match row.name {
-        name if name == EXPANSION.name => limits.head_start,
-        name if name == SAMPLING.name || name == EXTREMES.name => limits.turn,
-        _ => 0,
-    };
-    if share >= SMALL && ticks < start { share.max(8 * MODEST) } else { share }
 }
 
 /// The ticks for which a row has a large share while its engine is promising. In a long game,

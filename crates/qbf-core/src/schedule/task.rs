@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::table::{FULL, LARGE, Row, favour, share_after, share_in_race, trial};
+use super::table::{FULL, LARGE, Row, favour, share_in_race, trial};
 use crate::engine::interface::Engine;
 use crate::game::{Outer, Version};
 use crate::limits::Limits;
@@ -81,12 +81,12 @@ impl Task {
     pub fn charge(&mut self, ticks: u64, is_promising: bool, lead: Lead, limits: &Limits) {
         // Other counterexamples cannot help while the leader's time goes into one SAT call.
         let clock = if lead == Lead::Stuck { 0 } else { self.clock };
-        let is_trial = self.ticks < trial(self.row, self.share, clock, limits);
+        let (on_trial, length) = trial(self.row, self.share, clock, limits);
         let is_favoured =
             is_promising && lead != Lead::Stuck && self.ticks < favour(self.row, limits);
-        let share = share_after(self.row, self.share, self.ticks, limits);
-        let share = share_in_race(self.row).filter(|_| lead == Lead::Race).unwrap_or(share);
-        let share = if is_favoured || is_trial { share.max(LARGE) } else { share };
+        let share = share_in_race(self.row).filter(|_| lead == Lead::Race).unwrap_or(self.share);
+        let share = if self.ticks < length { share.max(on_trial) } else { share };
+        let share = if is_favoured { share.max(LARGE) } else { share };
         self.clock = advanced(self.clock, ticks, share, limits);
         self.ticks += ticks;
         self.attempt_ticks += ticks;
